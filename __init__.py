@@ -1,0 +1,1 @@
+"""Spanning tree on Open vSwitch, and a lab that measures its failover."""

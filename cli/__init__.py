@@ -1,0 +1,1 @@
+"""The stplab command: argument parsing and printing only."""

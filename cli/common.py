@@ -1,0 +1,102 @@
+"""Options and output that several commands share."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any, Callable, TypeVar
+
+import click
+from rich.console import Console
+from rich.table import Table
+
+from ..experiments.live.options import DATAPATHS
+from ..topologies import Lab, load_lab
+
+FAILED, BAD_INPUT, MACHINE_LACKS, INTERRUPTED = 1, 2, 3, 130
+
+_WIDTH_WHEN_PIPED = 200
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Number(click.FloatRange):
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number):
+            self.fail("give a number", param, ctx)
+        return number
+
+
+def _writable_folder(context: click.Context, _: click.Parameter, path: Path | None) -> Path | None:
+    """Checked before the run, whose result would otherwise be lost."""
+    if path is not None:
+        existing = next(folder for folder in (path, *path.absolute().parents) if folder.exists())
+        if not existing.is_dir() or not os.access(existing, os.W_OK):
+            raise click.BadParameter(f"cannot write in {existing}: name another folder", context)
+    return path
+
+
+lab_argument = click.argument("source", metavar="LAB")
+sim_option = click.option("--sim", is_flag=True, help="Use the simulator: no root, no waiting.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+mode_option = click.option(
+    "--mode", type=click.Choice(["stp"], case_sensitive=False), help="Override the lab's mode."
+)
+speed_option = click.option(
+    "--speed", type=Number(1, 100), default=1, metavar="N", help="Run the timers N times faster."
+)
+out_option = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    callback=_writable_folder,
+    metavar="DIR",
+    help="Save the result in this folder.",
+)
+socket_option = click.option(
+    "--socket",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="PATH",
+    help="The control socket. Default: $STPLAB_SOCKET, else /tmp/stplab-UID.sock.",
+)
+
+
+def live_options(command: F) -> F:
+    datapath = click.option(
+        "--datapath",
+        type=click.Choice(DATAPATHS),
+        default="auto",
+        help="Open vSwitch's datapath. auto takes the kernel's if there is one.",
+    )
+    cache = click.option("--flow-cache", is_flag=True, help="Leave Open vSwitch's flow cache on.")
+    return speed_option(datapath(cache(command)))
+
+
+def open_lab(source: str, mode: str | None = None) -> Lab:
+    lab = load_lab(source, mode=mode)
+    for warning in lab.warnings:
+        click.echo(f"warning: {warning}", err=True)
+    return lab
+
+
+def console(stderr: bool = False) -> Console:
+    """Names from a lab are never read as markup."""
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not made.is_terminal:
+        made.width = _WIDTH_WHEN_PIPED
+    return made
+
+
+def table(*headings: str) -> Table:
+    """A heading that ends in ">" is a column of figures."""
+    made = Table(box=None, pad_edge=False, header_style="bold")
+    for heading in headings:
+        justify: Any = "right" if heading.endswith(">") else "left"
+        made.add_column(heading.rstrip(">"), justify=justify, overflow="fold")
+    return made
+
+
+def print_json(document: Any) -> None:
+    click.echo(json.dumps(document, indent=1))

@@ -1,0 +1,50 @@
+"""The entry point: gathers the commands, and turns our errors into exit statuses."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+import click
+
+from ..controller.console.errors import CommandError
+from ..controller.service.client import ControllerUnreachable, RequestRefused
+from ..experiments import MachineError
+from ..topologies import LabError
+from . import inspecting, running
+from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="stplab")
+def stplab() -> None:
+    """Spanning tree on Open vSwitch, and a lab that measures its failover.
+
+    LAB is a lab file, the name of a shipped lab, or a generator such as ring,8.
+    """
+
+
+for command in (*running.COMMANDS, *inspecting.COMMANDS):
+    stplab.add_command(command)
+
+
+def main() -> None:
+    try:
+        sys.exit(stplab.main(prog_name="stplab", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(BAD_INPUT)
+    except (LabError, CommandError, RequestRefused) as error:
+        click.echo(error, err=True)
+        sys.exit(BAD_INPUT)
+    except (MachineError, ControllerUnreachable) as error:
+        click.echo(error, err=True)
+        sys.exit(MACHINE_LACKS)
+    except BrokenPipeError:
+        os._exit(0)
+    except OSError as error:
+        click.echo(f"{error.filename or 'stplab'}: {error.strerror or error}", err=True)
+        sys.exit(MACHINE_LACKS)
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("interrupted", err=True)
+        sys.exit(INTERRUPTED)

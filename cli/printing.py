@@ -1,0 +1,142 @@
+"""Results and trees as text."""
+
+from __future__ import annotations
+
+import statistics
+from typing import Iterable
+
+import click
+
+from ..experiments.network import Json
+from ..topologies.units import format_time, parse_time
+from .common import console, table
+
+
+def provenance(result: Json) -> str:
+    if result["backend"] == "sim":
+        return "simulated, not measured"
+    environment = result["environment"]
+    faster = f", timers {result['speed']:g} times faster" if result["speed"] != 1 else ""
+    return (
+        f"measured on Open vSwitch {environment['open_vswitch']},"
+        f" {environment['datapath']} datapath{faster}"
+    )
+
+
+def format_outage(seconds: float | None) -> str:
+    return "did not recover" if seconds is None else format_time(seconds)
+
+
+def print_result(result: Json) -> None:
+    trials = result["trials"]
+    count = f", {len(trials)} trials" if len(trials) > 1 else ""
+    click.echo(f"{result['lab']}: {provenance(result)}{count}")
+    converged = [trial["converged_s"] for trial in trials if trial["converged_s"] is not None]
+    if converged:
+        loops = sum(trial["loops"] for trial in trials)
+        click.echo(f"converged in {format_time(statistics.median(converged))}; loops: {loops}\n")
+    if trials[0]["events"] or trials[0]["probes"]:
+        _print_events(trials)
+    else:
+        print_trees(trials[0]["final"])
+    for event in trials[0]["events"]:
+        if event.get("output"):
+            click.echo(f"\n{event['target']} at {event['at_s']:g} s:\n{event['output']}")
+    if not trials[-1]["final"]["ready"] and result["environment"]["lab"]["duration"] is None:
+        click.echo("\nThe network was still not ready when the wait for it ran out.")
+
+
+def print_failures(results: Iterable[Json]) -> bool:
+    """Tells whether there were any."""
+    failed = False
+    for result in results:
+        for number, trial in enumerate(result["trials"], start=1):
+            for failure in trial["failures"]:
+                which = f" (trial {number})" if len(result["trials"]) > 1 else ""
+                click.echo(f"FAILED {result['lab']}{which}: {failure}", err=True)
+                failed = True
+    return failed
+
+
+def _print_events(trials: list[Json]) -> None:
+    several = len(trials) > 1
+    outage = ["median outage>", "worst>"] if several else ["outage>"]
+    rows = table("at>", "event", "probe", *outage, "lost>", "duplicates>", "")
+    whole_run = [[{"at_s": 0, "action": "whole run", "target": "", **trial}] for trial in trials]
+    events = [trial["events"] for trial in trials] if trials[0]["events"] else whole_run
+    for repeats in zip(*events):
+        event = repeats[0]
+        lead = [f"{event['at_s']:g} s", f"{event['action']} {event['target']}"]
+        if not event["probes"]:
+            rows.add_row(*lead)
+        for probes in zip(*(repeat["probes"] for repeat in repeats)):
+            rows.add_row(*lead, *_probe_cells(probes, several))
+            lead = ["", ""]
+    console().print(rows)
+
+
+def _probe_cells(probes: tuple[Json, ...], several: bool) -> list[str]:
+    probe = probes[0]
+    outages = sorted((p["outage_s"] for p in probes), key=lambda s: (s is None, s))
+    shown = [outages[len(outages) // 2], outages[-1]] if several else outages
+    note = ""
+    if all(p.get("on_path") is False and not p["lost"] for p in probes):
+        note = "off this probe's path: proves nothing"
+    return [
+        f"{probe['kind']} {probe['from']} > {probe['to']}",
+        *(format_outage(outage) if probe["sent"] else "nothing sent" for outage in shown),
+        str(sum(p["lost"] for p in probes)),
+        str(sum(p["duplicates"] for p in probes)),
+        note,
+    ]
+
+
+def print_trees(status: Json) -> None:
+    switches = status["switches"]
+    for vlan in sorted({vlan for switch in switches.values() for vlan in switch["vlans"]}, key=int):
+        trees = {name: s["vlans"][vlan] for name, s in switches.items() if vlan in s["vlans"]}
+        roots = [f"{n} ({t['root_id']})" for n, t in trees.items() if t["root_port"] is None]
+        click.echo(f"VLAN {vlan}: root {', '.join(roots) or next(iter(trees.values()))['root_id']}")
+        rows = [
+            (name, str(tree["root_cost"]), port, seen["role"], seen["state"], str(seen["cost"]))
+            for name, tree in trees.items()
+            for port, seen in tree["ports"].items()
+        ]
+        _print_rows(("switch", "root cost", "port", "role", "state", "cost"), rows)
+
+
+def _print_rows(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+    """Plain columns: a large lab has too many rows for a laid-out table."""
+    widths = [max(map(len, column)) for column in zip(headings, *rows)]
+    previous = ""
+    for row in [headings, *rows]:
+        cells = ("", "", *row[2:]) if row[0] == previous else row
+        previous = row[0] if row is not headings else ""
+        click.echo("  " + "  ".join(cell.ljust(w) for cell, w in zip(cells, widths)).rstrip())
+    click.echo()
+
+
+def print_demo(demo: Json) -> None:
+    sim = demo["backend"] == "sim"
+    click.echo(f"Outage seen by a running ping ({provenance(demo['results'][0])})\n")
+    rows = table(
+        "event", "mechanism", "simulated>" if sim else "measured>", "Cisco says>", "pings lost>", "every>"
+    )
+    for case in demo["cases"]:
+        figures = format_outage(case["outage_s"]), case["cisco"], str(case["lost"])
+        interval = f"{parse_time(case['interval']) * 1000:g} ms"
+        rows.add_row(case["failure"], case["mechanism"], *figures, interval)
+    console().print(rows)
+    cut = next(case for case in demo["cases"] if case["mechanism"] == "UplinkFast")
+    click.echo(f"\nThe ping from {cut['from']} to {cut['to']} around the UplinkFast cut:")
+    _print_sequence(cut.get("around", []), sim, demo["speed"])
+
+
+def _print_sequence(replies: list[Json], sim: bool, speed: float) -> None:
+    if not replies:
+        click.echo("  (no gap that ended)")
+    for previous, reply in zip([None, *replies], replies):
+        if previous and (lost := reply["sequence"] - previous["sequence"] - 1):
+            click.echo(f"  ... uplink pulled: {lost} lost ...")
+        delay = "" if sim else f" time={reply['delay_s'] * 1000 / speed:.2f} ms"
+        click.echo(f"  {reply['at_s']:.4f} s  reply icmp_seq={reply['sequence']}{delay}")

@@ -1,0 +1,126 @@
+"""The prompt of `stplab up`: the words that both backends know."""
+
+from __future__ import annotations
+
+import shlex
+import sys
+from typing import Callable
+
+import click
+
+from ..controller.console.errors import CommandError
+from ..controller.suggest import unknown
+from ..experiments.network import Network
+from ..experiments.trial import Trial
+from ..topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
+from ..topologies.names import LinkFinder, find_name
+from ..topologies.units import format_time
+from .printing import print_trees
+
+_HELP = """\
+SWITCH COMMAND                    a CatOS or IOS command, such as: A show spantree
+HOST ping HOST, pingall           as in Mininet
+link NODE NODE up|down            every link between two nodes
+down|up|silence|one-way|mend END  a fault on one link, such as: down A:2/1
+power-off|power-on SWITCH         all its links
+status, wait, net, nodes, exit    the trees; wait until ready; the links; the names"""
+
+
+class Prompt:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.lab = network.lab
+        self.trial = Trial(network)
+        self.nodes = [*self.lab.switches, *self.lab.hosts, *self.lab.hubs]
+        self.help = _HELP
+        self._links = LinkFinder(self.lab.links, self.nodes)
+        self.words: dict[str, Callable[[list[str]], None]] = {
+            "help": lambda _: click.echo(self.help),
+            "status": lambda _: print_trees(network.status()),
+            "wait": self._wait,
+            "link": self._link,
+            "net": self._net,
+            "links": self._net,
+            "nodes": lambda _: click.echo(" ".join(self.nodes)),
+        }
+
+    def prompt(self) -> str:
+        return "stplab> "
+
+    def other(self, line: str) -> None:
+        """A line that starts with none of the shared words."""
+        raise ValueError(unknown("command or node", line.split()[0], [*self.words, *self.nodes]))
+
+    def run(self) -> None:
+        click.echo(f'{self.lab.name} is up. "wait" returns when it is ready; "help" lists the rest.')
+        while True:
+            try:
+                line = input(self.prompt() if sys.stdin.isatty() else "").strip()
+                if line in ("exit", "quit"):
+                    return
+                if line and not line.startswith("#"):
+                    self.handle(line)
+            except EOFError:
+                return
+            except KeyboardInterrupt:
+                click.echo("\ninterrupted")
+            except (ValueError, CommandError) as error:
+                click.echo(f"% {error}")
+            self.print_log()
+
+    def handle(self, line: str) -> None:
+        first = line.split()[0].lower()
+        switch = self._switch_named_by(line)
+        if first in (*LINK_ACTIONS, *POWER_ACTIONS) and switch is None:
+            self._fault(first, shlex.split(line)[1:])
+        elif first in self.words and switch is None:
+            self.words[first](shlex.split(line)[1:])
+        elif switch is None:
+            self.other(line)
+        elif output := self.network.execute(switch, line[len(switch) :].strip()):
+            click.echo(output)
+
+    def print_log(self) -> None:
+        for notice in self.network.take_notices():
+            if "log" in notice:
+                click.echo(f"{notice['switch']}: {notice['log']}")
+
+    def _switch_named_by(self, line: str) -> str | None:
+        padded = line + " "
+        names = [name for name in self.lab.switches if padded.startswith(name + " ")]
+        if not names and not any(padded.startswith(name + " ") for name in self.lab.hosts):
+            names = [n for n in self.lab.switches if padded.lower().startswith(n.lower() + " ")]
+        return max(names, key=len, default=None)
+
+    def _wait(self, _: list[str]) -> None:
+        start = self.network.now()
+        ready = self.trial.wait_until_ready()
+        waited = format_time(self.network.now() - start)
+        click.echo(f"ready after {waited}" if ready else f"still not ready after {waited}")
+
+    def _fault(self, action: str, words: list[str]) -> None:
+        if action in POWER_ACTIONS:
+            event = Event(0, action, find_name("switch", " ".join(words), self.lab.switches))
+        else:
+            event = Event(0, action, words[0] if words else "", *self._links.find(words))
+        self.trial.faults.apply(event)
+        self.let_it_react()
+
+    def _link(self, words: list[str]) -> None:
+        if len(words) != 3 or words[2] not in ("up", "down"):
+            raise ValueError("write: link NODE NODE up|down")
+        pair = {find_name("node", name, self.nodes) for name in words[:2]}
+        found = [i for i, link in enumerate(self.lab.links) if {e.node for e in link.ends} == pair]
+        if not found:
+            raise ValueError(f'{words[0]} and {words[1]} share no link: "net" lists them')
+        for index in found:
+            self.trial.faults.apply(Event(0, words[2], words[0], index))
+        self.let_it_react()
+
+    def _net(self, _: list[str]) -> None:
+        for link in self.lab.links:
+            click.echo(f"{link.ends[0]} -- {link.ends[1]}")
+
+    def let_it_react(self) -> None:
+        """So that the next command sees what a fault did at once."""
+        self.network.run_until(self.network.now() + 0.1)

@@ -1,0 +1,68 @@
+"""The prompt of a live lab, which hands Mininet's own words to Mininet."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+from ..experiments.trial import Progress
+from .prompt import Prompt
+
+if TYPE_CHECKING:
+    from ..experiments.live.network import LiveNetwork
+
+
+class LivePrompt(Prompt):
+    network: LiveNetwork
+
+    def __init__(self, network: LiveNetwork) -> None:
+        super().__init__(network)
+        self.help += "\nHOST COMMAND, sh, py, iperf, dump, dpctl, xterm: as in Mininet"
+        self._mininet = _mininet_cli(network)
+
+    def other(self, line: str) -> None:
+        word = line.split()[0]
+        if word not in self.lab.hosts and not hasattr(self._mininet, f"do_{word}"):
+            super().other(line)
+        try:
+            self._mininet.onecmd(line)
+        except KeyboardInterrupt:
+            for node in self._mininet.mn.hosts:
+                while node.waiting:
+                    node.sendInt()
+                    node.waitOutput()
+            raise
+
+    def let_it_react(self) -> None:
+        self.network.run_until(self.network.now() + 0.1 * self.network.options.speed)
+
+
+def _mininet_cli(network: LiveNetwork) -> Any:
+    from mininet.cli import CLI  # not to be imported where there may be no Mininet tools
+    from mininet.log import setLogLevel
+
+    class OneLineAtATime(CLI):  # type: ignore[misc]
+        def run(self) -> None:
+            pass
+
+        def initReadline(self) -> None:
+            pass  # it would write ~/.mininet_history as root
+
+    testbed = network.testbed
+    # A host's name only labels output from here on; a switch's still names its bridge.
+    for name in network.lab.hosts:
+        del testbed.net.nameToNode[testbed.nodes[name].name]
+    for name in network.lab.hosts:
+        testbed.nodes[name].name = name
+        testbed.net.nameToNode[name] = testbed.nodes[name]
+    setLogLevel("output")
+    if sys.stdin.isatty():
+        return OneLineAtATime(testbed.net)
+    cli = OneLineAtATime(testbed.net)
+    cli.inputFile = True  # a script's next lines are not input for the running command
+    return cli
+
+
+def run_live_prompt(network: LiveNetwork, _: Progress | None) -> None:
+    LivePrompt(network).run()
+    sys.stdout.flush()

@@ -1,0 +1,87 @@
+"""The prompt of `stplab up --sim`, where time passes only when asked to."""
+
+from __future__ import annotations
+
+import shlex
+
+import click
+
+from ..controller.wire.ethernet import BROADCAST
+from ..experiments.sim.network import SimNetwork
+from ..topologies.names import find_name
+from ..topologies.units import parse_time
+from .prompt import Prompt
+
+_LONGEST_STEP = 600
+_PINGS = 3
+
+
+class SimPrompt(Prompt):
+    network: SimNetwork
+
+    def __init__(self, network: SimNetwork) -> None:
+        super().__init__(network)
+        self.help += "\nadvance TIME, step                let time pass; or until a port changes"
+        self.words.update(advance=self._advance, step=self._step, pingall=self._ping_all)
+
+    def prompt(self) -> str:
+        return f"stplab (simulated, {self.network.now():.3f} s)> "
+
+    def other(self, line: str) -> None:
+        words = shlex.split(line)
+        if not any(words[0].lower() == host.lower() for host in self.lab.hosts):
+            super().other(line)
+        elif words[1:2] != ["ping"] or len(words) < 3:
+            raise ValueError("a simulated host can only ping: HOST ping [-c COUNT] HOST")
+        else:
+            self._ping(find_name("host", words[0], self.lab.hosts), words[2:])
+
+    def _advance(self, words: list[str]) -> None:
+        self.trial.wait(self.network.now() + parse_time("".join(words) or "1s"))
+
+    def _step(self, _: list[str]) -> None:
+        network, limit = self.network, self.network.now() + _LONGEST_STEP
+        network.take_notices()
+        while network.now() < limit:
+            network.run_until(min(network.next_deadline, limit))
+            changes = [notice for notice in network.take_notices() if "state" in notice]
+            for change in changes:
+                click.echo(
+                    "{time:.3f} s  {switch} {port} is {role}, {state} in VLAN {vlan}:"
+                    " {reason}".format(**change)
+                )
+            if changes:
+                return
+        click.echo(f"no port changed in {_LONGEST_STEP} s")
+
+    def _reaches(self, source: str, target: str) -> bool:
+        network, hosts = self.network, self.lab.hosts
+        legs = ((source, BROADCAST, target), (target, hosts[source].mac, source))
+        for sender, address, receiver in (*legs, (source, hosts[target].mac, target)):
+            arrived = network.send_from_host(sender, address).copies[receiver]
+            network.run_until(network.now())
+            if not arrived:
+                return False
+        return True
+
+    def _ping(self, source: str, words: list[str]) -> None:
+        addresses = {host.address: name for name, host in self.lab.hosts.items()}
+        options = "".join(words[:-1])
+        count = int(options[2:]) if options[:2] == "-c" and options[2:].isdecimal() else _PINGS
+        target = addresses.get(words[-1]) or find_name("host", words[-1], self.lab.hosts)
+        received = 0
+        for sequence in range(1, min(count, _LONGEST_STEP) + 1):
+            self.trial.wait(self.network.now() + (sequence > 1))
+            answered = self._reaches(source, target)
+            received += answered
+            click.echo(f"{'reply' if answered else 'no reply'} from {target}: icmp_seq={sequence}")
+        click.echo(f"{min(count, _LONGEST_STEP)} packets transmitted, {received} received (simulated)")
+
+    def _ping_all(self, _: list[str]) -> None:
+        sent = received = 0
+        for source in self.lab.hosts:
+            fates = [t if self._reaches(source, t) else None for t in self.lab.hosts if t != source]
+            sent, received = sent + len(fates), received + len(fates) - fates.count(None)
+            click.echo(f"{source} -> {' '.join(fate or 'X' for fate in fates)}")
+        dropped = 100 * (sent - received) // max(sent, 1)
+        click.echo(f"*** Results: {dropped}% dropped ({received}/{sent} received), simulated")

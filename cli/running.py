@@ -1,0 +1,98 @@
+"""Commands that run labs: demo, run, up."""
+
+from __future__ import annotations
+
+import signal
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..controller.service.client import default_socket, is_served
+from ..experiments import run_lab
+from ..experiments.demo import demo_labs, expected_seconds, run_demo
+from ..experiments.live.options import LiveOptions
+from ..experiments.live.requirements import require_live_backend
+from ..experiments.live.sandbox import run_in_sandbox
+from ..experiments.results import save_result
+from ..experiments.run import Backend
+from ..experiments.sim.network import SimNetwork
+from . import common
+from .printing import print_demo, print_failures, print_result
+from .progress import show_progress
+from .prompt_live import run_live_prompt
+from .prompt_sim import SimPrompt
+
+
+@click.command()
+@common.sim_option
+@common.live_options
+@common.out_option
+@common.json_option
+def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
+    """The ping test on real switches, each mechanism beside the others."""
+    backend, labs = Backend(sim, LiveOptions(**live)), demo_labs()
+    expected: dict[str, float | None] = dict.fromkeys(labs)
+    if not sim:
+        require_live_backend()
+        lengths = {name: expected_seconds(lab) for name, lab in labs.items()}
+        expected.update(lengths)
+        click.echo(
+            f"Running {len(labs)} labs side by side. Expect about"
+            f" {max(lengths.values()) / backend.speed:.0f} s, most of it 802.1D's own timers.",
+            err=True,
+        )
+    with show_progress(expected) as report:
+        outcome = run_demo(backend, report)
+    for result in outcome["results"] if out else ():
+        assert out is not None
+        save_result(result, out / result["lab"])
+    (common.print_json if as_json else print_demo)(outcome)
+    return common.FAILED if print_failures(outcome["results"]) else 0
+
+
+@click.command()
+@common.lab_argument
+@common.sim_option
+@click.option("--trials", type=click.IntRange(1, 100_000), default=1, metavar="N", help="Run it N times.")
+@click.option("--seed", type=int, default=0, metavar="N", help="Seeds where events fall between hellos.")
+@common.mode_option
+@common.live_options
+@common.out_option
+@common.json_option
+def run(source: str, mode: str | None, out: Path | None, as_json: bool, **options: Any) -> int:
+    """Play a lab's events, and measure what its probes lose."""
+    lab = common.open_lab(source, mode)
+    with show_progress({lab.name: None}) as report:
+        result = run_lab(lab, progress=partial(report, lab.name), **options)
+    (common.print_json if as_json else print_result)(result)
+    if out:
+        click.echo(f"saved {save_result(result, out)}", err=True)
+    return common.FAILED if print_failures([result]) else 0
+
+
+@click.command()
+@common.lab_argument
+@common.sim_option
+@common.mode_option
+@common.live_options
+@common.socket_option
+def up(source: str, sim: bool, mode: str | None, socket: Path | None, **live: Any) -> None:
+    """Start a lab, and give a Mininet prompt."""
+    lab = common.open_lab(source, mode)
+    if sim:
+        SimPrompt(SimNetwork(lab)).run()
+        return
+    path: Path | None = (socket or default_socket()).absolute()
+    if path and is_served(path):
+        if socket:
+            raise click.BadParameter(f"a controller already answers at {path}", param_hint="--socket")
+        click.echo(f"Another controller has {path}; to reach this lab, give it --socket.", err=True)
+        path = None
+    # Ctrl-C is for whatever runs at the prompt. A handler, unlike SIG_IGN, is not inherited.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    run_in_sandbox(lab, LiveOptions(**live, socket=path), run_live_prompt, interactive=True)
+
+
+COMMANDS = (demo, run, up)

@@ -1,0 +1,1 @@
+"""The spanning-tree controller. Only `app`, `launch` and `service` do I/O."""

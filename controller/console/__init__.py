@@ -1,0 +1,1 @@
+"""CatOS and IOS commands, and their output."""

@@ -1,0 +1,127 @@
+"""The kinds of argument that commands take."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, Callable, Iterable
+
+from ..suggest import unknown
+from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
+
+if TYPE_CHECKING:
+    from .session import Session
+
+MOST_PORTS_IN_A_RANGE = 1024
+MOST_BUNDLES = 255
+
+_PORT_RANGE = re.compile(r"(.*?)([0-9]{1,5})-(?:\1)?([0-9]{1,5})")
+
+
+def _one_word(words: list[str], index: int) -> tuple[str, int]:
+    return words[index], index + 1
+
+
+def _rest_of_line(words: list[str], index: int) -> tuple[str, int]:
+    return " ".join(words[index:]), len(words)
+
+
+def _a_list(words: list[str], index: int) -> tuple[str, int]:
+    """Joins what people type with spaces: `gig 0/1 - 2 , gig 1/1` or `10, 20`."""
+    end = index + 1
+    while end < len(words):
+        last, following = words[end - 1], words[end]
+        is_kind = last[-1].isalpha() and following[0].isdigit()
+        if not (is_kind or last[-1] in ",-" or following[0] in ",-"):
+            break
+        end += 1
+    return "".join(words[index:end]), end
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    summary: str
+    parse: Callable[[str, Session], Any]
+    take: Callable[[list[str], int], tuple[str, int]] = _one_word
+
+
+def parse_number(text: str, least: int, most: int, what: str = "a number") -> int:
+    if not re.fullmatch("[0-9]{1,10}", text) or not least <= int(text) <= most:
+        raise ValueError(f'"{text[:40]}" is out of range: give {what} from {least} to {most}')
+    return int(text)
+
+
+def parse_vlans(text: str) -> tuple[int, ...]:
+    vlans: set[int] = set()
+    for part in set(text.split(",")):
+        first, dash, last = part.partition("-")
+        low, high = (parse_number(end, 1, 4094, "a VLAN") for end in (first, last if dash else first))
+        if low > high:
+            raise ValueError(f'the range "{part}" runs backwards: write {high}-{low}')
+        vlans.update(range(low, high + 1))
+    return tuple(sorted(vlans))
+
+
+def format_vlans(vlans: Iterable[int]) -> str:
+    runs: list[list[int]] = []
+    for vlan in sorted(vlans):
+        if runs and runs[-1][1] == vlan - 1:
+            runs[-1][1] = vlan
+        else:
+            runs.append([vlan, vlan])
+    return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
+
+
+def _expand_ports(text: str, session: Session) -> list[str]:
+    span = None if session.switch.find_port(text) else _PORT_RANGE.fullmatch(text)
+    if span is None:
+        return [text]
+    low, high = int(span[2]), int(span[3])
+    if low > high:
+        raise ValueError(f'the range "{text}" runs backwards: write {span[1]}{high}-{low}')
+    if high - low >= MOST_PORTS_IN_A_RANGE:
+        raise ValueError(f'the range "{text}" is too wide: keep it to {MOST_PORTS_IN_A_RANGE} ports')
+    return [f"{span[1]}{number}" for number in range(low, high + 1)]
+
+
+def _parse_ports(text: str, session: Session) -> tuple[str, ...]:
+    """Canonical names. A range may run past the ports that have a cable, but must touch one."""
+    switch, keys = session.switch, []
+    for part in text.split(","):
+        names = _expand_ports(part, session)
+        ports = [switch.find_port(name) for name in names]
+        found = [port.key if port else canonical_name(name) for name, port in zip(names, ports)]
+        group = bundle_group(found[0])
+        if group is not None:
+            for name in found:
+                parse_number(str(bundle_group(name)), 1, MOST_BUNDLES, "a port-channel")
+        may_be_new = group is not None or session.accepts_any_port
+        known = any(key in switch.settings.ports for key in found)
+        if not known and not (may_be_new and is_cisco_name(names[0])):
+            cabled = sorted((port.spec.name for port in switch.physical.values()), key=natural_key)
+            raise ValueError(unknown("port", part, cabled))
+        keys += found
+    return tuple(dict.fromkeys(keys))
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("vlans", "VLANs, such as 1,10-20", lambda text, _: parse_vlans(text), _a_list),
+        Kind("vlan", "A VLAN, 1 to 4094", lambda text, _: parse_number(text, 1, 4094, "a VLAN")),
+        Kind("ports", "Ports, such as 2/1-4 or Gi0/1", _parse_ports, _a_list),
+        Kind("word", "One word", lambda text, _: text),
+        Kind("text", "The rest of the line", lambda text, _: text, _rest_of_line),
+    )
+}
+
+
+@lru_cache(maxsize=None)
+def kind_named(name: str) -> Kind | None:
+    span = re.fullmatch(r"(\d+)-(\d+)", name)
+    if span is None:
+        return KINDS.get(name)
+    least, most = int(span[1]), int(span[2])
+    return Kind(name, "A number", lambda text, _: parse_number(text, least, most))

@@ -1,0 +1,144 @@
+"""PortFast, UplinkFast and BackboneFast."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...switch.port_names import bundle_group
+from ...switch.settings import (
+    ALL_VLANS,
+    DEFAULT_PRIORITY,
+    DEFAULT_UPDATE_RATE,
+    UPLINKFAST_PRIORITY,
+    Settings,
+)
+from ..grammar import GLOBAL, INTERFACE
+from ..replies import name_ports
+
+if TYPE_CHECKING:
+    from ..session import Session
+
+_PORTFAST_CAUTION = (
+    "Warning: Spantree port fast start should only be enabled on ports connected\n"
+    "to a single host.  Connecting hubs, concentrators, switches, bridges, etc. to\n"
+    "a fast start port can cause temporary spanning tree loops.  Use with caution.\n"
+)
+_CATOS_VLANS = "VLANs 1-1005"
+
+
+@GLOBAL.add("set spantree portfast <ports> <state:enable|disable|default> [<trunk>]")
+@INTERFACE.add("spanning-tree portfast [edge] [<trunk>]", state="enable")
+@INTERFACE.add("spanning-tree portfast disable|normal|network", state="disable")
+@INTERFACE.add("no spanning-tree portfast [edge] [trunk|disable]", state="default")
+def set_portfast(
+    session: Session, state: str, ports: tuple[str, ...] | None = None, trunk: str = ""
+) -> str | None:
+    """Forward at link-up, on a port that leads to one host."""
+    for port in session.ports(ports):
+        port.portfast = {"enable": True, "disable": False}.get(state)
+        port.portfast_on_trunk = state == "enable" and bool(trunk)
+    if not ports:
+        return None
+    caution = _PORTFAST_CAUTION if state == "enable" else ""
+    outcome = "set to default" if state == "default" else f"{state}d"
+    return f"{caution}Spantree {name_ports(ports)} fast start {outcome}."
+
+
+@GLOBAL.add("set spantree global-default portfast <state:enable|disable>")
+@GLOBAL.add("spanning-tree portfast [edge] default", state="enable")
+@GLOBAL.add("no spanning-tree portfast [edge] default", state="disable")
+def set_portfast_default(session: Session, state: str) -> None:
+    """PortFast on every access port that does not say otherwise."""
+    session.settings.portfast_default = state == "enable"
+
+
+@GLOBAL.add("set spantree uplinkfast enable [rate <rate:0-3200>] [all-protocols <protocols:on|off>]")
+def enable_uplinkfast_catos(session: Session, rate: int = -1, protocols: str = "") -> str:
+    """Switch to a blocked uplink at once when the root port loses its link."""
+    settings = session.settings
+    _enable_uplinkfast(settings)
+    if rate >= 0:
+        settings.update_rate = rate * 10
+    if protocols:
+        settings.update_all_protocols = protocols == "on"
+    return (
+        f"{_CATOS_VLANS} bridge priority set to {UPLINKFAST_PRIORITY}.\n"
+        f"The port cost and portvlancost of all ports set to above {settings.uplinkfast_increment}.\n"
+        f"{describe_updates(settings)}\n"
+        "uplinkfast enabled for bridge."
+    )
+
+
+@GLOBAL.add("spanning-tree uplinkfast [max-update-rate <rate:0-32000>]")
+def enable_uplinkfast_ios(session: Session, rate: int = -1) -> None:
+    """Switch to a blocked uplink at once when the root port loses its link."""
+    _enable_uplinkfast(session.settings)
+    if rate >= 0:
+        session.settings.update_rate = rate
+
+
+@GLOBAL.add("no spanning-tree uplinkfast [<rate:max-update-rate>]")
+def disable_uplinkfast_ios(session: Session, rate: str = "") -> None:
+    """Turn UplinkFast off, and its priority and costs with it."""
+    session.settings.update_rate = DEFAULT_UPDATE_RATE
+    session.settings.uplinkfast &= bool(rate)
+
+
+@GLOBAL.add("set spantree uplinkfast disable")
+def disable_uplinkfast_catos(session: Session) -> str:
+    """Turn UplinkFast off, and keep the priority and costs that it set."""
+    settings = session.settings
+    if settings.uplinkfast:
+        settings.priorities = {vlan: settings.priority(vlan) for vlan in ALL_VLANS}
+        for key, port in settings.ports.items():
+            port.vlan_costs = {v: settings.raised_for_uplinkfast(c) for v, c in port.vlan_costs.items()}
+            if port.cost or bundle_group(key) is None:
+                usual = port.cost or settings.default_cost(session.switch.speed_of(key))
+                port.cost = settings.raised_for_uplinkfast(usual)
+        settings.uplinkfast = False
+    return (
+        "uplinkfast disabled for bridge.\n"
+        "Use clear spantree uplinkfast to return stp parameters to default."
+    )
+
+
+@GLOBAL.add("clear spantree uplinkfast")
+def clear_uplinkfast(session: Session) -> str:
+    """Turn UplinkFast off, and reset all priorities and costs."""
+    settings = session.settings
+    settings.uplinkfast = settings.update_all_protocols = False
+    settings.update_rate = DEFAULT_UPDATE_RATE
+    settings.priorities.clear()
+    for port in settings.ports.values():
+        port.cost = None
+        port.vlan_costs.clear()
+    return (
+        f"{_CATOS_VLANS} bridge priority set to {DEFAULT_PRIORITY}.\n"
+        "The port cost of all bridge ports set to default value.\n"
+        "The portvlancost of all bridge ports set to default value.\n"
+        "uplinkfast all-protocols field set to off.\n"
+        "uplinkfast disabled for bridge."
+    )
+
+
+@GLOBAL.add("set spantree backbonefast <state:enable|disable>", catos=True)
+@GLOBAL.add("spanning-tree backbonefast", state="enable")
+@GLOBAL.add("no spanning-tree backbonefast", state="disable")
+def set_backbonefast(session: Session, state: str, catos: bool = False) -> str | None:
+    """Skip max age after an indirect failure."""
+    session.settings.backbonefast = state == "enable"
+    return f"Backbonefast {state}d for all VLANs." if catos else None
+
+
+def describe_updates(settings: Settings) -> str:
+    protocols = "on" if settings.update_all_protocols else "off"
+    return (
+        f"Station update rate set to {settings.update_rate / 10:g} packets/100ms.\n"
+        f"uplinkfast all-protocols field set to {protocols}."
+    )
+
+
+def _enable_uplinkfast(settings: Settings) -> None:
+    if not settings.uplinkfast:
+        settings.priorities.clear()
+    settings.uplinkfast = True

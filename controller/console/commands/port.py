@@ -1,0 +1,125 @@
+"""Per-port settings: cost, priority, speed, and shutting a port down."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Tuple
+
+from ...switch.settings import DEFAULT_PORT_PRIORITY
+from ..arguments import format_vlans
+from ..errors import CommandError
+from ..grammar import GLOBAL, INTERFACE
+from ..replies import name_ports
+
+if TYPE_CHECKING:
+    from ..session import Session
+
+Ports = Tuple[str, ...]
+Vlans = Tuple[int, ...]
+
+# CatOS counts port priority in steps of four: its 32 is IOS's 128.
+CATOS_PRIORITY_STEP = 4
+
+
+@GLOBAL.add("set spantree portcost <ports> <cost:1-200000000>")
+@INTERFACE.add("spanning-tree [vlan <vlans>] cost <cost:1-200000000>")
+@INTERFACE.add("no spanning-tree [vlan <vlans>] cost [<ignored:1-200000000>]", cost=None)
+def set_cost(
+    session: Session,
+    cost: int | None,
+    ports: Ports | None = None,
+    vlans: Vlans = (),
+    ignored: int = 0,
+) -> str | None:
+    """Path cost."""
+    for port in session.ports(ports):
+        if vlans:
+            _assign(port.vlan_costs, vlans, cost)
+        else:
+            port.cost = cost
+    return f"Spantree {name_ports(ports)} path cost set to {cost}." if ports else None
+
+
+@GLOBAL.add("set spantree portpri <ports> <priority:0-63>")
+@INTERFACE.add("spanning-tree [vlan <vlans>] port-priority <priority:0-252>")
+@INTERFACE.add("no spanning-tree [vlan <vlans>] port-priority [<ignored:0-252>]", priority=None)
+def set_port_priority(
+    session: Session,
+    priority: int | None,
+    ports: Ports | None = None,
+    vlans: Vlans = (),
+    ignored: int = 0,
+) -> str | None:
+    """Port priority."""
+    value = priority * CATOS_PRIORITY_STEP if ports and priority else priority
+    if value and value % CATOS_PRIORITY_STEP:
+        raise CommandError(f"a port priority is a multiple of 4: try {value - value % 16}")
+    for port in session.ports(ports):
+        if vlans:
+            _assign(port.vlan_priorities, vlans, value)
+        else:
+            port.priority = DEFAULT_PORT_PRIORITY if value is None else value
+    return f"Bridge {name_ports(ports)} port priority set to {priority}." if ports else None
+
+
+@GLOBAL.add("set spantree portvlancost <ports> [cost <cost:1-200000000>] [<vlans>]")
+def set_vlan_cost(session: Session, ports: Ports, cost: int = 0, vlans: Vlans = ()) -> str:
+    """A second path cost, for some VLANs; by default one less than the port's."""
+    lines = []
+    for key, port in zip(ports, session.ports(ports)):
+        usual = port.cost or session.settings.default_cost(session.switch.speed_of(key))
+        value = cost or next(iter(port.vlan_costs.values()), max(usual - 1, 1))
+        _assign(port.vlan_costs, (*port.vlan_costs, *vlans), value)
+        lines.append(f"Port {key} VLANs {_listed(port.vlan_costs)} have path cost {value}.")
+    return "\n".join(lines)
+
+
+@GLOBAL.add("set spantree portvlanpri <ports> <priority:0-63> [<vlans>]")
+def set_vlan_priority(session: Session, ports: Ports, priority: int, vlans: Vlans = ()) -> str:
+    """A second port priority, for some VLANs."""
+    lines = []
+    for key, port in zip(ports, session.ports(ports)):
+        priorities = port.vlan_priorities
+        _assign(priorities, (*priorities, *vlans), priority * CATOS_PRIORITY_STEP)
+        lines.append(f"Port {key} vlans {_listed(priorities)} using portpri {priority}.")
+    return "\n".join(lines)
+
+
+@GLOBAL.add("clear spantree <what:portvlancost|portvlanpri> <ports> [<vlans>]")
+def clear_vlan_value(session: Session, what: str, ports: Ports, vlans: Vlans = ()) -> str:
+    """Give VLANs the port's own value again."""
+    for port in session.ports(ports):
+        values = port.vlan_costs if what == "portvlancost" else port.vlan_priorities
+        _assign(values, vlans or tuple(values), None)
+    return f"Spantree {name_ports(ports)} {what} cleared."
+
+
+@GLOBAL.add("set port <state:enable|disable> <ports>")
+@INTERFACE.add("shutdown", state="disable")
+@INTERFACE.add("no shutdown", state="enable")
+def set_enabled(session: Session, state: str, ports: Ports | None = None) -> str | None:
+    """Shut a port down, or bring it back."""
+    for port in session.ports(ports):
+        port.enabled = state == "enable"
+    return f"{name_ports(ports).capitalize()} {state}d." if ports else None
+
+
+@GLOBAL.add("set port speed <ports> <speed:auto|10|100|1000|10000>")
+@INTERFACE.add("speed <speed:auto|nonegotiate|10|100|1000|2500|10000|25000|40000|100000>")
+@INTERFACE.add("no speed", speed="auto")
+def set_speed(session: Session, speed: str, ports: Ports | None = None) -> str | None:
+    """The speed in Mb/s that the default path cost follows."""
+    for port in session.ports(ports):
+        port.speed = int(speed) if speed.isdigit() else None
+    return f"{name_ports(ports).capitalize()} speed set to {speed}." if ports else None
+
+
+def _assign(values: dict[int, int], vlans: Vlans, value: int | None) -> None:
+    for vlan in vlans:
+        if value is None:
+            values.pop(vlan, None)
+        else:
+            values[vlan] = value
+
+
+def _listed(values: dict[int, int]) -> str:
+    return format_vlans(values) or "(none)"

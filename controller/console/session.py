@@ -1,0 +1,89 @@
+"""The one interpreter behind configs, `do:` events, `exec` and the console."""
+
+from __future__ import annotations
+
+from typing import Any, Iterable
+
+from ..switch.settings import PortSettings, Settings
+from ..switch.switch import Switch
+from . import commands as _registered  # noqa: F401
+from .errors import CommandError
+from .grammar import GLOBAL, INTERFACE, VLAN, Command, Grammar
+
+LONGEST_LINE = 4096
+
+
+class Session:
+    """Both dialects work at once, and IOS commands need no `configure terminal` first."""
+
+    def __init__(self, switch: Switch, accepts_any_port: bool = False) -> None:
+        self.switch = switch
+        self.accepts_any_port = accepts_any_port
+        self.now = 0.0
+        self.configuring = False
+        self.interfaces: tuple[str, ...] = ()
+        self.selected_vlans: tuple[int, ...] = ()
+        self.warnings: list[str] = []
+
+    @property
+    def settings(self) -> Settings:
+        return self.switch.settings
+
+    def ports(self, keys: Iterable[str] | None = None) -> list[PortSettings]:
+        """The settings of these ports, or else of the interfaces being configured."""
+        return [self.settings.port(key) for key in (self.interfaces if keys is None else keys)]
+
+    def leave_submode(self) -> None:
+        self.interfaces, self.selected_vlans = (), ()
+
+    def execute(self, line: str, now: float) -> str:
+        """Run a command on a running switch. One that fails changes nothing."""
+        self.now, self.warnings = now, []
+        parsed = self._parse(line)
+        if parsed is None:
+            return ""
+        command, arguments = parsed
+        if not command.changes_settings:
+            return command.handler(self, **arguments) or ""
+        before = self.settings.copy()
+        try:
+            reply = command.handler(self, **arguments)
+        except CommandError:
+            self.switch.settings = before
+            raise
+        self.switch.reconfigure(now)
+        return "\n".join(filter(None, [*(f"Warning: {w}." for w in self.warnings), reply]))
+
+    def load(self, line: str) -> bool:
+        """Take in a config line before the switch starts. Tells whether it could change anything."""
+        parsed = self._parse(line)
+        if parsed is None:
+            return False
+        command, arguments = parsed
+        if not command.handler.__name__.startswith("show_"):
+            command.handler(self, **arguments)
+        return command.changes_settings
+
+    def _grammars(self) -> list[Grammar]:
+        submode = [INTERFACE] if self.interfaces else [VLAN] if self.selected_vlans else []
+        return [*submode, GLOBAL]
+
+    def _parse(self, line: str) -> tuple[Command, dict[str, Any]] | None:
+        if len(line) > LONGEST_LINE:
+            raise CommandError(f"the line is longer than {LONGEST_LINE} characters: split it")
+        words = line.split()
+        if not words or words[0][0] in "!#":
+            return None
+        skipped = int(words[0].lower() == "do" and len(words) > 1)
+        errors = []
+        for grammar in [GLOBAL] if skipped else self._grammars():
+            try:
+                command, arguments = grammar.parse(words[skipped:], self)
+            except CommandError as error:
+                error.word = (error.word or 0) + skipped
+                errors.append(error)
+                continue
+            if grammar is GLOBAL and command.changes_settings and not skipped:
+                self.leave_submode()
+            return command, arguments
+        raise max(errors, key=lambda error: (error.word, not error.unrecognised))

@@ -1,0 +1,68 @@
+"""The facts that both dialects' `show` commands print."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..switch.port_names import bundle_group, natural_key
+from ..switch.settings import PortSettings
+from ..switch.switch import Switch
+from ..switch.vlan import Vlan
+from ..tree import Role, State, TreePort, path_through
+from .arguments import format_vlans
+from .errors import CommandError
+
+
+@dataclass(frozen=True)
+class PortView:
+    """A port as the front panel has it. `bridge_port` is None unless spanning tree sees it."""
+
+    key: str
+    name: str
+    settings: PortSettings
+    carrier: bool
+    err_disabled: bool
+    speed: int
+    shared: bool
+    bridge_port: int | None
+
+
+def front_panel(switch: Switch) -> list[PortView]:
+    views = []
+    for key in sorted(switch.settings.ports, key=natural_key):
+        port = switch.find_port(key)
+        if bundle_group(key) is not None and port is None:
+            continue
+        bridge_port = switch.bridge_port_of(port.spec.number) if port else None
+        views.append(
+            PortView(
+                key=key,
+                name=port.spec.name if port else key,
+                settings=switch.settings.ports[key],
+                carrier=bool(port and port.carrier),
+                err_disabled=bool(port and port.err_disabled),
+                speed=switch.speed_of(key),
+                shared=bool(port and port.spec.shared),
+                bridge_port=bridge_port.number if bridge_port else None,
+            )
+        )
+    return views
+
+
+def running_vlans(switch: Switch, numbers: tuple[int, ...] = ()) -> list[Vlan]:
+    chosen = [switch.vlans[n] for n in numbers or sorted(switch.vlans) if n in switch.vlans]
+    if not chosen:
+        raise CommandError(
+            f"VLAN {format_vlans(numbers)} has no spanning tree here"
+            f" (the active VLANs are {format_vlans(switch.vlans)})"
+        )
+    return chosen
+
+
+def uplink_group(vlan: Vlan) -> list[str]:
+    """The root port, then the alternates in the order in which they would take over."""
+    uplinks: list[TreePort] = [
+        port for port in vlan.tree.ports.values() if port.role in (Role.ROOT, Role.ALTERNATE)
+    ]
+    uplinks.sort(key=lambda port: (port.role is not Role.ROOT, path_through(port)))
+    return [port.config.name + "(fwd)" * (port.state is State.FORWARDING) for port in uplinks]

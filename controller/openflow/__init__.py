@@ -1,0 +1,1 @@
+"""Effects to OpenFlow 1.3 messages."""

@@ -1,0 +1,155 @@
+"""The few OpenFlow 1.3 messages that we send, packed directly.
+
+Ryu's message classes take some 100 µs each to build, which a failover of many VLANs would feel.
+The tests have Ryu's parser read back whatever is packed here.
+"""
+
+from __future__ import annotations
+
+import struct
+from typing import Iterable
+
+CONTROLLER = 0xFFFF_FFFD
+LAST_PHYSICAL_PORT = 0xFFFF_FF00
+ALL_TABLES = 0xFF
+EVERY_BIT = 0xFFFF_FFFF_FFFF_FFFF
+TAG_PRESENT = 0x1000
+# Transaction IDs tell our errors from another application's. Barriers count up from the last.
+REQUIRED_XID, OPTIONAL_XID, FIRST_BARRIER_XID = range(0x5354_0000, 0x5354_0003)
+
+_VERSION = 4
+_PACKET_OUT, _FLOW_MOD, _GROUP_MOD, _PORT_MOD, _BARRIER, _METER_MOD = 13, 14, 15, 16, 20, 29
+_ADD, _DELETE, _DELETE_STRICT = 0, 3, 4
+_ANY = 0xFFFF_FFFF
+_REPORT_REMOVAL = 1
+_FLOW_BODY = struct.Struct("!QQBBHHHIIIH2x")
+
+
+def _message(kind: int, body: bytes, xid: int = REQUIRED_XID) -> bytes:
+    return struct.pack("!BBHI", _VERSION, kind, 8 + len(body), xid) + body
+
+
+def optional(message: bytes) -> bytes:
+    """Mark a message that the switch may refuse."""
+    return message[:4] + OPTIONAL_XID.to_bytes(4, "big") + message[8:]
+
+
+def _field(code: int, size: int, value: int, mask: int | None = None) -> bytes:
+    data = value.to_bytes(size, "big") + (b"" if mask is None else mask.to_bytes(size, "big"))
+    return struct.pack("!HBB", 0x8000, code << 1 | (mask is not None), len(data)) + data
+
+
+def in_port(port: int) -> bytes:
+    return _field(0, 4, port)
+
+
+def metadata(value: int, mask: int) -> bytes:
+    return _field(2, 8, value, mask)
+
+
+def eth_dst(mac: int, mask: int | None = None) -> bytes:
+    return _field(3, 6, mac, mask)
+
+
+def eth_src(mac: int, mask: int | None = None) -> bytes:
+    return _field(4, 6, mac, mask)
+
+
+def eth_type(kind: int) -> bytes:
+    return _field(5, 2, kind)
+
+
+def vlan_vid(value: int, mask: int | None = None) -> bytes:
+    return _field(6, 2, value, mask)
+
+
+def output(port: int, most_bytes: int = 0xFFFF) -> bytes:
+    return struct.pack("!HHIH6x", 0, 16, port, most_bytes)
+
+
+def to_group(group: int) -> bytes:
+    return struct.pack("!HHI", 22, 8, group)
+
+
+def set_field(field: bytes) -> bytes:
+    size = -(-(4 + len(field)) // 8) * 8
+    return (struct.pack("!HH", 25, size) + field).ljust(size, b"\0")
+
+
+def push_tag(vlan: int) -> bytes:
+    return struct.pack("!HHH2x", 17, 8, 0x8100) + set_field(vlan_vid(TAG_PRESENT | vlan))
+
+
+POP_TAG = struct.pack("!HH4x", 18, 8)
+
+
+def apply(actions: bytes) -> bytes:
+    return struct.pack("!HH4x", 4, 8 + len(actions)) + actions if actions else b""
+
+
+def write_metadata(value: int, mask: int) -> bytes:
+    return struct.pack("!HH4xQQ", 2, 24, value, mask)
+
+
+def goto(table: int) -> bytes:
+    return struct.pack("!HHB3x", 1, 8, table)
+
+
+def metered(meter: int) -> bytes:
+    return struct.pack("!HHI", 6, 8, meter)
+
+
+def _match(fields: bytes) -> bytes:
+    return struct.pack("!HH", 1, 4 + len(fields)) + fields + bytes(-(4 + len(fields)) % 8)
+
+
+def add_flow(
+    table: int, priority: int, fields: bytes, instructions: bytes, cookie: int, idle: int = 0
+) -> bytes:
+    """A flow with an idle timeout reports its removal."""
+    flags = _REPORT_REMOVAL if idle else 0
+    body = _FLOW_BODY.pack(cookie, 0, table, _ADD, idle, 0, priority, _ANY, _ANY, _ANY, flags)
+    return _message(_FLOW_MOD, body + _match(fields) + instructions)
+
+
+def delete_flow(table: int, priority: int, fields: bytes) -> bytes:
+    body = _FLOW_BODY.pack(0, 0, table, _DELETE_STRICT, 0, 0, priority, _ANY, _ANY, _ANY, 0)
+    return _message(_FLOW_MOD, body + _match(fields))
+
+
+def delete_flows(cookie: int, mask: int = EVERY_BIT) -> bytes:
+    body = _FLOW_BODY.pack(cookie, mask, ALL_TABLES, _DELETE, 0, 0, 0, _ANY, _ANY, _ANY, 0)
+    return _message(_FLOW_MOD, body + _match(b""))
+
+
+def select_group(group: int, ports: Iterable[int], exists: bool) -> bytes:
+    """Spreads flows over whichever of the ports have a link."""
+    buckets = b"".join(struct.pack("!HHII4x", 32, 1, port, _ANY) + output(port) for port in ports)
+    return _message(_GROUP_MOD, struct.pack("!HBxI", int(exists), 1, group) + buckets)
+
+
+def delete_group(group: int) -> bytes:
+    return _message(_GROUP_MOD, struct.pack("!HBxI", 2, 0, group))
+
+
+def add_meter(meter: int, packets_per_second: int, burst: int) -> bytes:
+    packet_rate_with_burst = 0x2 | 0x4
+    band = struct.pack("!HHII4x", 1, 16, packets_per_second, burst)
+    return _message(_METER_MOD, struct.pack("!HHI", 0, packet_rate_with_burst, meter) + band)
+
+
+def delete_meter(meter: int) -> bytes:
+    return _message(_METER_MOD, struct.pack("!HHI", 2, 0, meter))
+
+
+def packet_out(port: int, data: bytes) -> bytes:
+    return _message(_PACKET_OUT, struct.pack("!IIH6x", _ANY, CONTROLLER, 16) + output(port) + data)
+
+
+def port_power(port: int, mac: int, enabled: bool) -> bytes:
+    body = struct.pack("!I4x6s2xIII4x", port, mac.to_bytes(6, "big"), int(not enabled), 1, 0)
+    return _message(_PORT_MOD, body)
+
+
+def barrier(xid: int) -> bytes:
+    return _message(_BARRIER, b"", xid)

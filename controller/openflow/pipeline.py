@@ -1,0 +1,208 @@
+"""One switch's flow tables: turns each effect into the messages that bring it about."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ..switch.effects import (
+    Effect,
+    ForgetPort,
+    ForgetStation,
+    Gate,
+    LearnStation,
+    SendFrame,
+    SetBundle,
+    SetGate,
+    SetPortPower,
+    Tagging,
+)
+from ..switch.ports import FIRST_BUNDLE
+from ..wire import ethernet
+from . import layout
+from . import messages as of
+from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, MISS, SOURCE
+
+_ARRIVAL = layout.VLAN_MASK | layout.ARRIVAL_MASK
+_EXIT = layout.VLAN_MASK | layout.EXIT_MASK
+
+
+class Pipeline:
+    def __init__(self, port_macs: dict[int, int], speed: float = 1) -> None:
+        self._port_macs = port_macs
+        self._speed = speed
+        self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
+        self._bundles: dict[int, tuple[int, ...]] = {}
+        self._stale_floods: dict[int, None] = {}
+
+    def start(self) -> bytes:
+        """Replace whatever we installed before by tables in which every port is closed."""
+        copy_up = of.apply(of.output(of.CONTROLLER, layout.HEADER_BYTES))
+        meter = layout.LEARNING_METER
+        # A switch without meters refuses the last two and keeps the unmetered rule.
+        return b"".join(
+            [
+                of.delete_flows(COOKIE, layout.COOKIE_MASK),
+                of.optional(of.delete_meter(meter)),
+                *[of.add_flow(*rule, COOKIE) for rule in _fixed_rules()],
+                of.add_flow(SOURCE, MISS, b"", copy_up, COOKIE),
+                of.optional(of.add_meter(meter, layout.LEARNING_RATE, layout.LEARNING_BURST)),
+                of.optional(of.add_flow(SOURCE, MISS, b"", of.metered(meter) + copy_up, COOKIE)),
+            ]
+        )
+
+    def translate(self, effect: Effect) -> bytes:
+        """The messages for one effect. Call `complete` before sending them."""
+        if isinstance(effect, SetGate):
+            return self._set_gate(effect)
+        if isinstance(effect, ForgetPort):
+            return of.delete_flows(layout.station_cookie(effect.vlan, effect.port))
+        return (self.complete() if self._stale_floods else b"") + self._translate_other(effect)
+
+    def complete(self) -> bytes:
+        """Flood sets follow a run of gate changes, so that each is rewritten once."""
+        vlans, self._stale_floods = self._stale_floods, {}
+        return b"".join(self._flood_rules(vlan) for vlan in vlans)
+
+    def _translate_other(self, effect: Effect) -> bytes:
+        if isinstance(effect, SendFrame):
+            return of.packet_out(effect.port, effect.data)
+        if isinstance(effect, LearnStation):
+            return self._learn(effect)
+        if isinstance(effect, ForgetStation):
+            return of.delete_flow(DESTINATION, ENTRY, _destination(effect.vlan, effect.mac))
+        if isinstance(effect, SetBundle):
+            return self._set_bundle(effect)
+        if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
+            return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
+        return b""
+
+    def _set_gate(self, effect: SetGate) -> bytes:
+        vlan, port = effect.vlan, effect.port
+        forwards = effect.gate is Gate.FORWARDING
+        before = self._open[vlan].pop(port, None)
+        if effect.gate is not Gate.CLOSED:
+            self._open[vlan][port] = effect
+        messages = self._ingress_rules(effect, self._bundles.get(port, (port,)))
+        exit_match = of.metadata(layout.exit_by(port) | vlan, _EXIT)
+        if forwards:
+            messages += _egress_rule(ENTRY, exit_match, _outputs(vlan, [effect]))
+            self._stale_floods[vlan] = None
+        elif before is not None and before.gate is Gate.FORWARDING:
+            messages += of.delete_flow(EGRESS, ENTRY, exit_match)
+            if port in self._bundles:
+                messages += of.delete_flow(EGRESS, EXCEPTION, _flood_from(vlan, port))
+            self._stale_floods[vlan] = None
+        return messages
+
+    def _ingress_rules(self, gate: SetGate, members: tuple[int, ...]) -> bytes:
+        marks = layout.arrival(gate.vlan, gate.port)
+        marks |= layout.LEARNING_ONLY if gate.gate is Gate.LEARNING else 0
+        onward = of.write_metadata(marks, of.EVERY_BIT) + of.goto(DESTINATION)
+        tags = [] if gate.tagging is Tagging.TAGGED else [0, of.TAG_PRESENT]
+        tags += [] if gate.tagging is Tagging.ACCESS else [of.TAG_PRESENT | gate.vlan]
+        messages = b""
+        for member in members:
+            for tag in tags:
+                fields = of.in_port(member) + of.vlan_vid(tag)
+                if gate.gate is Gate.CLOSED:
+                    messages += of.delete_flow(INGRESS, ENTRY, fields)
+                else:
+                    untag = of.apply(of.POP_TAG) if tag else b""
+                    messages += of.add_flow(INGRESS, ENTRY, fields, untag + onward, COOKIE)
+        return messages
+
+    def _flood_rules(self, vlan: int) -> bytes:
+        match = of.metadata(layout.exit_by(layout.FLOOD) | vlan, _EXIT)
+        gates = [gate for gate in self._open[vlan].values() if gate.gate is Gate.FORWARDING]
+        if not gates:
+            return of.delete_flow(EGRESS, ENTRY, match)
+        messages = _egress_rule(ENTRY, match, _outputs(vlan, gates))
+        # OpenFlow skips the arrival port by itself, but not the rest of its bundle.
+        for bundle in (gate for gate in gates if gate.port in self._bundles):
+            others = [gate for gate in gates if gate is not bundle]
+            rule = _egress_rule(EXCEPTION, _flood_from(vlan, bundle.port), _outputs(vlan, others))
+            messages = rule + messages
+        return messages
+
+    def _set_bundle(self, effect: SetBundle) -> bytes:
+        port, members = effect.port, effect.members
+        before = self._bundles.pop(port, ())
+        hairpin = of.metadata(
+            layout.arrival(0, port) | layout.exit_by(port), layout.ARRIVAL_MASK | layout.EXIT_MASK
+        )
+        if not members:
+            return of.delete_flow(EGRESS, EXCEPTION, hairpin) + of.delete_group(port)
+        self._bundles[port] = members
+        messages = b""
+        if not before:
+            messages += of.delete_group(port) + _egress_rule(EXCEPTION, hairpin, b"")
+        left = tuple(member for member in before if member not in members)
+        joined = tuple(member for member in members if member not in before)
+        for gate in [gates[port] for gates in self._open.values() if port in gates]:
+            closed = SetGate(gate.vlan, port, Gate.CLOSED, gate.tagging)
+            messages += self._ingress_rules(closed, left) + self._ingress_rules(gate, joined)
+        return messages + of.select_group(port, members, exists=bool(before))
+
+    def _learn(self, station: LearnStation) -> bytes:
+        vlan, mac, port = station.vlan, station.mac, station.port
+        cookie = layout.station_cookie(vlan, port)
+        onward = of.write_metadata(layout.exit_by(port), layout.EXIT_MASK) + of.goto(EGRESS)
+        messages = of.add_flow(DESTINATION, ENTRY, _destination(vlan, mac), onward, cookie)
+        if station.moved_from is not None:
+            messages += of.delete_flow(SOURCE, ENTRY, _source(vlan, station.moved_from, mac))
+        if station.watch is not None:
+            idle = max(1, int(station.watch / self._speed))
+            messages += of.add_flow(SOURCE, ENTRY, _source(vlan, port, mac), b"", cookie, idle)
+        return messages
+
+
+def _fixed_rules() -> list[tuple[int, int, bytes, bytes]]:
+    up = of.apply(of.output(of.CONTROLLER))
+    ours = (
+        ethernet.IEEE_BRIDGES,
+        ethernet.SLOW_PROTOCOLS,
+        ethernet.CISCO_NEIGHBOURS,
+        ethernet.CISCO_PVST,
+    )
+    reserved = of.eth_dst(ethernet.IEEE_BRIDGES, ethernet.IEEE_RESERVED_MASK)
+    learning_only = of.metadata(layout.LEARNING_ONLY, layout.LEARNING_ONLY)
+    return [
+        (INGRESS, MISS, b"", b""),
+        *[(INGRESS, layout.TO_CONTROLLER, of.eth_dst(address), up) for address in ours],
+        (INGRESS, layout.RESERVED, reserved, b""),
+        (INGRESS, layout.RESERVED, of.eth_src(ethernet.GROUP_BIT, ethernet.GROUP_BIT), b""),
+        # A second tag could carry a frame into another VLAN. Open vSwitch shows it as the
+        # EtherType or, with vlan-limit above 1, as a tag that is left after the first is gone.
+        (INGRESS, layout.RESERVED, of.eth_type(ethernet.TAG_TYPE), b""),
+        (INGRESS, layout.RESERVED, of.eth_type(ethernet.SERVICE_TAG_TYPE), b""),
+        (DESTINATION, layout.RESERVED, of.vlan_vid(of.TAG_PRESENT, of.TAG_PRESENT), b""),
+        (DESTINATION, EXCEPTION, learning_only, of.goto(SOURCE)),
+        (DESTINATION, MISS, b"", of.goto(EGRESS)),
+        (EGRESS, MISS, b"", of.goto(SOURCE)),
+    ]
+
+
+def _destination(vlan: int, mac: int) -> bytes:
+    return of.metadata(vlan, layout.VLAN_MASK) + of.eth_dst(mac)
+
+
+def _source(vlan: int, port: int, mac: int) -> bytes:
+    return of.metadata(layout.arrival(vlan, port), _ARRIVAL) + of.eth_src(mac)
+
+
+def _flood_from(vlan: int, port: int) -> bytes:
+    return of.metadata(layout.arrival(vlan, port), _ARRIVAL | layout.EXIT_MASK)
+
+
+def _egress_rule(priority: int, fields: bytes, actions: bytes) -> bytes:
+    return of.add_flow(EGRESS, priority, fields, of.apply(actions) + of.goto(SOURCE), COOKIE)
+
+
+def _outputs(vlan: int, gates: list[SetGate]) -> bytes:
+    plain = b"".join(_output(gate.port) for gate in gates if gate.tagging is not Tagging.TAGGED)
+    tagged = b"".join(_output(gate.port) for gate in gates if gate.tagging is Tagging.TAGGED)
+    return plain + (of.push_tag(vlan) + tagged if tagged else b"")
+
+
+def _output(port: int) -> bytes:
+    return of.to_group(port) if port >= FIRST_BUNDLE else of.output(port)

@@ -1,0 +1,41 @@
+"""Files made under sudo belong to the user who ran sudo."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+
+def invoker() -> tuple[int, int]:
+    user, group = os.environ.get("SUDO_UID", ""), os.environ.get("SUDO_GID", "")
+    if os.geteuid() == 0 and user.isdecimal() and group.isdecimal():
+        return int(user), int(group)
+    return os.geteuid(), os.getegid()
+
+
+def give_to_invoker(path: Path) -> None:
+    if invoker()[0] != os.geteuid():
+        try:
+            os.chown(path, *invoker(), follow_symlinks=False)
+        except PermissionError:
+            pass  # a shared folder of a virtual machine has no owners to change
+
+
+def make_directory(path: Path) -> None:
+    for folder in [*reversed(path.parents), path]:
+        if not folder.is_dir():
+            folder.mkdir(exist_ok=True)
+            give_to_invoker(folder)
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """A reader, or a crash, finds the old file or the new one and never a part."""
+    make_directory(path.parent)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+        give_to_invoker(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

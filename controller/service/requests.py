@@ -1,0 +1,98 @@
+"""What can be asked through the control socket. Each request and reply is a JSON object."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import Any, Callable, Dict
+
+from ..console.errors import CommandError
+from ..console.session import Session
+from ..openflow.driver import Driver
+from ..suggest import unknown
+from ..switch.effects import Log, Notice, PortChanged
+
+Json = Dict[str, Any]
+
+_REMEMBERED_NOTICES = 200_000
+
+
+class BadRequest(Exception):
+    pass
+
+
+class Requests:
+    def __init__(
+        self, driver: Driver, clock: Callable[[], float], on_change: Callable[[], None]
+    ) -> None:
+        self._driver = driver
+        self._clock = clock
+        self._on_change = on_change
+        self._notices: deque[tuple[float, str, Notice]] = deque(maxlen=_REMEMBERED_NOTICES)
+        self._notice_count = 0
+        driver.listeners.append(self._remember)
+
+    def answer(self, request: Any, sessions: dict[str, Session]) -> Json:
+        """`sessions` lasts as long as the connection, and keeps its configuration modes."""
+        handlers: dict[str, Callable[[], Json]] = {
+            "ready": self._ready,
+            "status": self._status,
+            "notices": lambda: self._notices_since(_field(request, "since", int)),
+            "exec": lambda: self._execute(self._session(request, sessions), request),
+        }
+        try:
+            kind = _field(request, "request", str)
+            if kind not in handlers:
+                raise BadRequest(unknown("request", kind, handlers))
+            return handlers[kind]()
+        except (BadRequest, CommandError) as error:
+            return {"error": str(error)}
+
+    def _remember(self, switch: str, notice: Notice, now: float) -> None:
+        if isinstance(notice, (PortChanged, Log)):
+            self._notices.append((now, switch, notice))
+            self._notice_count += 1
+
+    def _ready(self) -> Json:
+        return {
+            "ready": self._driver.is_ready(self._clock()),
+            "connected": len(self._driver.fabric.switches),
+            "missing": self._driver.missing_switches(),
+        }
+
+    def _status(self) -> Json:
+        now = self._clock()
+        return {**self._driver.fabric.status(now), "ready": self._driver.is_ready(now)}
+
+    def _notices_since(self, since: int) -> Json:
+        count = min(max(self._notice_count - since, 0), len(self._notices)) if since >= 0 else 0
+        recent = [self._notices[-back] for back in range(count, 0, -1)]
+        return {"next": self._notice_count, "notices": [notice_json(*entry) for entry in recent]}
+
+    def _session(self, request: Json, sessions: dict[str, Session]) -> Session:
+        name, switches = _field(request, "switch", str), self._driver.fabric.switches
+        if name not in switches:
+            raise BadRequest(unknown("switch", name, switches))
+        if name not in sessions or sessions[name].switch is not switches[name]:
+            sessions[name] = Session(switches[name])
+        return sessions[name]
+
+    def _execute(self, session: Session, request: Json) -> Json:
+        now = self._clock()
+        try:
+            return {"output": session.execute(_field(request, "line", str), now)}
+        finally:
+            self._driver.finish(session.switch, now)
+            self._on_change()
+
+
+def notice_json(time: float, switch: str, notice: Notice) -> Json:
+    entry: Json = {"time": time, "switch": switch}
+    if isinstance(notice, PortChanged):
+        return {**entry, **vars(notice), "role": notice.role.value, "state": notice.state.value}
+    return {**entry, "log": str(notice)}
+
+
+def _field(request: Any, name: str, kind: type) -> Any:
+    if not isinstance(request, dict) or not isinstance(request.get(name), kind):
+        raise BadRequest(f'a request is a JSON object, and needs "{name}" as {kind.__name__}')
+    return request[name]

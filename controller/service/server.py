@@ -1,0 +1,57 @@
+"""Serves the control socket: one JSON document a line, in each direction."""
+
+from __future__ import annotations
+
+import atexit
+import json
+import os
+import socket
+from pathlib import Path
+from typing import Any, Callable
+
+from ..framework import hub
+from ..ownership import give_to_invoker
+from .client import is_served
+from .requests import Json
+
+LONGEST_REQUEST = 65_536
+
+Answer = Callable[[Any, Any], Json]
+
+
+def serve(path: Path, answer: Answer) -> None:
+    if is_served(path):
+        raise FileExistsError(f"another controller already answers at {path}")
+    if path.is_socket():
+        path.unlink()
+    umask = os.umask(0o177)
+    try:
+        listener = hub.listen(str(path), family=socket.AF_UNIX)
+    finally:
+        os.umask(umask)
+    give_to_invoker(path)
+    atexit.register(path.unlink, missing_ok=True)
+    hub.spawn(_accept, listener, answer)
+
+
+def _accept(listener: Any, answer: Answer) -> None:
+    while True:
+        hub.spawn(_converse, listener.accept()[0], answer)
+
+
+def _converse(connection: Any, answer: Answer) -> None:
+    sessions: dict[str, Any] = {}
+    try:
+        with connection, connection.makefile("rb") as lines:
+            while (line := lines.readline(LONGEST_REQUEST)).endswith(b"\n"):
+                connection.sendall(json.dumps(answer(_parse(line), sessions)).encode() + b"\n")
+                hub.sleep(0)
+    except OSError:
+        pass  # the client has gone
+
+
+def _parse(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None

@@ -1,0 +1,1 @@
+"""One Catalyst-like switch: inputs and the time go in, ordered effects come out."""

@@ -1,0 +1,162 @@
+"""What a switch wants done. A port number here is a bridge port's, unless a docstring says not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum
+from typing import Union
+
+from ..tree import Role, State
+
+
+class Gate(IntEnum):
+    CLOSED = 0
+    LEARNING = 1
+    FORWARDING = 2
+
+
+class Tagging(Enum):
+    ACCESS = "access"
+    NATIVE = "native"
+    TAGGED = "tagged"
+
+
+@dataclass(frozen=True)
+class SetGate:
+    vlan: int
+    port: int
+    gate: Gate
+    tagging: Tagging
+
+
+@dataclass(frozen=True)
+class SetBundle:
+    """The physical ports that a bundle now consists of; none once it is gone."""
+
+    port: int
+    members: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class SetPortPower:
+    """Raise or drop the carrier of a physical port."""
+
+    port: int
+    enabled: bool
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """Nothing after this may take effect until everything before it has."""
+
+
+@dataclass(frozen=True)
+class SendFrame:
+    """A frame for a physical port. `speaker` is the (VLAN, bridge port) whose BPDU it is."""
+
+    port: int
+    data: bytes
+    speaker: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class LearnStation:
+    """Send this station's frames to `port`, and report after `watch` seconds of its silence."""
+
+    vlan: int
+    mac: int
+    port: int
+    watch: float | None
+    moved_from: int | None = None
+
+
+@dataclass(frozen=True)
+class ForgetStation:
+    vlan: int
+    mac: int
+
+
+@dataclass(frozen=True)
+class ForgetPort:
+    vlan: int
+    port: int
+
+
+@dataclass(frozen=True)
+class PortChanged:
+    """`wires` are the physical ports behind the bridge port."""
+
+    vlan: int
+    port: str
+    role: Role
+    state: State
+    reason: str
+    wires: tuple[int, ...] = ()
+    tagged: bool = False
+
+
+@dataclass(frozen=True)
+class TopologyChange:
+    vlan: int
+
+
+@dataclass(frozen=True)
+class Log:
+    """A line for the switch's log. Severities run from 0, the gravest, to 7."""
+
+    facility: str
+    severity: int
+    mnemonic: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"%{self.facility}-{self.severity}-{self.mnemonic}: {self.text}"
+
+
+@dataclass(frozen=True)
+class BpduHeard:
+    vlan: int
+    port: int
+    data: bytes
+
+
+@dataclass(frozen=True)
+class PortLeft:
+    vlan: int
+    port: int
+
+
+Notice = Union[PortChanged, TopologyChange, Log]
+Effect = Union[
+    SetGate,
+    SetBundle,
+    SetPortPower,
+    Barrier,
+    SendFrame,
+    LearnStation,
+    ForgetStation,
+    ForgetPort,
+    BpduHeard,
+    PortLeft,
+    Notice,
+]
+
+
+@dataclass
+class Outbox:
+    """The effects of one input. All trees close their ports before any opens one or speaks."""
+
+    closing: list[Effect] = field(default_factory=list)
+    needs_barrier: bool = False
+    opening: list[Effect] = field(default_factory=list)
+    frames: list[Effect] = field(default_factory=list)
+    stations: list[Effect] = field(default_factory=list)
+    notices: list[Effect] = field(default_factory=list)
+
+    def drain(self) -> list[Effect]:
+        if self.needs_barrier:
+            self.closing.append(Barrier())
+        effects = self.closing + self.opening + self.frames + self.stations + self.notices
+        self.closing, self.opening, self.frames, self.stations, self.notices = [], [], [], [], []
+        self.needs_barrier = False
+        return effects

@@ -1,0 +1,66 @@
+"""Sorts the frames that reach a switch's processor, and hands each to the tree it is for."""
+
+from __future__ import annotations
+
+from collections import deque
+from typing import TYPE_CHECKING
+
+from ..wire.ethernet import CISCO_PVST, IEEE_BRIDGES, Frame, MalformedFrame, parse_frame
+from ..wire.tree_frames import RootLinkQuery, TreeFrame, decode_tree_frame
+from .effects import BpduHeard
+from .ports import BridgePort, PhysicalPort
+from .settings import DEFAULT_VLAN
+
+if TYPE_CHECKING:
+    from .switch import Switch
+
+# A frame can overtake the notice that its link is up, so the latest few wait this long for it.
+_EARLY_FRAME_LIFETIME = 1.0
+_MOST_EARLY_FRAMES = 1024
+
+
+class Ingress:
+    def __init__(self, switch: Switch) -> None:
+        self._switch = switch
+        self._early: deque[tuple[float, PhysicalPort, bytes]] = deque(maxlen=_MOST_EARLY_FRAMES)
+
+    def link_came_up(self, port: PhysicalPort, now: float) -> None:
+        early = [entry for entry in self._early if now - entry[0] < _EARLY_FRAME_LIFETIME]
+        self._early.clear()
+        self._early.extend(entry for entry in early if entry[1] is not port)
+        for _, arrival, data in early:
+            if arrival is port:
+                self.receive(port, data, now)
+
+    def receive(self, port: PhysicalPort, data: bytes, now: float) -> None:
+        if not port.carrier:
+            self._early.append((now, port, data))
+            return
+        try:
+            frame = parse_frame(data)
+            if frame.destination in (IEEE_BRIDGES, CISCO_PVST):
+                self._receive_tree_frame(port, frame, data, now)
+        except MalformedFrame:
+            self._switch.counters["malformed_frames"] += 1
+
+    def _receive_tree_frame(
+        self, physical: PhysicalPort, frame: Frame, data: bytes, now: float
+    ) -> None:
+        switch, decoded = self._switch, decode_tree_frame(frame)
+        port = switch.bridge_port_of(physical.spec.number)
+        if port is None:
+            return
+        switch.counters["bpdus_received"] += 1
+        vlan = switch.vlans.get(_vlan_of(port, frame, decoded))
+        if vlan is None or port.number not in vlan.ports:
+            return
+        if not isinstance(decoded.message, RootLinkQuery):
+            switch.outbox.closing.append(BpduHeard(vlan.number, port.number, data))
+        switch.touch(vlan, now).tree.receive(port.number, decoded.message)
+
+
+def _vlan_of(port: BridgePort, frame: Frame, decoded: TreeFrame) -> int:
+    if frame.tag is not None:
+        return frame.tag if port.settings.trunk else 0
+    is_ieee = not decoded.is_pvst and not isinstance(decoded.message, RootLinkQuery)
+    return DEFAULT_VLAN if is_ieee and port.settings.trunk else port.settings.untagged_vlan

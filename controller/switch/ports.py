@@ -1,0 +1,80 @@
+"""Physical ports, and the bridge ports that spanning tree sees."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..tree import PortConfig
+from .effects import Tagging
+from .port_names import canonical_name
+from .settings import PortSettings, Settings
+
+DEFAULT_SPEED = 100
+# Bundles are numbered above any OpenFlow port of Open vSwitch.
+FIRST_BUNDLE = 0x10000
+LARGEST_PORT_NUMBER = 0xEFF
+
+
+@dataclass(frozen=True)
+class PortSpec:
+    number: int
+    name: str
+    mac: int
+    speed: int = DEFAULT_SPEED
+    shared: bool = False
+
+
+class PhysicalPort:
+    def __init__(self, spec: PortSpec) -> None:
+        self.spec = spec
+        self.key = canonical_name(spec.name)
+        self.carrier = False
+        self.powered = True
+        self.err_disabled = False
+
+
+@dataclass(frozen=True)
+class BridgePort:
+    """A physical port that is up, or a bundle of them."""
+
+    number: int
+    name: str
+    members: tuple[PortSpec, ...]
+    settings: PortSettings
+    speed: int
+
+    def tagging(self, vlan: int) -> Tagging:
+        if not self.settings.trunk:
+            return Tagging.ACCESS
+        return Tagging.NATIVE if vlan == self.settings.native_vlan else Tagging.TAGGED
+
+    def tag(self, vlan: int) -> int | None:
+        return None if vlan == self.settings.untagged_vlan else vlan
+
+    def config(self, settings: Settings, vlan: int) -> PortConfig:
+        own = self.settings
+        point_to_point = own.point_to_point
+        if point_to_point is None:
+            point_to_point = not self.members[0].shared
+        return PortConfig(
+            name=self.name,
+            port_id=port_id(own.vlan_priorities.get(vlan, own.priority), self.number),
+            cost=settings.cost(own, vlan, self.speed),
+            portfast=settings.has_portfast(own),
+            auto_edge=own.auto_edge and not own.trunk,
+            point_to_point=point_to_point,
+            loop_guard=settings.has_loop_guard(own) and point_to_point,
+        )
+
+
+def port_id_number(number: int) -> int:
+    """The number inside a port ID, which has twelve bits for it."""
+    if number >= FIRST_BUNDLE:
+        return LARGEST_PORT_NUMBER + 1 + number - FIRST_BUNDLE
+    return number & 0xFFF
+
+
+def port_id(priority: int, number: int) -> int:
+    # CatOS has six bits of priority and IOS four, so a high number costs the lowest two.
+    number = port_id_number(number)
+    return (priority & (0xF0 if number > 0x3FF else 0xFC)) << 8 | number

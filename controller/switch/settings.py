@@ -1,0 +1,167 @@
+"""Everything that commands can set on a switch, and the values that follow from it."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, field, replace
+
+from ..wire.bpdu import Times
+
+DEFAULT_VLAN = 1
+ALL_VLANS = frozenset(range(1, 4095))
+DEFAULT_PRIORITY = 32768
+DEFAULT_PORT_PRIORITY = 128
+DEFAULT_AGEING = 300
+DEFAULT_TIMES = Times()
+DEFAULT_UPDATE_RATE = 150
+UPLINKFAST_PRIORITY = 49152
+
+_SHORT_COSTS = (
+    (20_000, 1),
+    (10_000, 2),
+    (2_000, 3),
+    (1_000, 4),
+    (800, 5),
+    (500, 7),
+    (400, 8),
+    (300, 9),
+    (200, 12),
+    (100, 19),
+    (40, 41),
+    (30, 47),
+    (20, 56),
+    (16, 62),
+    (10, 100),
+)
+
+
+@dataclass
+class PortSettings:
+    enabled: bool = True
+    speed: int | None = None
+    cost: int | None = None
+    priority: int = DEFAULT_PORT_PRIORITY
+    vlan_costs: dict[int, int] = field(default_factory=dict)
+    vlan_priorities: dict[int, int] = field(default_factory=dict)
+    # None follows the switch's default, here and in the guards.
+    portfast: bool | None = None
+    portfast_on_trunk: bool = False
+    auto_edge: bool = True
+    point_to_point: bool | None = None
+    bpdu_guard: bool | None = None
+    bpdu_filter: bool | None = None
+    guard: str | None = None
+    routed: bool = False
+    switchport_mode: str | None = None
+    access_vlan: int = DEFAULT_VLAN
+    native_vlan: int = DEFAULT_VLAN
+    allowed_vlans: frozenset[int] = ALL_VLANS
+    channel_group: int | None = None
+    channel_mode: str = "off"
+    channel_silent: bool = True
+
+    @property
+    def trunk(self) -> bool:
+        return self.switchport_mode == "trunk"
+
+    @property
+    def untagged_vlan(self) -> int:
+        return self.native_vlan if self.trunk else self.access_vlan
+
+    def carries(self, vlan: int) -> bool:
+        return vlan in self.allowed_vlans if self.trunk else vlan == self.access_vlan
+
+    def copy(self) -> PortSettings:
+        return replace(
+            self, vlan_costs=dict(self.vlan_costs), vlan_priorities=dict(self.vlan_priorities)
+        )
+
+
+@dataclass
+class Settings:
+    mode: str = "stp"
+    extended_system_id: bool = False
+    long_costs: bool = False
+    vlans: dict[int, str] = field(default_factory=lambda: {DEFAULT_VLAN: ""})
+    vlans_without_tree: set[int] = field(default_factory=set)
+    priorities: dict[int, int] = field(default_factory=dict)
+    vlan_times: dict[int, Times] = field(default_factory=dict)
+    vlan_ageing: dict[int, int] = field(default_factory=dict)
+    hold_count: int = 6
+    uplinkfast: bool = False
+    update_rate: int = DEFAULT_UPDATE_RATE
+    update_all_protocols: bool = False
+    backbonefast: bool = False
+    portfast_default: bool = False
+    bpdu_guard_default: bool = False
+    bpdu_filter_default: bool = False
+    loop_guard_default: bool = False
+    errdisable_recovery: bool = False
+    errdisable_interval: int = 300
+    log_level: int = 5
+    ports: dict[str, PortSettings] = field(default_factory=dict)
+
+    def copy(self) -> Settings:
+        twin = Settings(**{name: copy.copy(value) for name, value in vars(self).items()})
+        twin.ports = {name: port.copy() for name, port in self.ports.items()}
+        return twin
+
+    def port(self, name: str) -> PortSettings:
+        """The settings of a port, by its canonical name."""
+        if name not in self.ports:
+            self.ports[name] = PortSettings()
+        return self.ports[name]
+
+    def priority(self, vlan: int) -> int:
+        default = UPLINKFAST_PRIORITY if self.uplinkfast else DEFAULT_PRIORITY
+        return self.priorities.get(vlan, default)
+
+    def priority_field(self, vlan: int) -> int:
+        """The top 16 bits of the bridge ID."""
+        priority = self.priority(vlan)
+        return priority & 0xF000 | vlan if self.extended_system_id else priority
+
+    def times(self, vlan: int) -> Times:
+        return self.vlan_times.get(vlan, DEFAULT_TIMES)
+
+    def ageing(self, vlan: int) -> int:
+        return self.vlan_ageing.get(vlan, DEFAULT_AGEING)
+
+    @property
+    def uplinkfast_increment(self) -> int:
+        return 10_000_000 if self.long_costs else 3000
+
+    def raised_for_uplinkfast(self, cost: int) -> int:
+        return cost + self.uplinkfast_increment if cost < self.uplinkfast_increment else cost
+
+    def default_cost(self, speed: int) -> int:
+        """The path cost of a link of `speed` Mb/s."""
+        if self.long_costs:
+            return max(1, 20_000_000 // speed)
+        return next((cost for least, cost in _SHORT_COSTS if speed >= least), 250)
+
+    def cost(self, port: PortSettings, vlan: int, speed: int) -> int:
+        cost = port.vlan_costs.get(vlan) or port.cost or self.default_cost(speed)
+        return self.raised_for_uplinkfast(cost) if self.uplinkfast else cost
+
+    def has_portfast(self, port: PortSettings) -> bool:
+        if port.trunk:
+            return bool(port.portfast) and port.portfast_on_trunk
+        return self.portfast_default if port.portfast is None else port.portfast
+
+    def has_loop_guard(self, port: PortSettings) -> bool:
+        return self.loop_guard_default if port.guard is None else port.guard == "loop"
+
+
+def timers_are_consistent(times: Times) -> bool:
+    """The relation that 802.1D-1998 8.10.2 asks of the three timers."""
+    return 2 * (times.forward_delay - 1) >= times.max_age >= 2 * (times.hello + 1)
+
+
+def times_for_diameter(diameter: int, hello: int) -> Times:
+    """The root macro's timers: what 802.1D's assumptions give for this many bridge hops."""
+    propagation = 4 * hello + (diameter - 1)  # three BPDUs lost, and a second at each bridge
+    max_age = propagation + (diameter - 1)  # each bridge may overstate the age by a second
+    transmit_halt, frame_lifetime = 1, diameter + 1
+    forward_delay = -(-(max_age + transmit_halt + frame_lifetime) // 2)
+    return Times(0, min(max(max_age, 6), 40), hello, min(max(forward_delay, 4), 30))

@@ -1,0 +1,60 @@
+"""A switch's state as plain data: one entry of `switches` in a result's `final`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..tree import Role, State
+from ..wire.bpdu import format_bridge_id
+from ..wire.ethernet import format_mac
+from .port_names import natural_key
+from .switch import Switch
+from .vlan import Vlan
+
+
+def switch_status(switch: Switch) -> dict[str, Any]:
+    return {
+        "mac": format_mac(switch.mac),
+        "mode": switch.settings.mode,
+        "counters": dict(switch.counters),
+        "vlans": {str(number): _vlan(switch, switch.vlans[number]) for number in sorted(switch.vlans)},
+    }
+
+
+def _vlan(switch: Switch, vlan: Vlan) -> dict[str, Any]:
+    tree = vlan.tree
+    return {
+        "bridge_id": format_bridge_id(tree.config.bridge_id),
+        "root_id": format_bridge_id(tree.root_id),
+        "root_cost": tree.root_cost,
+        "root_port": tree.root_port.config.name if tree.root_port else None,
+        "topology_changes": tree.counters["topology_changes"],
+        "stations": len(vlan.stations),
+        "ports": _ports(switch, vlan),
+    }
+
+
+def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
+    ports: dict[str, dict[str, Any]] = {}
+    for number, physical in sorted(switch.physical.items()):
+        settings = switch.settings.port(physical.key)
+        if settings.carries(vlan.number) and switch.bridge_port_of(number) is None:
+            speed = switch.speed_of(physical.key)
+            ports[physical.spec.name] = {
+                "role": Role.DISABLED.value,
+                "state": State.DISABLED.value,
+                "cost": switch.settings.cost(settings, vlan.number, speed),
+                "edge": False,
+                "reason": switch.why_disabled(physical),
+            }
+    for number, port in sorted(vlan.tree.ports.items()):
+        ports[port.config.name] = {
+            "role": port.role.value,
+            "state": port.state.value,
+            "cost": port.config.cost,
+            "edge": port.edge,
+            "reason": vlan.reported[number].reason,
+        }
+        if port.inconsistency:
+            ports[port.config.name]["inconsistent"] = port.inconsistency.value
+    return dict(sorted(ports.items(), key=lambda entry: natural_key(entry[0])))

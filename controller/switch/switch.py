@@ -1,0 +1,209 @@
+"""A switch: its ports and VLANs, and the inputs that drive them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Iterable
+
+from ..timers import Timers
+from ..tree import State
+from ..wire.ethernet import GROUP_BIT
+from ..wire.station_update import station_updates
+from .effects import Effect, Gate, Log, Outbox, SendFrame, SetPortPower
+from .ingress import Ingress
+from .port_names import canonical_name, implied_speed
+from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
+from .settings import DEFAULT_VLAN, Settings
+from .station_updates import StationUpdates
+from .vlan import Vlan
+
+MOST_STATIONS = 16_384
+
+
+class Switch:
+    """Call any number of inputs, each with the time, then `finish` for their effects."""
+
+    def __init__(
+        self, name: str, mac: int, settings: Settings, ports: Iterable[PortSpec] = ()
+    ) -> None:
+        self.name = name
+        self.mac = mac
+        self.settings = settings
+        self.physical: dict[int, PhysicalPort] = {}
+        self.bridge_ports: dict[int, BridgePort] = {}
+        self.vlans: dict[int, Vlan] = {}
+        self.counters: Counter[str] = Counter()
+        self.outbox = Outbox()
+        self.station_updates = StationUpdates()
+        self._ingress = Ingress(self)
+        self._vlan_timers: Timers[int] = Timers()
+        self._touched: dict[int, Vlan] = {}
+        self._by_key: dict[str, PhysicalPort] = {}
+        for spec in ports:
+            self._register(spec)
+
+    @property
+    def next_deadline(self) -> float:
+        return min(self._vlan_timers.next_deadline, self.station_updates.next_deadline)
+
+    def is_ready(self, now: float) -> bool:
+        busy = bool(self.station_updates)
+        return not busy and all(vlan.tree.is_ready(now) for vlan in self.vlans.values())
+
+    def find_port(self, name: str) -> PhysicalPort | None:
+        """By name in any spelling, or by number."""
+        key = canonical_name(name)
+        by_number = self.physical.get(int(key)) if key.isdecimal() and len(key) < 9 else None
+        return self._by_key.get(key) or by_number
+
+    def speed_of(self, key: str) -> int:
+        """In Mb/s, also for a port that a config names and no cable reaches."""
+        port = self.find_port(key)
+        natural = port.spec.speed if port else implied_speed(key) or DEFAULT_SPEED
+        return self.settings.port(key).speed or natural
+
+    def bridge_port_of(self, number: int) -> BridgePort | None:
+        return self.bridge_ports.get(number)
+
+    def why_disabled(self, port: PhysicalPort) -> str:
+        settings = self.settings.port(port.key)
+        if port.err_disabled:
+            return "BPDU guard disabled it"
+        if not settings.enabled:
+            return "it is shut down"
+        return "it is a routed port" if settings.routed else "its link is down"
+
+    def add_port(self, spec: PortSpec, now: float) -> None:
+        self.remove_port(spec.number, now)
+        self._register(spec)
+        self._sync_vlans(now)
+        self.refresh_port(self.physical[spec.number], now)
+
+    def remove_port(self, number: int, now: float) -> None:
+        if number in self.physical:
+            self.set_link(number, False, now)
+            self._by_key.pop(self.physical.pop(number).key, None)
+
+    def set_link(self, number: int, up: bool, now: float) -> None:
+        port = self.physical[number]
+        if port.carrier == up:
+            return
+        port.carrier = up
+        if up and not port.powered:
+            self.outbox.closing.append(SetPortPower(number, False))
+        self.refresh_port(port, now)
+        if up:
+            self._ingress.link_came_up(port, now)
+
+    def receive(self, number: int, data: bytes, now: float) -> None:
+        """A frame for one of the reserved addresses."""
+        if number in self.physical:
+            self._ingress.receive(self.physical[number], data, now)
+
+    def station_seen(self, vlan_number: int, port: int, mac: int, now: float) -> None:
+        vlan = self.vlans.get(vlan_number)
+        if vlan is None or vlan.gate(port) is Gate.CLOSED or mac & GROUP_BIT:
+            return
+        if vlan.stations.port_of(mac) is None and self.station_count >= MOST_STATIONS:
+            self.counters["stations_refused"] += 1
+        else:
+            self.touch(vlan, now).stations.seen(mac, port)
+
+    def station_silent(self, vlan_number: int, port: int, mac: int, now: float) -> None:
+        if vlan_number in self.vlans:
+            self.touch(self.vlans[vlan_number], now).stations.fell_silent(mac, port, now)
+
+    @property
+    def station_count(self) -> int:
+        return sum(len(vlan.stations) for vlan in self.vlans.values())
+
+    def flush_stations(self, vlan_number: int, now: float) -> None:
+        if vlan_number in self.vlans:
+            self.touch(self.vlans[vlan_number], now).stations.flush_all()
+
+    def expire_timers(self, now: float) -> None:
+        for number in self._vlan_timers.expired(now):
+            self.touch(self.vlans[number], now).tree.expire_timers()
+
+    def reconfigure(self, now: float) -> None:
+        """Start, or take up changed settings. What has not changed is not disturbed."""
+        self._sync_vlans(now)
+        for vlan in self.vlans.values():
+            self.touch(vlan, now).configure(now)
+        for port in self.physical.values():
+            self.refresh_port(port, now)
+
+    def finish(self, now: float) -> list[Effect]:
+        for number, vlan in self._touched.items():
+            vlan.collect(now)
+            self._vlan_timers.start(number, vlan.next_deadline)
+        self._touched.clear()
+        if self.station_updates:
+            self._send_station_updates(now)
+        return self.outbox.drain()
+
+    def touch(self, vlan: Vlan, now: float) -> Vlan:
+        vlan.tree.now = now
+        self._touched[vlan.number] = vlan
+        return vlan
+
+    def log(self, line: Log) -> None:
+        if line.severity <= self.settings.log_level:
+            self.outbox.notices.append(line)
+
+    def refresh_port(self, port: PhysicalPort, now: float) -> None:
+        spec, settings = port.spec, self.settings.port(port.key)
+        powered = settings.enabled and not port.err_disabled
+        if powered != port.powered:
+            port.powered = powered
+            self.outbox.closing.append(SetPortPower(spec.number, powered))
+        bridge_port = None
+        if port.carrier and powered and not settings.routed:
+            speed = self.speed_of(port.key)
+            bridge_port = BridgePort(spec.number, spec.name, (spec,), settings.copy(), speed)
+        self.set_bridge_port(spec.number, bridge_port, port.carrier, now)
+
+    def set_bridge_port(
+        self, number: int, port: BridgePort | None, has_link: bool, now: float
+    ) -> None:
+        if port is not None:
+            self.bridge_ports[number] = port
+        elif self.bridge_ports.pop(number, None) is None:
+            return
+        for vlan in self.vlans.values():
+            if port is not None and port.settings.carries(vlan.number):
+                self.touch(vlan, now).set_port(port)
+            elif number in vlan.ports:
+                self.touch(vlan, now).remove_port(number, has_link)
+
+    def _register(self, spec: PortSpec) -> None:
+        port = self.physical[spec.number] = PhysicalPort(spec)
+        self._by_key[port.key] = port
+        self.settings.port(port.key)
+
+    def _sync_vlans(self, now: float) -> None:
+        """Run a tree for each VLAN that exists and that some port carries."""
+        ports = [self.settings.port(port.key) for port in self.physical.values()]
+        wanted = {v for v in self.settings.vlans if any(port.carries(v) for port in ports)}
+        wanted = wanted or {DEFAULT_VLAN}
+        for number in set(self.vlans) - wanted:
+            vlan = self.touch(self.vlans.pop(number), now)
+            for port in list(vlan.ports):
+                vlan.remove_port(port, has_link=True)
+            del self._touched[number]
+            self._vlan_timers.stop(number)
+        for number in sorted(wanted.difference(self.vlans)):
+            self.vlans[number] = self.touch(Vlan(self, number, now), now)
+
+    def _send_station_updates(self, now: float) -> None:
+        for number, mac in self.station_updates.take(self.settings.update_rate, now):
+            vlan = self.vlans.get(number)
+            uplink = vlan.tree.root_port if vlan else None
+            if vlan is None or uplink is None or uplink.state is not State.FORWARDING:
+                continue
+            if vlan.stations.port_of(mac) in (None, uplink.number):
+                continue
+            port = vlan.ports[uplink.number]
+            self.counters["station_updates"] += 1
+            for data in station_updates(mac, port.tag(number), self.settings.update_all_protocols):
+                self.outbox.frames.append(SendFrame(port.members[0].number, data))

@@ -1,0 +1,177 @@
+"""One VLAN of a switch: its tree, its stations, and what the datapath has been told of both."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from ..stp.bridge import StpTree
+from ..timers import NEVER
+from ..tree import (
+    BridgeConfig,
+    Flush,
+    LoopGuardBlocked,
+    Role,
+    State,
+    TopologyChanged,
+    Transmit,
+    Tree,
+    TreeEvent,
+    UplinkSwitched,
+)
+from ..wire.bpdu import bridge_id
+from ..wire.tree_frames import RootLinkQuery, ieee_frame, pvst_frame, query_frame
+from . import log_lines
+from .effects import Gate, PortChanged, PortLeft, SendFrame, SetGate, Tagging, TopologyChange
+from .ports import BridgePort
+from .settings import DEFAULT_VLAN
+from .stations import Stations
+
+if TYPE_CHECKING:
+    from .switch import Switch
+
+_GATES = {State.LEARNING: Gate.LEARNING, State.FORWARDING: Gate.FORWARDING}
+_TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree}
+
+
+class Vlan:
+    def __init__(self, switch: Switch, number: int, now: float) -> None:
+        self._switch = switch
+        self._outbox = switch.outbox
+        self.number = number
+        self.tree: Tree[Any] = _TREES[self._protocol()](self._bridge_config(), now)
+        self.stations = Stations(number, switch.outbox)
+        self.ports: dict[int, BridgePort] = {}
+        self._gates: dict[int, tuple[Gate, Tagging]] = {}
+        self.reported: dict[int, PortChanged] = {}
+
+    @property
+    def next_deadline(self) -> float:
+        return min(self.tree.timers.next_deadline, self.stations.next_deadline)
+
+    def gate(self, port: int) -> Gate:
+        return self._gates[port][0] if port in self._gates else Gate.CLOSED
+
+    def configure(self, now: float) -> None:
+        config = self._bridge_config()
+        if self.tree.protocol != self._protocol():
+            self.tree = _TREES[self._protocol()](config, now)
+            for port in self.ports.values():
+                self.tree.add_port(port.number, port.config(self._switch.settings, self.number))
+        elif config != self.tree.config:
+            self.tree.configure(config)
+
+    def set_port(self, port: BridgePort) -> None:
+        """Add a port, or take up its new settings. Only a change of tagging restarts it."""
+        known, tree = self.ports.get(port.number), self.tree
+        if known is not None and known.tagging(self.number) is not port.tagging(self.number):
+            self.remove_port(port.number, has_link=True)
+        config = port.config(self._switch.settings, self.number)
+        self.ports[port.number] = port
+        if port.number not in tree.ports:
+            tree.add_port(port.number, config)
+        elif config != tree.ports[port.number].config:
+            tree.configure_port(port.number, config)
+
+    def remove_port(self, number: int, has_link: bool) -> None:
+        del self.ports[number]
+        self.tree.remove_port(number)
+        self._take_events()
+        self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link)
+        self._outbox.closing.append(PortLeft(self.number, number))
+        self.tree.changed.pop(number, None)
+        if number in self.reported:
+            reason = "it left the VLAN" if has_link else "its link is down"
+            last = self.reported.pop(number)
+            self._announce(replace(last, role=Role.DISABLED, state=State.DISABLED, reason=reason))
+
+    def collect(self, now: float) -> None:
+        """Turn what the tree did during this input into effects."""
+        tree = self.tree
+        self._take_events()
+        for number, reason in tree.changed.items():
+            gate = _GATES.get(tree.ports[number].state, Gate.CLOSED)
+            self._set_gate(number, gate, self.ports[number].tagging(self.number), has_link=True)
+            self._report(number, reason)
+        tree.changed.clear()
+        ageing = self._switch.settings.ageing(self.number) or NEVER
+        watch = min(ageing, tree.times.forward_delay)
+        self.stations.set_periods(watch if tree.short_ageing else ageing, watch)
+        self.stations.expire(now)
+
+    def _protocol(self) -> str:
+        return self._switch.settings.mode
+
+    def _bridge_config(self) -> BridgeConfig:
+        settings = self._switch.settings
+        return BridgeConfig(
+            bridge_id(settings.priority_field(self.number), self._switch.mac),
+            settings.times(self.number),
+            settings.uplinkfast,
+            settings.backbonefast,
+            settings.hold_count,
+        )
+
+    def _report(self, number: int, reason: str) -> None:
+        port, seen, last = self.ports[number], self.tree.ports[number], self.reported.get(number)
+        wires = tuple(member.number for member in port.members)
+        if last is None or (last.role, last.state, last.wires) != (seen.role, seen.state, wires):
+            tagged = port.tag(self.number) is not None
+            change = PortChanged(self.number, port.name, seen.role, seen.state, reason, wires, tagged)
+            self.reported[number] = change
+            self._announce(change, is_new_state=last is None or last.state is not seen.state)
+
+    def _announce(self, change: PortChanged, is_new_state: bool = True) -> None:
+        self._outbox.notices.append(change)
+        if is_new_state:
+            self._switch.log(log_lines.port_state(change))
+
+    def _set_gate(self, port: int, gate: Gate, tagging: Tagging, has_link: bool) -> None:
+        before = self.gate(port)
+        if gate is before:
+            return
+        if gate is Gate.CLOSED:
+            tagging = self._gates.pop(port)[1]
+        else:
+            self._gates[port] = gate, tagging
+        phase = self._outbox.opening if gate > before else self._outbox.closing
+        phase.append(SetGate(self.number, port, gate, tagging))
+        if gate is Gate.CLOSED:
+            self.stations.flush(port)
+        # A port without a link passes nothing already, so its successor need not wait.
+        self._outbox.needs_barrier |= before is Gate.FORWARDING and has_link
+
+    def _take_events(self) -> None:
+        events, self.tree.events = self.tree.events, []
+        for event in events:
+            self._handle(event)
+
+    def _handle(self, event: TreeEvent) -> None:
+        if isinstance(event, Transmit):
+            self._transmit(event)
+        elif isinstance(event, Flush):
+            self.stations.flush(event.port)
+        elif isinstance(event, TopologyChanged):
+            self._outbox.notices.append(TopologyChange(self.number))
+        elif isinstance(event, UplinkSwitched):
+            self.stations.move(event.old_port, event.new_port)
+            local = (mac for mac, port in self.stations if port not in event.uplinks)
+            self._switch.station_updates.add(self.number, local)
+            self._switch.log(log_lines.uplinkfast(self.ports[event.new_port].name, self.number))
+
+    def _transmit(self, event: Transmit) -> None:
+        port, message = self.ports.get(event.port), event.message
+        if port is None:
+            return
+        wire, tag = port.members[0], port.tag(self.number)
+        if isinstance(message, RootLinkQuery):
+            self._outbox.frames.append(SendFrame(wire.number, query_frame(wire.mac, message, tag)))
+            return
+        speaker: tuple[int, int] | None = (self.number, port.number)
+        # On a trunk the IEEE BPDU holds VLAN 1's tree, whichever VLAN is native.
+        has_ieee_copy = not port.settings.trunk or self.number == DEFAULT_VLAN
+        if port.settings.trunk:
+            data = pvst_frame(wire.mac, message, self.number, tag)
+            self._outbox.frames.append(SendFrame(wire.number, data, None if has_ieee_copy else speaker))
+        if has_ieee_copy:
+            self._outbox.frames.append(SendFrame(wire.number, ieee_frame(wire.mac, message), speaker))

@@ -1,0 +1,218 @@
+"""What a switch asks of one VLAN's spanning tree, whichever protocol runs it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from dataclasses import dataclass
+from enum import Enum
+from typing import Generic, Tuple, TypeVar, Union
+
+from .timers import Timers
+from .wire.bpdu import Times, Vector
+from .wire.tree_frames import TreeMessage
+
+# A relayed BPDU may wait one hold time at each of the last bridges before it is late.
+_LATE_AFTER_HELLO = 2.0
+
+
+class Role(str, Enum):
+    ROOT = "root"
+    DESIGNATED = "designated"
+    ALTERNATE = "alternate"
+    BACKUP = "backup"
+    DISABLED = "disabled"
+
+
+class State(str, Enum):
+    DISABLED = "disabled"
+    BLOCKING = "blocking"
+    DISCARDING = "discarding"
+    LISTENING = "listening"
+    LEARNING = "learning"
+    FORWARDING = "forwarding"
+
+
+class Inconsistency(str, Enum):
+    """Why a port is kept blocked whatever the protocol would do with it."""
+
+    ROOT = "root"
+    LOOP = "loop"
+    PVID = "pvid"
+    TYPE = "type"
+
+
+@dataclass(frozen=True)
+class BridgeConfig:
+    bridge_id: int
+    times: Times
+    uplinkfast: bool = False
+    backbonefast: bool = False
+    hold_count: int = 6
+
+
+@dataclass(frozen=True)
+class PortConfig:
+    name: str
+    port_id: int
+    cost: int
+    portfast: bool = False
+    auto_edge: bool = False
+    point_to_point: bool = True
+    loop_guard: bool = False
+
+
+@dataclass(frozen=True)
+class Transmit:
+    port: int
+    message: TreeMessage
+
+
+@dataclass(frozen=True)
+class Flush:
+    port: int
+
+
+@dataclass(frozen=True)
+class UplinkSwitched:
+    old_port: int
+    new_port: int
+    uplinks: frozenset[int]
+
+
+@dataclass(frozen=True)
+class TopologyChanged:
+    pass
+
+
+@dataclass(frozen=True)
+class LoopGuardBlocked:
+    port: int
+
+
+TreeEvent = Union[Transmit, Flush, UplinkSwitched, TopologyChanged, LoopGuardBlocked]
+
+
+class TreePort:
+    """A port whose link is up. A port that loses its link leaves the tree."""
+
+    def __init__(self, number: int, config: PortConfig, state: State, now: float) -> None:
+        self.number = number
+        self.config = config
+        self.role = Role.DESIGNATED
+        self.state = state
+        self.edge = config.portfast
+        self.inconsistency: Inconsistency | None = None
+        # The designated bridge's word for this segment; None while that bridge is ourselves.
+        self.received: Vector | None = None
+        self.received_times = Times()
+        self.received_at = now
+        self.up_at = now
+        self.speaks_legacy = False
+        self.bpdus_sent = 0
+        self.bpdus_received = 0
+        self.forward_transitions = 0
+
+
+Port = TypeVar("Port", bound=TreePort)
+
+
+class Tree(ABC, Generic[Port]):
+    """The switch sets `now`, calls one input, then collects `events` and `changed`."""
+
+    protocol: str
+
+    def __init__(self, config: BridgeConfig, now: float) -> None:
+        self.config = config
+        self.now = now
+        self.ports: dict[int, Port] = {}
+        self.root_id = config.bridge_id
+        self.root_cost = 0
+        self.root_port: Port | None = None
+        self.times = config.times
+        self.timers: Timers[Tuple[str, int]] = Timers()
+        self.events: list[TreeEvent] = []
+        self.changed: dict[int, str] = {}
+        self.cause = ""
+        self.counters: Counter[str] = Counter()
+        self.short_ageing = False
+        self.last_change_at = now
+        self.last_change_port = ""
+
+    @abstractmethod
+    def configure(self, config: BridgeConfig) -> None: ...
+
+    @abstractmethod
+    def add_port(self, number: int, config: PortConfig) -> None: ...
+
+    @abstractmethod
+    def configure_port(self, number: int, config: PortConfig) -> None: ...
+
+    @abstractmethod
+    def remove_port(self, number: int) -> None: ...
+
+    @abstractmethod
+    def receive(self, number: int, message: TreeMessage) -> None: ...
+
+    @abstractmethod
+    def set_inconsistency(self, number: int, inconsistency: Inconsistency | None) -> None: ...
+
+    @abstractmethod
+    def expire_timers(self) -> None: ...
+
+    @property
+    @abstractmethod
+    def changing(self) -> bool:
+        """Whether a topology-change period is running."""
+
+    @abstractmethod
+    def in_transition(self) -> bool:
+        """Whether some port is on its way to another state."""
+
+    def is_ready(self, now: float) -> bool:
+        late = now - self.times.hello - _LATE_AFTER_HELLO
+        ageing = any(p.received is not None and p.received_at < late for p in self.ports.values())
+        return not (ageing or self.changing or self.in_transition())
+
+    def offer(self, port: TreePort) -> Vector:
+        """What this bridge would say on the port as its designated bridge."""
+        return Vector(self.root_id, self.root_cost, self.config.bridge_id, port.config.port_id)
+
+    def move(self, port: TreePort, role: Role, state: State) -> None:
+        if (role, state) != (port.role, port.state):
+            port.forward_transitions += state is State.FORWARDING and port.state is not state
+            port.role, port.state = role, state
+            self.changed[port.number] = self.cause
+
+    def transmit(self, port: TreePort, message: TreeMessage) -> None:
+        port.bpdus_sent += 1
+        self.events.append(Transmit(port.number, message))
+
+    def count_topology_change(self, port: TreePort | None) -> None:
+        self.counters["topology_changes"] += 1
+        self.last_change_at = self.now
+        self.last_change_port = port.config.name if port else ""
+        self.events.append(TopologyChanged())
+
+    def guard_against_loop(self, port: TreePort) -> None:
+        """To be called when a port's information has aged out."""
+        if port.config.loop_guard and port.inconsistency is None:
+            port.inconsistency = Inconsistency.LOOP
+            self.events.append(LoopGuardBlocked(port.number))
+
+
+def path_through(port: TreePort) -> tuple[int, int, int, int, int]:
+    """The root path priority vector of a port that holds received information."""
+    assert port.received is not None
+    root, cost, bridge, sender = port.received
+    return root, cost + port.config.cost, bridge, sender, port.config.port_id
+
+
+def sane_times(times: Times) -> Times:
+    """Keep a peer's timers within the standard's ranges: zero would make ours spin."""
+    age, max_age, hello, forward_delay = times
+    if 6 <= max_age <= 40 and 1 <= hello <= 10 and 2 <= forward_delay <= 30:
+        return times
+    return Times(
+        age, min(max(max_age, 6), 40), min(max(hello, 1), 10), min(max(forward_delay, 2), 30)
+    )

@@ -1,0 +1,101 @@
+"""The ping test, with each mechanism in a lab of its own and all of them side by side."""
+
+from __future__ import annotations
+
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Thread
+from typing import Callable
+
+from ..topologies import load_lab
+from ..topologies.model import Lab
+from .network import Json
+from .results import FORMAT, new_result
+from .run import Backend, run_trial
+
+
+@dataclass(frozen=True)
+class Case:
+    lab: str
+    mechanism: str
+    event: int
+    failure: str
+    cisco: str
+
+
+CASES = (
+    Case("direct", "802.1D", 0, "direct", "30 s"),
+    Case("uplinkfast", "UplinkFast", 0, "direct", "1-5 s"),
+    Case("uplinkfast", "UplinkFast", 1, "uplink returns", "-"),
+    Case("indirect", "802.1D", 0, "indirect", "50 s"),
+    Case("backbonefast", "BackboneFast", 0, "indirect", "30 s"),
+    Case("link-up", "802.1D", 0, "host link-up", "30 s"),
+    Case("portfast", "PortFast", 0, "host link-up", "at once"),
+)
+
+# Labs that count milliseconds take turns, or their cuts would compete for the processors.
+_STAGGER = 0.5
+
+
+def demo_labs() -> dict[str, Lab]:
+    return {case.lab: load_lab(case.lab) for case in CASES}
+
+
+def expected_seconds(lab: Lab) -> float:
+    """How long a live run takes in protocol seconds, by a rehearsal in the simulator."""
+    elapsed = [0.0]
+    run_trial(replace(lab, probes=()), Backend(sim=True), 0, lambda _, time: elapsed.append(time))
+    return elapsed[-1] + 1
+
+
+def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> Json:
+    """`progress` gets a lab's name, its step and its protocol seconds so far."""
+    runs = {
+        name: _in_background(partial(_run, lab, backend, index, partial(progress, name)))
+        for index, (name, lab) in enumerate(demo_labs().items())
+    }
+    results = {name: run.result() for name, run in runs.items()}
+    first = next(iter(results.values()))
+    return {
+        "format": FORMAT,
+        "backend": first["backend"],
+        "speed": first["speed"],
+        "cases": [_figures(case, results[case.lab]) for case in CASES],
+        "results": list(results.values()),
+    }
+
+
+def _run(lab: Lab, backend: Backend, index: int, progress: Callable[[str, float], None]) -> Json:
+    result = new_result(lab, backend.sim, backend.speed, seed=0)
+    trial, environment = run_trial(lab, backend, index * _STAGGER % 2, progress)
+    result["trials"].append(trial)
+    result["environment"].update(environment)
+    progress("done", float("inf"))
+    return result
+
+
+def _in_background(work: Callable[[], Json]) -> Future[Json]:
+    """On a daemon thread, which an executor's are not: Ctrl-C must not wait for the labs."""
+    future: Future[Json] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=run, daemon=True).start()
+    return future
+
+
+def _figures(case: Case, result: Json) -> Json:
+    probe = result["trials"][0]["events"][case.event]["probes"][0]
+    return {
+        "lab": case.lab,
+        "mechanism": case.mechanism,
+        "failure": case.failure,
+        "cisco": case.cisco,
+        "interval": result["environment"]["lab"]["probes"][0]["interval"],
+        **probe,
+    }

@@ -1,0 +1,1 @@
+"""The live backend: Mininet, a private Open vSwitch and the controller process."""

@@ -1,0 +1,103 @@
+"""A lab on Mininet, Open vSwitch and the controller. Made only inside the worker's namespaces."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from importlib import metadata
+from typing import Sequence
+
+from ...controller.console.errors import CommandError
+from ...controller.options import Options
+from ...controller.service.client import Client, RequestRefused, is_served
+from ...topologies.model import Lab, Probe
+from ..network import Json, Network
+from ..probe_log import ProbeLog
+from . import daemons
+from .options import LiveOptions
+from .prober import Prober
+from .testbed import Testbed, prepare_namespace
+
+_FLIGHT_TIME = 0.05
+_LEARNING_TIME = 0.05
+
+
+class LiveNetwork(Network):
+    def __init__(self, lab: Lab, options: LiveOptions) -> None:
+        super().__init__(lab)
+        self.options = options
+        self.probe_flight_time = _FLIGHT_TIME * options.speed
+        self._prober = Prober(lab.hosts, lambda *how: self.testbed.make_socket(*how), options.speed)
+        self._next_notice = 0
+        prepare_namespace()
+        self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
+        self.datapath = daemons.choose_datapath(options.datapath)
+        self.testbed: Testbed = Testbed(lab, self.datapath)
+        self.controller = daemons.start_controller(self._controller_options())
+        self.controller.wait_for(lambda: is_served(daemons.CONTROL_SOCKET))
+        self.client = Client(daemons.CONTROL_SOCKET)
+        self.testbed.start()
+        self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
+
+    def now(self) -> float:
+        return time.monotonic() * self.options.speed
+
+    def run_until(self, until: float) -> None:
+        self.open_vswitch.check()
+        self.controller.check()
+        time.sleep(max(0, until - self.now()) / self.options.speed)
+
+    def is_ready(self) -> bool:
+        return bool(self.client.ask("ready")["ready"])
+
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        self.testbed.set_cable(link, side, plugged)
+
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        self.testbed.set_loss(link, side, lossy)
+
+    def execute(self, switch: str, line: str) -> str:
+        try:
+            return str(self.client.ask("exec", switch=switch, line=line)["output"])
+        except RequestRefused as error:
+            raise CommandError(str(error)) from None
+
+    def introduce(self, hosts: Sequence[str]) -> None:
+        for host in hosts:
+            self.testbed.speak(host)
+        time.sleep(_LEARNING_TIME)
+
+    def start_probes(self, probes: Sequence[Probe]) -> None:
+        pairs = [(probe.source, probe.target) for probe in probes]
+        self.testbed.pin_neighbours(pairs + [(target, source) for source, target in pairs])
+        self._prober.start(probes)
+
+    def stop_probes(self) -> list[ProbeLog]:
+        return self._prober.stop()
+
+    def status(self) -> Json:
+        return self.client.ask("status")
+
+    def take_notices(self) -> list[Json]:
+        reply = self.client.ask("notices", since=self._next_notice)
+        self._next_notice = reply["next"]
+        return list(reply["notices"])
+
+    def environment(self) -> Json:
+        return {
+            "datapath": self.datapath,
+            "flow_cache": self.options.flow_cache,
+            "open_vswitch": daemons.run("ovs-vswitchd", "--version").splitlines()[0].split()[-1],
+            "mininet": metadata.version("mininet"),
+            "os_ken": metadata.version("os-ken"),
+        }
+
+    def _controller_options(self) -> Options:
+        plan, dpids, options = self.lab.plan(), self.testbed.topo.dpids, self.options
+        switches = tuple(replace(switch, dpid=dpids[switch.name]) for switch in plan.switches)
+        return Options(
+            plan=replace(plan, switches=switches),
+            speed=options.speed,
+            flow_cache=options.flow_cache,
+            sockets=(*filter(None, [options.socket]), daemons.CONTROL_SOCKET),
+        )

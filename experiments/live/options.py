@@ -1,0 +1,16 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+DATAPATHS = ("auto", "kernel", "user")
+
+
+@dataclass(frozen=True)
+class LiveOptions:
+    """`socket` is a second control socket, for commands from outside the lab."""
+
+    speed: float = 1
+    datapath: str = "auto"
+    flow_cache: bool = False
+    socket: Path | None = None

@@ -1,0 +1,68 @@
+"""What the live backend needs of a machine."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+
+from ..network import MachineError
+
+_PROGRAMS = {
+    "ovs-vswitchd": "openvswitch-switch",
+    "ovsdb-server": "openvswitch-switch",
+    "ovs-vsctl": "openvswitch-switch",
+    "mnexec": "mininet",
+    "ifconfig": "net-tools",
+    "ip": "iproute2",
+    "tc": "iproute2",
+    "ethtool": "ethtool",
+    "ping": "iputils-ping",
+}
+_TRY_NAMESPACES = (
+    f"from {__package__} import kernel; kernel.leave_namespaces(); import os\n"
+    "if not os.fork(): kernel.mount_private_file_systems(); os._exit(0)\n"
+    "raise SystemExit(os.wait()[1] != 0)"
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    ok: bool
+    remedy: str
+
+
+def search_path() -> str:
+    """An ordinary user's PATH often lacks the folders that hold Open vSwitch."""
+    return os.environ.get("PATH", os.defpath) + ":/usr/local/sbin:/usr/sbin:/sbin"
+
+
+def basic_findings() -> list[Finding]:
+    on_linux = sys.platform.startswith("linux")
+    return [
+        Finding("Linux", on_linux, "use the Vagrantfile, or add --sim"),
+        Finding("root", os.geteuid() == 0, "run it with sudo, or add --sim"),
+        *(
+            Finding(name, bool(shutil.which(name, path=search_path())), f"sudo apt-get install {deb}")
+            for name, deb in _PROGRAMS.items()
+        ),
+    ]
+
+
+def all_findings() -> list[Finding]:
+    findings = basic_findings()
+    if os.geteuid() == 0:
+        attempt = subprocess.run([sys.executable, "-c", _TRY_NAMESPACES], capture_output=True, cwd="/")
+        remedy = "in a container, start it with --privileged"
+        findings.append(Finding("namespaces", attempt.returncode == 0, remedy))
+    has_datapath = os.path.exists("/dev/net/tun") or os.path.exists("/sys/module/openvswitch")
+    return [*findings, Finding("a datapath", has_datapath, "sudo modprobe tun")]
+
+
+def require_live_backend() -> None:
+    lacking = [finding for finding in basic_findings() if not finding.ok]
+    if lacking:
+        raise MachineError("\n".join(f"a live lab needs {f.subject}: {f.remedy}" for f in lacking))

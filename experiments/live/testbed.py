@@ -1,0 +1,117 @@
+"""The lab's Mininet network: its nodes, cables and hosts' sockets. It knows no controller state."""
+
+from __future__ import annotations
+
+import resource
+import socket
+from typing import Any, Sequence
+
+from mininet.log import setLogLevel
+from mininet.net import Mininet
+from mininet.node import OVSSwitch
+
+from ...controller.wire.ethernet import format_mac
+from ...topologies.mininet_topo import LabTopo
+from ...topologies.model import End, Lab
+from ..network import MachineError
+from . import kernel
+
+_DISCARD_PORT = 9
+_MOST_OPEN_FILES = 1 << 17
+
+
+class _ControllerAddress:
+    """All that a switch needs to know of a controller which Mininet did not start."""
+
+    name, protocol, port = "c0", "tcp", 6653
+
+    def IP(self) -> str:
+        return "127.0.0.1"
+
+
+class Testbed:
+    """Mininet sees only names that we made, since it puts them into shell commands."""
+
+    def __init__(self, lab: Lab, datapath: str) -> None:
+        self.lab = lab
+        self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
+        self._handles: dict[int, socket.socket] = {}
+        self._unplugged_at: dict[int, End] = {}
+        setLogLevel("error")
+        Mininet.inited = True  # or it would raise limits of the whole machine
+        self.net: Any = Mininet(self.topo, switch=OVSSwitch, controller=None)
+        self.nodes: dict[str, Any] = {name: self.net[made] for name, made in self.topo.names.items()}
+        for name in lab.hosts:
+            self._prepare_host(self.nodes[name])
+        for index, link in enumerate(lab.links):
+            if not link.starts_up:
+                self.set_cable(index, 0, plugged=False)
+
+    def start(self) -> None:
+        for name in self.lab.hubs:
+            self.nodes[name].start([])
+        switches = [self.nodes[name] for name in self.lab.switches]
+        for switch in switches:
+            switch.start([_ControllerAddress()])
+        OVSSwitch.batchStartup(switches)
+
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        ends = self.lab.links[link].ends
+        # A host keeps its own interface up, or it would lose its routes and neighbours.
+        end = ends[1 - side] if ends[side].node in self.lab.hosts else ends[side]
+        end = self._unplugged_at.pop(link, end)
+        if not plugged:
+            self._unplugged_at[link] = end
+        kernel.set_interface(self._handle(end.node), self.topo.interface(end), plugged)
+
+    def keep_cables_unplugged(self) -> None:
+        """A `no shutdown` raises the very interface that stands for an unplugged cable."""
+        for link in list(self._unplugged_at):
+            self.set_cable(link, 0, plugged=False)
+
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        end = self.lab.links[link].ends[side]
+        change = "replace dev {} root pfifo limit 0" if lossy else "del dev {} root"
+        complaint = self.nodes[end.node].cmd("tc qdisc", change.format(self.topo.interface(end)))
+        if complaint.strip():
+            raise MachineError(f"tc cannot make a silent fault here: {complaint.strip()}")
+
+    def make_socket(self, host: str, kind: int, protocol: int = 0) -> socket.socket:
+        with kernel.network_of(self.nodes[host].pid):
+            return socket.socket(socket.AF_INET, kind, protocol)
+
+    def pin_neighbours(self, pairs: Sequence[tuple[str, str]]) -> None:
+        """Without ARP, whose retries would add up to a second to an outage."""
+        for source, target in set(pairs):
+            node, far = self.nodes[source], self.lab.hosts[target]
+            entry = f"{far.address} lladdr {format_mac(far.mac)} dev {node.defaultIntf()}"
+            node.cmd("ip neigh replace", entry, "nud permanent")
+
+    def speak(self, host: str) -> None:
+        handle = self._handle(host)
+        handle.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, True)
+        try:
+            handle.sendto(b"", ("<broadcast>", _DISCARD_PORT))
+        except OSError:
+            pass  # it is unplugged
+
+    def _handle(self, node: str) -> socket.socket:
+        owner = self.nodes[node].pid if node in self.lab.hosts else 0
+        if owner not in self._handles:
+            self._handles[owner] = self.make_socket(node, socket.SOCK_DGRAM)
+        return self._handles[owner]
+
+    def _prepare_host(self, host: Any) -> None:
+        with kernel.network_of(host.pid):
+            kernel.turn_off_ipv6()
+        for interface in host.intfNames():
+            # The userspace datapath leaves offloaded checksums unfinished, and TCP then hangs.
+            host.cmd(f"ethtool -K {interface} tx off; ip route add default dev {interface}")
+
+
+def prepare_namespace() -> None:
+    kernel.turn_off_ipv6()
+    with socket.socket() as handle:
+        kernel.set_interface(handle, "lo", up=True)
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, _MOST_OPEN_FILES), most))

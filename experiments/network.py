@@ -1,0 +1,67 @@
+"""What the scenario runner needs from a backend."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, Dict, Sequence
+
+from ..topologies.model import Lab, Probe
+from .probe_log import ProbeLog
+
+Json = Dict[str, Any]
+
+
+class MachineError(Exception):
+    """The machine lacks something that the live backend needs. The message says what mends it."""
+
+
+class Network(ABC):
+    """A running lab. Times are protocol seconds, on a clock that starts anywhere."""
+
+    # How long before an event a probe may have left and still be lost to it.
+    probe_flight_time = 0.0
+    foreign_sampling_time = 0.0
+
+    def __init__(self, lab: Lab) -> None:
+        self.lab = lab
+
+    @abstractmethod
+    def now(self) -> float: ...
+
+    @abstractmethod
+    def run_until(self, until: float) -> None: ...
+
+    @abstractmethod
+    def is_ready(self) -> bool: ...
+
+    @abstractmethod
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        """Plug or unplug a link at one end. Both ends see the carrier change."""
+
+    @abstractmethod
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        """Lose, or stop losing, all that one end of a link sends."""
+
+    @abstractmethod
+    def execute(self, switch: str, line: str) -> str:
+        """Raises `CommandError`."""
+
+    @abstractmethod
+    def introduce(self, hosts: Sequence[str]) -> None:
+        """Have each host speak once, as it would in resolving addresses."""
+
+    @abstractmethod
+    def start_probes(self, probes: Sequence[Probe]) -> None: ...
+
+    @abstractmethod
+    def stop_probes(self) -> list[ProbeLog]: ...
+
+    @abstractmethod
+    def status(self) -> Json: ...
+
+    @abstractmethod
+    def take_notices(self) -> list[Json]:
+        """Port changes and log lines since the last call."""
+
+    @abstractmethod
+    def environment(self) -> Json: ...

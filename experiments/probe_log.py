@@ -1,0 +1,74 @@
+"""What one probe sent and got back, and the figures that follow."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from bisect import bisect_left
+from typing import Any
+
+MOST_COPIES = 255
+# TCP loses nothing, so a message counts as unanswered when its echo takes longer than this.
+TCP_PATIENCE = 0.1
+
+_LOSSES = re.compile(b"\0+")
+_CONTEXT = 3
+_MOST_GAPS = 1000
+
+
+class ProbeLog:
+    def __init__(self) -> None:
+        self.sent = array("d")
+        self.answers = bytearray()
+        self.delays = array("f")
+
+    def record_sends(self, times: list[float], answers: int = 0) -> None:
+        self.sent.extend(times)
+        self.answers.extend(bytes([min(answers, MOST_COPIES)]) * len(times))
+        self.delays.extend(array("f", [0]) * len(times))
+
+    def record_answer(self, sequence: int, time: float) -> None:
+        if sequence < len(self.sent) and self.answers[sequence] < MOST_COPIES:
+            if not self.answers[sequence]:
+                self.delays[sequence] = time - self.sent[sequence]
+            self.answers[sequence] += 1
+
+    def boundary(self, time: float, flight_time: float) -> int:
+        """The first send that belongs to an event: losses just before it were its doing too."""
+        index = first = bisect_left(self.sent, time)
+        while first and not self.answers[first - 1]:
+            first -= 1
+            if self.sent[first] < time - flight_time:
+                return index
+        return first
+
+    def figures(self, first: int, end: int, origin: float) -> dict[str, Any]:
+        """Of the sends from `first` up to `end`, with times counted from `origin`."""
+        window = self.answers[first:end]
+        runs = [match.span() for match in _LOSSES.finditer(self.answers, first, end)]
+        lost = window.count(0)
+        figures: dict[str, Any] = {
+            "outage_s": 0.0 if window else None,
+            "sent": len(window),
+            "lost": lost,
+            "duplicates": sum(window) - (len(window) - lost),
+        }
+        if runs and runs[-1][1] == end:
+            figures["outage_s"] = None
+        elif runs:
+            start, stop = max(runs, key=lambda run: self.sent[run[1]] - self.sent[run[0]])
+            figures["outage_s"] = round(self.sent[stop] - self.sent[start], 6)
+            around = [*range(max(start - _CONTEXT, 0), start), *range(stop, min(stop + _CONTEXT, end))]
+            figures["around"] = [self._reply(n, origin) for n in around if self.answers[n]]
+        figures["gaps"] = [
+            [self._time(start, origin), self._time(stop, origin) if stop < end else None]
+            for start, stop in runs[:_MOST_GAPS]
+        ]
+        return figures
+
+    def _time(self, sequence: int, origin: float) -> float:
+        return round(self.sent[sequence] - origin, 6)
+
+    def _reply(self, sequence: int, origin: float) -> dict[str, float]:
+        delay = round(self.delays[sequence], 6)
+        return {"sequence": sequence, "at_s": self._time(sequence, origin), "delay_s": delay}

@@ -1,0 +1,69 @@
+"""The result file: made, saved and read back."""
+
+from __future__ import annotations
+
+import datetime
+import itertools
+import json
+import os
+import platform
+from importlib import metadata
+from pathlib import Path
+
+from ..controller.ownership import write_atomically
+from ..topologies.model import Lab
+from ..topologies.problems import refuse
+from ..topologies.text_files import read_text
+from .network import Json
+
+FORMAT = 1
+RESULT_NAME = "result.json"
+
+_LARGEST_RESULT = 1_000_000_000
+
+
+def new_result(lab: Lab, sim: bool, speed: float, seed: int) -> Json:
+    return {
+        "format": FORMAT,
+        "lab": lab.name,
+        "backend": "sim" if sim else "live",
+        "speed": int(speed) if speed == int(speed) else speed,
+        "environment": {**machine(), "seed": seed, "lab": lab.resolved},
+        "trials": [],
+    }
+
+
+def machine() -> Json:
+    return {
+        "date": datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds"),
+        "stplab": metadata.version("stplab"),
+        "python": platform.python_version(),
+        "kernel": platform.release(),
+        "processors": os.cpu_count(),
+        "load": round(os.getloadavg()[0], 2),
+    }
+
+
+def save_result(result: Json, folder: Path, name: str = RESULT_NAME) -> Path:
+    """An earlier result in the folder is kept, under a numbered name."""
+    path = folder / name
+    if path.exists():
+        numbered = (path.with_name(f"{path.stem}.{n}{path.suffix}") for n in itertools.count(1))
+        path.rename(next(candidate for candidate in numbered if not candidate.exists()))
+    write_atomically(path, json.dumps(result, indent=1).encode() + b"\n")
+    return path
+
+
+def load_result(path: str | os.PathLike[str]) -> Json:
+    """Read a result file, or the one in a folder. Raises `LabError` if it is not one."""
+    file = Path(path) / RESULT_NAME if os.path.isdir(path) else Path(path)
+    try:
+        result = json.loads(read_text(file, _LARGEST_RESULT))
+    except (ValueError, RecursionError) as error:
+        message = "is not JSON: name a file that --out or --json wrote"
+        raise refuse(str(file), message, getattr(error, "lineno", None)) from None
+    if not isinstance(result, dict) or "format" not in result:
+        raise refuse(str(file), "is not a result: name a file that --out or --json wrote")
+    if result["format"] != FORMAT:
+        raise refuse(str(file), f"has format {result['format']}, not {FORMAT}: upgrade stplab")
+    return result

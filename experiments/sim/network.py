@@ -1,0 +1,215 @@
+"""The controller's own switches, exchanging encoded frames in virtual time."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from typing import Any, Callable, Sequence, Tuple
+
+from ...controller.console.session import Session
+from ...controller.fabric.fabric import Fabric, Work
+from ...controller.service.requests import notice_json
+from ...controller.switch.effects import (
+    Barrier,
+    Effect,
+    LearnStation,
+    Log,
+    PortChanged,
+    SendFrame,
+    SetPortPower,
+    TopologyChange,
+)
+from ...controller.timers import NEVER, Timers
+from ...controller.wire.ethernet import BROADCAST, parse_frame
+from ...topologies.model import Lab, Probe
+from ..network import Json, Network
+from ..probe_log import ProbeLog
+from .cabling import Cabling, Journey
+from .datapath import Packet
+from .probes import SimProbes
+
+# Round figures that give events an order. They are a model, not a measurement.
+CARRIER_DELAY = 0.001
+FRAME_DELAY = 0.0002
+
+
+class SimNetwork(Network):
+    def __init__(self, lab: Lab) -> None:
+        super().__init__(lab)
+        self.fabric = Fabric()
+        self.cabling = Cabling(lab)
+        # Counts changes to anything that decides a frame's fate.
+        self.version = 0
+        self.after_each_effect: Callable[[str, Effect], None] | None = None
+        self._now = 0.0
+        self._queue: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
+        self._order = itertools.count()
+        self._watches: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
+        self._plugged = [link.starts_up for link in lab.links]
+        self._unpowered: set[tuple[int, int]] = set()
+        self._probes = SimProbes(self, ())
+        self._sessions: dict[str, Session] = {}
+        self._notices: list[Json] = []
+        for plan in lab.switches.values():
+            switch = plan.build()
+            self.fabric.add(switch, 0)
+            for port in plan.ports:
+                link, _ = self.cabling.sockets[plan.name, port.number]
+                switch.set_link(port.number, self._plugged[link], 0)
+            self._finish(plan.name)
+
+    def now(self) -> float:
+        return self._now
+
+    @property
+    def next_deadline(self) -> float:
+        queued = self._queue[0][0] if self._queue else NEVER
+        return min(queued, self.fabric.next_deadline, self._watches.next_deadline)
+
+    def run_until(self, until: float) -> None:
+        while True:
+            deadline = self.next_deadline
+            if self._probes.due < min(deadline, until):
+                self._now = max(self._now, self._probes.due)
+                self._probes.step(min(deadline, until))
+            elif deadline <= until:
+                self._now = max(self._now, deadline)
+                self._step()
+            else:
+                self._now = max(self._now, until)
+                return
+
+    def is_ready(self) -> bool:
+        return not self._queue and self.fabric.is_ready(self._now)
+
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        self._plugged[link] = plugged
+        self._update_carrier(link)
+
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        (self.cabling.lossy.add if lossy else self.cabling.lossy.discard)((link, side))
+        self.version += 1
+
+    def execute(self, switch: str, line: str) -> str:
+        if switch not in self._sessions:
+            self._sessions[switch] = Session(self.fabric.switches[switch])
+        try:
+            return self._sessions[switch].execute(line, self._now)
+        finally:
+            self._finish(switch)
+
+    def introduce(self, hosts: Sequence[str]) -> None:
+        for host in hosts:
+            self.send_from_host(host, BROADCAST)
+
+    def start_probes(self, probes: Sequence[Probe]) -> None:
+        self._probes = SimProbes(self, probes)
+
+    def stop_probes(self) -> list[ProbeLog]:
+        logs, self._probes = self._probes.logs, SimProbes(self, ())
+        return logs
+
+    def status(self) -> Json:
+        return self.fabric.status(self._now)
+
+    def take_notices(self) -> list[Json]:
+        notices, self._notices = self._notices, []
+        return notices
+
+    def environment(self) -> Json:
+        return {"datapath": "simulated"}
+
+    def send_from_host(self, host: str, destination: int) -> Journey:
+        return self._carry(host, 1, Packet(self.lab.hosts[host].mac, destination))
+
+    def _step(self) -> None:
+        now = self._now
+        if self._queue and self._queue[0][0] <= now:
+            _, _, action, arguments = heapq.heappop(self._queue)
+            action(*arguments)
+        elif self.fabric.next_deadline <= now:
+            self._carry_out(self.fabric.expire_timers(now))
+        else:
+            self._check_watch(*next(self._watches.expired(now)))
+
+    def _later(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        heapq.heappush(self._queue, (self._now + delay, next(self._order), action, arguments))
+
+    def _finish(self, name: str) -> None:
+        self._carry_out(self.fabric.finish(self.fabric.switches[name], self._now))
+
+    def _carry_out(self, work: Work) -> None:
+        for name, effects in work.items():
+            for effect in effects:
+                self._perform(name, effect)
+                if self.after_each_effect:
+                    self.after_each_effect(name, effect)
+
+    def _perform(self, name: str, effect: Effect) -> None:
+        if isinstance(effect, SendFrame):
+            frame = parse_frame(effect.data)
+            packet = Packet(frame.source, frame.destination, effect.data)
+            self._carry(name, effect.port, packet, frame.tag)
+        elif isinstance(effect, (PortChanged, Log)):
+            self._notices.append(notice_json(self._now, name, effect))
+        elif isinstance(effect, Barrier):
+            self._later(0, self._pass_barrier, name)
+        elif isinstance(effect, SetPortPower):
+            socket = self.cabling.sockets[name, effect.port]
+            (self._unpowered.discard if effect.enabled else self._unpowered.add)(socket)
+            self._update_carrier(socket[0])
+        elif not isinstance(effect, TopologyChange):
+            self.cabling.datapaths[name].apply(effect, self._now)
+            self.version += 1
+            if isinstance(effect, LearnStation) and effect.watch is not None:
+                key = effect.vlan, effect.port, effect.mac
+                self._watches.start((name, key), self._now + effect.watch)
+
+    def _carry(self, node: str, wire: int, packet: Packet, tag: int | None = None) -> Journey:
+        journey = self.cabling.carry(node, wire, packet, tag)
+        for watch in journey.watched:
+            watch.last_seen = self._now
+        for name, port, _ in journey.processors:
+            self._later(FRAME_DELAY, self._deliver, name, port, packet.data)
+        for name, vlan, port in journey.strangers:
+            self._later(0, self._learn, name, vlan, port, packet.source)
+        self.version += bool(journey.strangers)
+        return journey
+
+    def _deliver(self, name: str, port: int, data: bytes) -> None:
+        self.fabric.switches[name].receive(port, data, self._now)
+        self._finish(name)
+
+    def _learn(self, name: str, vlan: int, port: int, mac: int) -> None:
+        self.fabric.switches[name].station_seen(vlan, port, mac, self._now)
+        self._finish(name)
+
+    def _pass_barrier(self, name: str) -> None:
+        self._carry_out(self.fabric.barrier_passed(name, self._now))
+
+    def _check_watch(self, name: str, key: tuple[int, int, int]) -> None:
+        watches = self.cabling.datapaths[name].watches
+        if key not in watches:
+            return
+        silent_at = watches[key].last_seen + watches[key].period
+        if silent_at > self._now:
+            self._watches.start((name, key), silent_at)
+            return
+        del watches[key]
+        self.version += 1
+        self.fabric.switches[name].station_silent(*key, self._now)
+        self._finish(name)
+
+    def _update_carrier(self, link: int) -> None:
+        powered = (link, 0) not in self._unpowered and (link, 1) not in self._unpowered
+        carrier = self._plugged[link] and powered
+        if carrier != self.cabling.carrier[link]:
+            self.cabling.carrier[link] = carrier
+            self.version += 1
+            for end in self.lab.links[link].ends:
+                if end.node in self.lab.switches:
+                    self._later(CARRIER_DELAY, self._notice_carrier, end.node, end.number, carrier)
+
+    def _notice_carrier(self, name: str, port: int, carrier: bool) -> None:
+        self.fabric.switches[name].set_link(port, carrier, self._now)
+        self._finish(name)

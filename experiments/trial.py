@@ -1,0 +1,183 @@
+"""Plays a lab's events on a network, and writes down what the probes felt."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Callable
+
+from ..controller.console.errors import CommandError
+from ..topologies.model import FAULTS, Event, Lab, Probe
+from .faults import Faults
+from .history import History
+from .network import Json, Network
+from .probe_log import ProbeLog
+
+Progress = Callable[[str, float], None]
+
+_POLL = 0.1
+_PROGRESS_STEP = 1.0
+_LEAD_IN = 0.2
+# A probe's frame that arrives this often has gone round.
+_COPIES_OF_A_LOOP = 3
+
+
+@dataclass
+class _Played:
+    event: Event
+    time: float
+    output: Json
+
+
+def patience(lab: Lab) -> float:
+    """How long to wait for ready: enough for several reconvergences in a row."""
+    times = [t for switch in lab.switches.values() for t in switch.settings.vlan_times.values()]
+    return 4 * max([50, *(t.max_age + 2 * t.forward_delay for t in times)]) + 100
+
+
+def quiet_time(lab: Lab) -> float:
+    """How long a silent fault can go unnoticed, while every switch still looks ready."""
+    times = [t for switch in lab.switches.values() for t in switch.settings.vlan_times.values()]
+    return 2 * max([2, *(t.hello for t in times)]) + 1
+
+
+class Trial:
+    """`progress` gets the present step and the protocol seconds since the start."""
+
+    def __init__(self, network: Network, progress: Progress | None = None) -> None:
+        self.network = network
+        self.faults = Faults(network)
+        self._lab = network.lab
+        self._progress = progress
+        self._started = self._reported = network.now()
+        self._step = "converging"
+        self._played: list[_Played] = []
+        self._notices: list[Json] = []
+
+    def run(self, phase: float = 0) -> Json:
+        """`phase` puts off time 0, so that events fall elsewhere between two hellos."""
+        network, lab = self.network, self._lab
+        converged = self.wait_until_ready()
+        ready_at = network.now()
+        self.wait(ready_at + phase)
+        network.introduce(list({h: None for p in lab.probes for h in (p.source, p.target)}))
+        network.start_probes(lab.probes)
+        self.wait(network.now() + _LEAD_IN)
+        origin, self._step = network.now(), "running"
+        for event in lab.events:
+            self.wait(origin + event.at)
+            self.play(event)
+        if lab.duration is not None:
+            self.wait(origin + lab.duration)
+        elif lab.events or lab.probes:
+            self.wait(network.now() + quiet_time(lab))
+            self.wait_until_ready()
+            self.wait(network.now() + _LEAD_IN)
+        logs = network.stop_probes()
+        final = network.status()
+        self._notices += network.take_notices()
+        history = History(lab, self._notices, self.faults.changes)
+        return {
+            "converged_s": history.convergence_time(ready_at) if converged else None,
+            "loops": self._count_loops(history, logs),
+            "phase_s": round(phase, 6),
+            "duration_s": round(network.now() - origin, 6),
+            "probes": [
+                {**_describe(probe), **log.figures(0, len(log.sent), origin)}
+                for probe, log in zip(lab.probes, logs)
+            ],
+            "events": self._measure(history, logs, origin),
+            "final": final,
+            "timeline": [_relative(notice, origin) for notice in self._notices],
+        }
+
+    def wait(self, until: float) -> None:
+        while (now := self.network.now()) < until:
+            if self._progress and now >= self._reported + _PROGRESS_STEP:
+                self._progress(self._step, now - self._started)
+                self._reported = now
+            self.network.run_until(min(until, now + _PROGRESS_STEP))
+
+    def wait_until_ready(self) -> bool:
+        deadline = self.network.now() + patience(self._lab)
+        while not self.network.is_ready():
+            if self.network.now() >= deadline:
+                return False
+            self.wait(self.network.now() + _POLL)
+        return True
+
+    def play(self, event: Event) -> None:
+        played = _Played(event, self.network.now(), {})
+        self._played.append(played)
+        if event.action == "do":
+            played.output = self._execute(event)
+        else:
+            self.faults.apply(event)
+        self._step = f"after {event.action} {event.target}"
+
+    def _execute(self, event: Event) -> Json:
+        replies, refusal = [], {}
+        for line in event.commands:
+            try:
+                replies.append(self.network.execute(event.target, line))
+            except CommandError as error:
+                refusal = {"error": f"{line}: {error}"}
+                break
+        self.network.execute(event.target, "end")
+        return {"output": "\n".join(filter(None, replies)), **refusal}
+
+    def _count_loops(self, history: History, logs: list[ProbeLog]) -> int:
+        # A foreign bridge's states are sampled, so a brief overlap of them proves nothing.
+        shortest = self.network.foreign_sampling_time if self._lab.foreign_switches else 0
+        stormed = any(max(log.answers, default=0) >= _COPIES_OF_A_LOOP for log in logs)
+        return max(history.count_loops(shortest), int(stormed))
+
+    def _measure(self, history: History, logs: list[ProbeLog], origin: float) -> list[Json]:
+        measured = [played for played in self._played if not played.event.only_looks]
+        entries = []
+        for played in self._played:
+            event = played.event
+            entry = {"at_s": event.at, "action": event.action, "target": event.target}
+            entries.append({**entry, **played.output, "probes": []})
+        by_event = {id(played): entry for played, entry in zip(self._played, entries)}
+        # Events of the same moment are one failure, and share its figures.
+        moments = {played.event.at: played.time for played in reversed(measured)}
+        starts = sorted(moments.values())
+        for start, end in zip(starts, [*starts[1:], math.inf]):
+            group = [played for played in measured if moments[played.event.at] == start]
+            before = self._paths(history, start)
+            restores = any(played.event.action not in (*FAULTS, "do") for played in group)
+            after = self._paths(history, end) if restores else before
+            for index, (probe, log) in enumerate(zip(self._lab.probes, logs)):
+                span = (log.boundary(time, self.network.probe_flight_time) for time in (start, end))
+                figures = {**_describe(probe), **log.figures(*span, origin=origin)}
+                for played in group:
+                    paths = before if played.event.action in FAULTS else after
+                    on_path = self._on_path(played.event, paths[index])
+                    by_event[id(played)]["probes"].append({**figures, "on_path": on_path})
+        return entries
+
+    def _paths(self, history: History, time: float) -> list[list[list[int]] | None]:
+        graph = history.graph_before(time)
+        return [graph.path(probe.source, probe.target) for probe in self._lab.probes]
+
+    def _on_path(self, event: Event, path: list[list[int]] | None) -> bool | None:
+        """None where it cannot be told: a command, or one member of a bundle."""
+        if event.action == "do":
+            return None
+        for hop in path or []:
+            if event.link in hop:
+                return True if len(hop) == 1 else None
+            ends = self._lab.links[hop[0]].ends
+            if event.link is None and any(end.node == event.target for end in ends):
+                return True
+        return False
+
+
+def _describe(probe: Probe) -> Json:
+    return {"from": probe.source, "to": probe.target, "kind": probe.kind}
+
+
+def _relative(notice: Json, origin: float) -> Json:
+    fields = {key: value for key, value in notice.items() if key not in ("time", "wires", "tagged")}
+    return {"at_s": round(notice["time"] - origin, 6), **fields}

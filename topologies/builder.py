@@ -1,0 +1,169 @@
+"""Turns a lab document into a `Lab`, or reports everything that is wrong with it."""
+
+from __future__ import annotations
+
+import ipaddress
+import itertools
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, Callable, Hashable, Iterator, TypeVar
+
+from ..controller.switch.ports import PortSpec
+from ..controller.switch.settings import Settings
+from ..controller.switch.switch import Switch
+from ..controller.wire.ethernet import format_mac
+from . import limits
+from .configs import configure
+from .document import Document
+from .model import Host, Lab, LabSwitch, Link
+from .problems import LabError, refuse
+from .resolved import resolved_document
+from .scenario import EventReader, read_probes
+from .schema import FORMAT_VERSION, Entry, HostEntry, LabEntry, SwitchEntry, read_entry
+from .wiring import Wiring
+
+_FIRST_SWITCH_MAC = 0x0200_0000_0001
+_FIRST_HOST_MAC = 0x0200_0001_0001
+_PORT_MACS = 0x0600_0000_0000
+_FIRST_ADDRESS = ipaddress.IPv4Address("10.0.0.1")
+
+E = TypeVar("E", bound=Entry)
+T = TypeVar("T")
+
+
+def build_lab(document: Document, mode: str | None = None) -> Lab:
+    """`mode` takes the place of the file's own."""
+    top = _read_top(document)
+    kinds = _read_names(top, document)
+    switches = _read_entries(SwitchEntry, "switches", top.switches, document)
+    hosts = _read_entries(HostEntry, "hosts", top.hosts, document)
+    _refuse_repeats(switches, hosts, document)
+    links = Wiring(document, kinds).read(top.links)
+    macs = {entry.mac for entry in (*switches.values(), *hosts.values())}
+    configured, commands = _build_switches(switches, links, macs, mode or top.mode, top, document)
+    lab = Lab(
+        name=top.name or PurePath(document.file).stem,
+        switches=configured,
+        hosts=_build_hosts(hosts, macs),
+        hubs=tuple(top.hubs),
+        links=links,
+        duration=top.duration,
+        description=top.description,
+        mode=mode or top.mode,
+        protection=top.protection,
+    )
+    lab = replace(lab, probes=read_probes(top.probes, lab, document))
+    lab = replace(lab, events=EventReader(lab, document).read(top.events))
+    _refuse_long_probing(lab, document)
+    if document.problems:
+        raise LabError(document.problems)
+    warnings = tuple(str(warning) for warning in document.warnings)
+    return replace(lab, warnings=warnings, resolved=resolved_document(lab, commands))
+
+
+def _read_top(document: Document) -> LabEntry:
+    if not isinstance(document.data, dict):
+        raise refuse(document.file, 'a lab starts with "switches:" (see "stplab labs uplinkfast")', 1)
+    top = read_entry(LabEntry, document.data, (), document)
+    assert top is not None  # every key has a default
+    if top.version != FORMAT_VERSION:
+        message = f"this stplab reads lab files of version {FORMAT_VERSION}: upgrade it"
+        raise LabError([document.problem(("version",), message)])
+    if not top.switches:
+        document.report(("switches",), 'a lab needs "switches", with at least one in it')
+    if top.protection:
+        document.report(("protection",), "protection is not available yet: set it to false")
+    sizes = {"switches": limits.SWITCHES, "hubs": limits.SWITCHES}
+    for section, most in {**sizes, "hosts": limits.HOSTS, "links": limits.LINKS}.items():
+        if len(getattr(top, section)) > most:
+            raise LabError([document.problem((section,), f"over {most:,} {section}: use fewer")])
+    return top
+
+
+def _read_names(top: LabEntry, document: Document) -> dict[str, str]:
+    kinds: dict[str, str] = {}
+    for section, kind in (("switches", "switch"), ("hubs", "hub"), ("hosts", "host")):
+        for name, value in getattr(top, section).items():
+            place = (section, name)
+            plain = name.isprintable() and ":" not in name and name == name.strip()
+            if not plain or not 0 < len(name) <= limits.NAME_LENGTH:
+                rule = f"1 to {limits.NAME_LENGTH} printable characters, without a colon"
+                document.report(place, f'"{name[:80]}" cannot be a name: use {rule}')
+            if kind == "hub" and value:
+                document.report(place, "a hub has no settings: list just its name")
+            if kinds.setdefault(name, kind) != kind:
+                document.report(place, f'"{name}" is already the name of a {kinds[name]}: rename one')
+    return kinds
+
+
+def _read_entries(
+    model: type[E], section: str, values: dict[str, Any], document: Document
+) -> dict[str, E]:
+    return {
+        name: read_entry(model, value, (section, name), document) or model()
+        for name, value in values.items()
+    }
+
+
+def _refuse_repeats(
+    switches: dict[str, SwitchEntry], hosts: dict[str, HostEntry], document: Document
+) -> None:
+    owners: dict[tuple[str, Hashable], str] = {}
+
+    def claim(section: str, name: str, key: str, value: T | None, show: Callable[[T], str]) -> None:
+        if value is not None and owners.setdefault((key, show(value)), name) != name:
+            owner = owners[key, show(value)]
+            message = f"{name} has the same {key} as {owner} ({show(value)}): change one"
+            document.report((section, name, key), message)
+
+    for name, switch in switches.items():
+        claim("switches", name, "mac", switch.mac, format_mac)
+        claim("switches", name, "dpid", switch.dpid, hex)
+    for name, host in hosts.items():
+        claim("hosts", name, "mac", host.mac, format_mac)
+        claim("hosts", name, "ip", host.ip, lambda ip: ip.partition("/")[0])
+
+
+def _free_macs(first: int, taken: set[int | None]) -> Iterator[int]:
+    return (mac for mac in itertools.count(first) if mac not in taken)
+
+
+def _build_switches(
+    entries: dict[str, SwitchEntry],
+    links: tuple[Link, ...],
+    taken: set[int | None],
+    mode: str,
+    top: LabEntry,
+    document: Document,
+) -> tuple[dict[str, LabSwitch], dict[str, list[str]]]:
+    order = {name: index for index, name in enumerate(entries, start=1)}
+    ports: defaultdict[str, list[PortSpec]] = defaultdict(list)
+    for link in links:
+        for end, far in (link.ends, link.ends[::-1]):
+            mac = _PORT_MACS | order.get(end.node, 0) << 16 | end.number
+            ports[end.node].append(PortSpec(end.number, end.port, mac, link.speed, far.node in top.hubs))
+    switches, commands = {}, {}
+    for (name, entry), default_mac in zip(entries.items(), _free_macs(_FIRST_SWITCH_MAC, taken)):
+        specs = tuple(sorted(ports[name], key=lambda spec: spec.number))
+        switch = Switch(name, entry.mac or default_mac, Settings(mode=mode), specs)
+        commands[name] = configure(switch, entry, ("switches", name), document)
+        switches[name] = LabSwitch(name, switch.mac, switch.settings, specs, entry.dpid, entry.engine)
+    return switches, commands
+
+
+def _build_hosts(entries: dict[str, HostEntry], taken: set[int | None]) -> dict[str, Host]:
+    given = {entry.ip.partition("/")[0] for entry in entries.values() if entry.ip}
+    addresses = (a for n in itertools.count() if (a := str(_FIRST_ADDRESS + n)) not in given)
+    defaults = zip(addresses, _free_macs(_FIRST_HOST_MAC, taken))
+    return {
+        name: Host(name, entry.ip or f"{address}/8", entry.mac or mac)
+        for (name, entry), (address, mac) in zip(entries.items(), defaults)
+    }
+
+
+def _refuse_long_probing(lab: Lab, document: Document) -> None:
+    span = lab.duration or max((event.at for event in lab.events), default=0)
+    if sum(span / probe.interval for probe in lab.probes) > limits.PROBE_SENDS:
+        message = f"the probes would send over {limits.PROBE_SENDS:,} times: raise their interval"
+        document.report(("probes",), message)

@@ -1,0 +1,53 @@
+"""Gets a lab from whatever `LAB` names."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from ..controller.suggest import unknown
+from . import limits
+from .builder import build_lab
+from .document import Document, parse_yaml
+from .generators import GENERATORS, generate
+from .model import Lab
+from .problems import refuse
+from .text_files import read_text
+
+_SHIPPED = Path(__file__).parent / "labs"
+
+
+def shipped_labs() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(_SHIPPED.glob("*.yaml"), key=lambda p: p.stem)}
+
+
+def load_lab(source: str | os.PathLike[str], *, mode: str | None = None) -> Lab:
+    """Read a lab file, a shipped lab by its name, or a generator such as `ring,8`.
+
+    `mode` takes the place of the lab's own. Raises `LabError`, which lists every fault.
+    """
+    return build_lab(find_document(os.fspath(source)), mode)
+
+
+def parse_lab(text: str, *, mode: str | None = None) -> Lab:
+    """Read a lab from YAML text. A `config-file` is looked for in the working directory."""
+    return build_lab(parse_yaml(text, "lab", Path()), mode)
+
+
+def find_document(source: str) -> Document:
+    shipped, name = shipped_labs(), source.lower()
+    if os.path.exists(source) and not os.path.isdir(source):
+        return _read(Path(source))
+    if name in shipped:
+        return _read(shipped[name])
+    if name.partition(",")[0].strip() in GENERATORS:
+        return generate(source)
+    if os.sep in source or "." in source:
+        return _read(Path(source))
+    examples = [generator.example for generator in GENERATORS.values()]
+    message = unknown("file, shipped lab or generator", source, [*shipped, *examples])
+    raise refuse(source, f'{message}; "stplab labs" lists them')
+
+
+def _read(path: Path) -> Document:
+    return parse_yaml(read_text(path, limits.LAB_FILE_BYTES), str(path), path.parent)

@@ -1,0 +1,76 @@
+"""A lab as a Mininet `Topo`."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from typing import Any
+
+from mininet.node import OVSSwitch
+from mininet.topo import Topo
+
+from ..controller.wire.ethernet import format_mac
+from .model import End, Lab
+
+# Mininet puts names into shell commands, and "NAME-eth1234" must fit in 15 characters.
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]{0,6}")
+
+
+class Hub(OVSSwitch):  # type: ignore[misc]
+    """Repeats every frame, BPDUs included, and talks to no controller."""
+
+    def __init__(self, name: str, **params: Any) -> None:
+        super().__init__(name, **{**params, "batch": False})
+
+    def start(self, controllers: Any) -> None:
+        super().start([])
+        self.cmd("ovs-ofctl add-flow", self.name, "actions=all")
+
+    def connected(self) -> bool:
+        return True
+
+
+class LabTopo(Topo):  # type: ignore[misc]
+    """`names` maps the lab's names to Mininet's. `switch_options` go to every switch and hub."""
+
+    def build(self, lab: Lab, keep_names: bool = True, **switch_options: Any) -> None:
+        self.lab = lab
+        self.names = _mininet_names(lab, keep_names)
+        self.dpids = _datapath_ids(lab)
+        for name, dpid in self.dpids.items():
+            kind = {"cls": Hub} if name in lab.hubs else {}
+            self.addSwitch(self.names[name], dpid=f"{dpid:016x}", **kind, **switch_options)
+        for host in lab.hosts.values():
+            self.addHost(self.names[host.name], ip=host.ip, mac=format_mac(host.mac))
+        for link in lab.links:
+            one, other = link.ends
+            self.addLink(
+                self.names[one.node],
+                self.names[other.node],
+                port1=self._port(one),
+                port2=self._port(other),
+            )
+
+    def interface(self, end: End) -> str:
+        return f"{self.names[end.node]}-eth{self._port(end)}"
+
+    def _port(self, end: End) -> int:
+        return 0 if end.node in self.lab.hosts else end.number
+
+
+def _mininet_names(lab: Lab, keep_names: bool) -> dict[str, str]:
+    nodes = {"s": list(lab.switches), "hub": list(lab.hubs), "h": list(lab.hosts)}
+    everyone = list(itertools.chain(*nodes.values()))
+    names = {name: name for name in everyone if keep_names and _PLAIN_NAME.fullmatch(name)}
+    kept = set(names)
+    for stem, members in nodes.items():
+        free = (made for n in itertools.count(1) if (made := f"{stem}{n}") not in kept)
+        names.update(zip((name for name in members if name not in kept), free))
+    return names
+
+
+def _datapath_ids(lab: Lab) -> dict[str, int]:
+    given = {name: switch.dpid for name, switch in lab.switches.items() if switch.dpid}
+    taken = set(given.values())
+    free = (dpid for dpid in itertools.count(1) if dpid not in taken)
+    return {name: given.get(name) or next(free) for name in (*lab.switches, *lab.hubs)}

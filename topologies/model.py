@@ -1,0 +1,111 @@
+"""A lab, checked and with every default filled in. It describes a network and runs nothing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..controller.fabric.plan import Plan, SwitchPlan
+from ..controller.switch.settings import Settings
+
+OUR_ENGINE = "stplab"
+LINK_ACTIONS = ("down", "up", "silence", "one-way", "mend")
+POWER_ACTIONS = ("power-off", "power-on")
+FAULTS = ("down", "silence", "one-way", "power-off")
+
+
+@dataclass(frozen=True)
+class LabSwitch(SwitchPlan):
+    engine: str = OUR_ENGINE
+
+
+@dataclass(frozen=True)
+class Host:
+    name: str
+    ip: str
+    mac: int
+
+    @property
+    def address(self) -> str:
+        return self.ip.partition("/")[0]
+
+
+@dataclass(frozen=True)
+class End:
+    """`port` is a switch port's name, and empty on a host or a hub."""
+
+    node: str
+    number: int
+    port: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.node}:{self.port}" if self.port else self.node
+
+
+@dataclass(frozen=True)
+class Link:
+    ends: tuple[End, End]
+    speed: int
+    starts_up: bool = True
+
+
+@dataclass(frozen=True)
+class Probe:
+    source: str
+    target: str
+    kind: str = "ping"
+    interval: float = 0.01
+
+
+@dataclass(frozen=True)
+class Expectation:
+    figure: str
+    least: float | None
+    most: float | None
+    source: str | None = None
+    target: str | None = None
+
+    def covers(self, source: str, target: str) -> bool:
+        return self.source in (None, source) and self.target in (None, target)
+
+
+@dataclass(frozen=True)
+class Event:
+    """For an action on a link, `link` is its index in the lab and `side` the end that was named."""
+
+    at: float
+    action: str
+    target: str
+    link: int | None = None
+    side: int = 0
+    commands: tuple[str, ...] = ()
+    only_looks: bool = False
+    expectations: tuple[Expectation, ...] = ()
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Lab:
+    name: str
+    switches: dict[str, LabSwitch]
+    hosts: dict[str, Host] = field(default_factory=dict)
+    hubs: tuple[str, ...] = ()
+    links: tuple[Link, ...] = ()
+    probes: tuple[Probe, ...] = ()
+    events: tuple[Event, ...] = ()
+    duration: float | None = None
+    description: str = ""
+    mode: str = "stp"
+    interlock: bool = True
+    protection: bool = False
+    warnings: tuple[str, ...] = ()
+    resolved: dict[str, Any] = field(default_factory=dict, repr=False)
+
+    def plan(self) -> Plan:
+        """What the controller needs to know: the switches that are its own."""
+        ours = tuple(switch for switch in self.switches.values() if switch.engine == OUR_ENGINE)
+        return Plan(ours, Settings(mode=self.mode), self.interlock, self.protection)
+
+    @property
+    def foreign_switches(self) -> list[LabSwitch]:
+        return [switch for switch in self.switches.values() if switch.engine != OUR_ENGINE]

@@ -1,0 +1,133 @@
+"""A lab file's `probes` and `events`."""
+
+from __future__ import annotations
+
+from typing import Any, Iterator
+
+from ..controller.console.errors import CommandError
+from ..controller.console.session import Session
+from . import limits
+from .configs import numbered_lines
+from .document import Document, Place
+from .model import LINK_ACTIONS, OUR_ENGINE, POWER_ACTIONS, Event, Expectation, Lab, Probe
+from .names import LinkFinder, find_name
+from .problems import Problem
+from .schema import EventEntry, ExpectEntry, ProbeEntry, read_entry
+
+SHORTEST_INTERVAL = 0.001
+
+_ACTIONS = (*LINK_ACTIONS, *POWER_ACTIONS, "do")
+
+
+def read_probes(entries: list[Any], lab: Lab, document: Document) -> tuple[Probe, ...]:
+    probes: list[Probe] = []
+    cabled = {end.node for link in lab.links for end in link.ends}
+    for index, value in enumerate(entries):
+        place = ("probes", index)
+        entry = read_entry(ProbeEntry, value, place, document)
+        if entry is None:
+            continue
+        faults, hosts = [], []
+        for name in filter(None, (entry.source, entry.to)):
+            try:
+                hosts.append(find_name("host", name, lab.hosts))
+            except ValueError as error:
+                faults.append(str(error))
+        faults += [f'host "{name}" has no link: add one' for name in hosts if name not in cabled]
+        if entry.interval < SHORTEST_INTERVAL:
+            faults.append("the interval is too short: give 1ms or more")
+        if not entry.source or (not entry.to and entry.kind != "broadcast"):
+            faults.append('"from" and "to" each name a host: add what is missing')
+        if len(set(hosts)) < len(hosts):
+            faults.append("a probe to its own sender crosses no link: name two hosts")
+        for fault in faults:
+            document.report(place, fault)
+        if not faults:
+            targets = hosts[1:] or [h for h in lab.hosts if h != hosts[0] and h in cabled]
+            probes += [Probe(hosts[0], target, entry.kind, entry.interval) for target in targets]
+        if len(probes) > limits.PROBES:
+            document.report(place, f"there are over {limits.PROBES} probes: use fewer")
+            break
+    return tuple(probes)
+
+
+class EventReader:
+    def __init__(self, lab: Lab, document: Document) -> None:
+        self._lab = lab
+        self._document = document
+        self._links = LinkFinder(lab.links, dict.fromkeys([*lab.switches, *lab.hosts, *lab.hubs]))
+        self._rehearsals: dict[str, Session] = {}
+
+    def read(self, values: list[Any]) -> tuple[Event, ...]:
+        entries = []
+        for index, value in enumerate(values):
+            faults_before = len(self._document.problems)
+            entry = read_entry(EventEntry, value, ("events", index), self._document)
+            if entry is not None:
+                entries.append((entry, ("events", index), len(self._document.problems) > faults_before))
+        events = []
+        for entry, place, is_faulty in sorted(entries, key=lambda item: item[0].at):
+            actions = [name for name in _ACTIONS if getattr(entry, name.replace("-", "_")) is not None]
+            try:
+                if len(actions) == 1:
+                    events.append(self._event(entry, actions[0], place))
+                elif actions or not is_faulty:
+                    raise ValueError(f"an event has exactly one of {', '.join(_ACTIONS)}")
+            except ValueError as error:
+                self._document.report(place, str(error))
+        return tuple(events)
+
+    def _event(self, entry: EventEntry, action: str, place: Place) -> Event:
+        duration = self._lab.duration
+        if duration is not None and entry.at >= duration:
+            self._document.report(place, f"the run ends at {duration:g}s: raise the duration")
+        target = getattr(entry, action.replace("-", "_"))
+        common: dict[str, Any] = {
+            "expectations": tuple(e for item in entry.expect for e in self._expect(item, place)),
+            "place": str(self._document.problem(place, "")).rstrip(": "),
+        }
+        if (entry.switch is None) == (action == "do"):
+            raise ValueError('"do" and "switch" go together: give both or neither')
+        if action in LINK_ACTIONS:
+            link, side = self._links.find(target)
+            return Event(entry.at, action, str(self._lab.links[link].ends[side]), link, side, **common)
+        name = find_name("switch", entry.switch or str(target), self._lab.switches)
+        if action != "do":
+            return Event(entry.at, action, name, **common)
+        commands, changes = self._rehearse(name, target, (*place, "do"))
+        only_looks = not changes and not entry.expect
+        return Event(entry.at, action, name, commands=commands, only_looks=only_looks, **common)
+
+    def _rehearse(self, name: str, texts: list[str], place: Place) -> tuple[tuple[str, ...], bool]:
+        """Try the commands on a copy of the switch, so that a wrong one stops the lab early."""
+        switch = self._lab.switches[name]
+        if switch.engine != OUR_ENGINE:
+            raise ValueError(f'{name} is a {switch.engine} bridge, and takes no "do": use config')
+        if name not in self._rehearsals:
+            self._rehearsals[name] = Session(switch.build())
+        session, commands, changes = self._rehearsals[name], [], False
+        session.leave_submode()
+        for number, line in numbered_lines(texts, place, self._document):
+            try:
+                changes |= session.load(line)
+            except CommandError as error:
+                self._document.problems.append(Problem(self._document.file, number, f"{name}: {error}"))
+            commands += [line.strip()] * bool(line.strip())
+        return tuple(commands), changes
+
+    def _expect(self, entry: ExpectEntry, place: Place) -> Iterator[Expectation]:
+        source, target = (
+            name and find_name("host", name, self._lab.hosts) for name in (entry.source, entry.to)
+        )
+        figures = {"outage_s": entry.outage, "lost": entry.lost, "duplicates": entry.duplicates}
+        given = {name: b for name, b in figures.items() if b and (b.min, b.max) != (None, None)}
+        if not given and not self._document.problems:
+            self._document.report(place, "expect checks nothing: give it, say, outage: {max: 1s}")
+        for figure, bounds in given.items():
+            expectation = Expectation(figure, bounds.min, bounds.max, source, target)
+            if bounds.min is not None and bounds.max is not None and bounds.min > bounds.max:
+                self._document.report(place, "expect has min above max: swap them")
+            covered = any(expectation.covers(p.source, p.target) for p in self._lab.probes)
+            if not covered and not self._document.problems:
+                self._document.report(place, "expect has no probe to judge: add one under probes")
+            yield expectation
