@@ -70,7 +70,11 @@ def doctor(as_json: bool) -> int:
     if as_json:
         common.print_json({"findings": [vars(finding) for finding in findings]})
     for finding in () if as_json else findings:
-        click.echo(f"ok       {finding.subject}" if finding.ok else f"MISSING  {finding.subject}: {finding.remedy}")
+        click.echo(
+            f"ok       {finding.subject}"
+            if finding.ok
+            else f"MISSING  {finding.subject}: {finding.remedy}"
+        )
     return 0 if all(finding.ok for finding in findings) else common.MACHINE_LACKS
 
 

@@ -1,6 +1,7 @@
 """Results and trees as text."""
 
 from __future__ import annotations
+from typing import Sequence
 
 import statistics
 from typing import Iterable
@@ -105,7 +106,7 @@ def print_trees(status: Json) -> None:
         _print_rows(("switch", "root cost", "port", "role", "state", "cost"), rows)
 
 
-def _print_rows(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> None:
+def _print_rows(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
     """Plain columns: a large lab has too many rows for a laid-out table."""
     widths = [max(map(len, column)) for column in zip(headings, *rows)]
     previous = ""
@@ -120,7 +121,12 @@ def print_demo(demo: Json) -> None:
     sim = demo["backend"] == "sim"
     click.echo(f"Outage seen by a running ping ({provenance(demo['results'][0])})\n")
     rows = table(
-        "event", "mechanism", "simulated>" if sim else "measured>", "Cisco says>", "pings lost>", "every>"
+        "event",
+        "mechanism",
+        "simulated>" if sim else "measured>",
+        "Cisco says>",
+        "pings lost>",
+        "every>",
     )
     for case in demo["cases"]:
         figures = format_outage(case["outage_s"]), case["cisco"], str(case["lost"])

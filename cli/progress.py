@@ -23,9 +23,16 @@ def show_progress(expected: dict[str, float | None]) -> Iterator[Report]:
     if not terminal.is_terminal:
         yield _Lines().report
         return
-    name, step = (TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[step]}"))
-    with Progress(name, BarColumn(), TimeElapsedColumn(), step, console=terminal, transient=True) as bars:
-        tasks = {task: bars.add_task(task, total=total, step="starting") for task, total in expected.items()}
+    name, step = (
+        TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[step]}")
+    )
+    with Progress(
+        name, BarColumn(), TimeElapsedColumn(), step, console=terminal, transient=True
+    ) as bars:
+        tasks = {
+            task: bars.add_task(task, total=total, step="starting")
+            for task, total in expected.items()
+        }
 
         def report(task: str, step: str, done: float) -> None:
             bars.update(tasks[task], step=step, completed=min(done, expected[task] or 0))

@@ -52,7 +52,9 @@ class Prompt:
         raise ValueError(unknown("command or node", line.split()[0], [*self.words, *self.nodes]))
 
     def run(self) -> None:
-        click.echo(f'{self.lab.name} is up. "wait" returns when it is ready; "help" lists the rest.')
+        click.echo(
+            f'{self.lab.name} is up. "wait" returns when it is ready; "help" lists the rest.'
+        )
         while True:
             try:
                 line = input(self.prompt() if sys.stdin.isatty() else "").strip()

@@ -75,7 +75,9 @@ class SimPrompt(Prompt):
             answered = self._reaches(source, target)
             received += answered
             click.echo(f"{'reply' if answered else 'no reply'} from {target}: icmp_seq={sequence}")
-        click.echo(f"{min(count, _LONGEST_STEP)} packets transmitted, {received} received (simulated)")
+        click.echo(
+            f"{min(count, _LONGEST_STEP)} packets transmitted, {received} received (simulated)"
+        )
 
     def _ping_all(self, _: list[str]) -> None:
         sent = received = 0

@@ -55,8 +55,12 @@ def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
 @click.command()
 @common.lab_argument
 @common.sim_option
-@click.option("--trials", type=click.IntRange(1, 100_000), default=1, metavar="N", help="Run it N times.")
-@click.option("--seed", type=int, default=0, metavar="N", help="Seeds where events fall between hellos.")
+@click.option(
+    "--trials", type=click.IntRange(1, 100_000), default=1, metavar="N", help="Run it N times."
+)
+@click.option(
+    "--seed", type=int, default=0, metavar="N", help="Seeds where events fall between hellos."
+)
 @common.mode_option
 @common.live_options
 @common.out_option
@@ -87,7 +91,9 @@ def up(source: str, sim: bool, mode: str | None, socket: Path | None, **live: An
     path: Path | None = (socket or default_socket()).absolute()
     if path and is_served(path):
         if socket:
-            raise click.BadParameter(f"a controller already answers at {path}", param_hint="--socket")
+            raise click.BadParameter(
+                f"a controller already answers at {path}", param_hint="--socket"
+            )
         click.echo(f"Another controller has {path}; to reach this lab, give it --socket.", err=True)
         path = None
     # Ctrl-C is for whatever runs at the prompt. A handler, unlike SIG_IGN, is not inherited.

@@ -75,7 +75,9 @@ class SpanningTree(App):  # type: ignore[misc]
             local = datapath.ports.get(ofproto.OFPP_LOCAL)
             name = _port_name(local) if local else f"{datapath.id:016x}"
             ports = [_report(p) for n, p in sorted(datapath.ports.items()) if _is_physical(n)]
-            self.driver.connected(datapath, _Sender(datapath), datapath.id, name, ports, self._now())
+            self.driver.connected(
+                datapath, _Sender(datapath), datapath.id, name, ports, self._now()
+            )
         self._set_alarm()
 
     @handler.set_ev_cls(ofp_event.EventOFPPortStatus, _CONNECTED)
@@ -98,7 +100,9 @@ class SpanningTree(App):  # type: ignore[misc]
             metadata = message.match.get("metadata", 0)
             self.driver.station_seen(message.datapath, metadata, source, self._now())
         else:
-            self.driver.frame_received(message.datapath, message.match["in_port"], data, self._now())
+            self.driver.frame_received(
+                message.datapath, message.match["in_port"], data, self._now()
+            )
         self._set_alarm()
 
     @handler.set_ev_cls(ofp_event.EventOFPFlowRemoved, _CONNECTED)

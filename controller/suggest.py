@@ -16,7 +16,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     if close:
         hint = f'did you mean "{folded[close[0]]}"?'
     elif names:
-        hint = "choose from " + ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+        hint = (
+            "choose from " + ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+        )
     else:
         hint = "there is none yet"
     return f'no {kind} "{name[:80]}" ({hint})'

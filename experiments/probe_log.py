@@ -34,8 +34,11 @@ class ProbeLog:
             self.answers[sequence] += 1
 
     def boundary(self, time: float, flight_time: float) -> int:
-        """The first send that belongs to an event: losses just before it were its doing too."""
-        index = first = bisect_left(self.sent, time)
+        """The first send that belongs to an event, which those still in flight do."""
+        index = bisect_left(self.sent, time)
+        while index and self.sent[index - 1] + self.delays[index - 1] > time:
+            index -= 1
+        first = index
         while first and not self.answers[first - 1]:
             first -= 1
             if self.sent[first] < time - flight_time:
@@ -58,7 +61,10 @@ class ProbeLog:
         elif runs:
             start, stop = max(runs, key=lambda run: self.sent[run[1]] - self.sent[run[0]])
             figures["outage_s"] = round(self.sent[stop] - self.sent[start], 6)
-            around = [*range(max(start - _CONTEXT, 0), start), *range(stop, min(stop + _CONTEXT, end))]
+            around = [
+                *range(max(start - _CONTEXT, 0), start),
+                *range(stop, min(stop + _CONTEXT, end)),
+            ]
             figures["around"] = [self._reply(n, origin) for n in around if self.answers[n]]
         figures["gaps"] = [
             [self._time(start, origin), self._time(stop, origin) if stop < end else None]

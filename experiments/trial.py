@@ -149,8 +149,8 @@ class Trial:
             restores = any(played.event.action not in (*FAULTS, "do") for played in group)
             after = self._paths(history, end) if restores else before
             for index, (probe, log) in enumerate(zip(self._lab.probes, logs)):
-                span = (log.boundary(time, self.network.probe_flight_time) for time in (start, end))
-                figures = {**_describe(probe), **log.figures(*span, origin=origin)}
+                first, last = (log.boundary(time, self.network.probe_flight_time) for time in (start, end))
+                figures = {**_describe(probe), **log.figures(first, last, origin)}
                 for played in group:
                     paths = before if played.event.action in FAULTS else after
                     on_path = self._on_path(played.event, paths[index])

@@ -40,7 +40,7 @@ def build_lab(document: Document, mode: str | None = None) -> Lab:
     hosts = _read_entries(HostEntry, "hosts", top.hosts, document)
     _refuse_repeats(switches, hosts, document)
     links = Wiring(document, kinds).read(top.links)
-    macs = {entry.mac for entry in (*switches.values(), *hosts.values())}
+    macs = {switch.mac for switch in switches.values()} | {host.mac for host in hosts.values()}
     configured, commands = _build_switches(switches, links, macs, mode or top.mode, top, document)
     lab = Lab(
         name=top.name or PurePath(document.file).stem,
@@ -64,7 +64,9 @@ def build_lab(document: Document, mode: str | None = None) -> Lab:
 
 def _read_top(document: Document) -> LabEntry:
     if not isinstance(document.data, dict):
-        raise refuse(document.file, 'a lab starts with "switches:" (see "stplab labs uplinkfast")', 1)
+        raise refuse(
+            document.file, 'a lab starts with "switches:" (see "stplab labs uplinkfast")', 1
+        )
     top = read_entry(LabEntry, document.data, (), document)
     assert top is not None  # every key has a default
     if top.version != FORMAT_VERSION:
@@ -93,7 +95,9 @@ def _read_names(top: LabEntry, document: Document) -> dict[str, str]:
             if kind == "hub" and value:
                 document.report(place, "a hub has no settings: list just its name")
             if kinds.setdefault(name, kind) != kind:
-                document.report(place, f'"{name}" is already the name of a {kinds[name]}: rename one')
+                document.report(
+                    place, f'"{name}" is already the name of a {kinds[name]}: rename one'
+                )
     return kinds
 
 
@@ -142,13 +146,17 @@ def _build_switches(
     for link in links:
         for end, far in (link.ends, link.ends[::-1]):
             mac = _PORT_MACS | order.get(end.node, 0) << 16 | end.number
-            ports[end.node].append(PortSpec(end.number, end.port, mac, link.speed, far.node in top.hubs))
+            ports[end.node].append(
+                PortSpec(end.number, end.port, mac, link.speed, far.node in top.hubs)
+            )
     switches, commands = {}, {}
     for (name, entry), default_mac in zip(entries.items(), _free_macs(_FIRST_SWITCH_MAC, taken)):
         specs = tuple(sorted(ports[name], key=lambda spec: spec.number))
         switch = Switch(name, entry.mac or default_mac, Settings(mode=mode), specs)
         commands[name] = configure(switch, entry, ("switches", name), document)
-        switches[name] = LabSwitch(name, switch.mac, switch.settings, specs, entry.dpid, entry.engine)
+        switches[name] = LabSwitch(
+            name, switch.mac, switch.settings, specs, entry.dpid, entry.engine
+        )
     return switches, commands
 
 

@@ -116,7 +116,7 @@ def _campus(sketch: Sketch, size: int) -> None:
     blocks = -(-size // _ACCESS_SWITCHES_PER_BLOCK)
     distribution = sketch.switches(_numbered("d", 2 * blocks))
     access = sketch.switches(_numbered("a", size))
-    sketch.link(*cores, "10G")
+    sketch.link("c1", "c2", "10G")
     for core, switch in itertools.product(cores, distribution):
         sketch.link(core, switch, "1G")
     for index, switch in enumerate(access):
@@ -138,9 +138,13 @@ GENERATORS = {
     "linear": Generator(_linear, "linear,4", 1, "A chain of switches, a host on each"),
     "ring": Generator(_ring, "ring,8", 2, "A ring of switches, a host on each"),
     "mesh": Generator(_mesh, "mesh,5", 2, "Every switch linked to every other, a host on each"),
-    "torus": Generator(_torus, "torus,3,3", 2, "A grid whose edges wrap round, a host on each switch"),
+    "torus": Generator(
+        _torus, "torus,3,3", 2, "A grid whose edges wrap round, a host on each switch"
+    ),
     "fattree": Generator(_fat_tree, "fattree,4", 2, "A k-ary fat tree with all its hosts"),
-    "campus": Generator(_campus, "campus,20", 1, "Access switches under distribution and core pairs"),
+    "campus": Generator(
+        _campus, "campus,20", 1, "Access switches under distribution and core pairs"
+    ),
 }
 
 

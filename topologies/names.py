@@ -43,7 +43,9 @@ class LinkFinder:
             raise ValueError(f"there is no link at {' and '.join(names)}: add one under links")
         if len(found) > 1:
             example = self._links[found[0][0]].ends[found[0][1]]
-            raise ValueError(f'{" - ".join(names)} has several links: name a port, like "{example}"')
+            raise ValueError(
+                f'{" - ".join(names)} has several links: name a port, like "{example}"'
+            )
         return found[0]
 
     def _ends(self, text: str) -> list[tuple[int, int]]:

@@ -64,10 +64,14 @@ class EventReader:
             faults_before = len(self._document.problems)
             entry = read_entry(EventEntry, value, ("events", index), self._document)
             if entry is not None:
-                entries.append((entry, ("events", index), len(self._document.problems) > faults_before))
+                entries.append(
+                    (entry, ("events", index), len(self._document.problems) > faults_before)
+                )
         events = []
         for entry, place, is_faulty in sorted(entries, key=lambda item: item[0].at):
-            actions = [name for name in _ACTIONS if getattr(entry, name.replace("-", "_")) is not None]
+            actions = [
+                name for name in _ACTIONS if getattr(entry, name.replace("-", "_")) is not None
+            ]
             try:
                 if len(actions) == 1:
                     events.append(self._event(entry, actions[0], place))
@@ -90,7 +94,9 @@ class EventReader:
             raise ValueError('"do" and "switch" go together: give both or neither')
         if action in LINK_ACTIONS:
             link, side = self._links.find(target)
-            return Event(entry.at, action, str(self._lab.links[link].ends[side]), link, side, **common)
+            return Event(
+                entry.at, action, str(self._lab.links[link].ends[side]), link, side, **common
+            )
         name = find_name("switch", entry.switch or str(target), self._lab.switches)
         if action != "do":
             return Event(entry.at, action, name, **common)
@@ -111,7 +117,9 @@ class EventReader:
             try:
                 changes |= session.load(line)
             except CommandError as error:
-                self._document.problems.append(Problem(self._document.file, number, f"{name}: {error}"))
+                self._document.problems.append(
+                    Problem(self._document.file, number, f"{name}: {error}")
+                )
             commands += [line.strip()] * bool(line.strip())
         return tuple(commands), changes
 

@@ -57,7 +57,9 @@ def parse_vlans(text: str) -> tuple[int, ...]:
     vlans: set[int] = set()
     for part in set(text.split(",")):
         first, dash, last = part.partition("-")
-        low, high = (parse_number(end, 1, 4094, "a VLAN") for end in (first, last if dash else first))
+        low, high = (
+            parse_number(end, 1, 4094, "a VLAN") for end in (first, last if dash else first)
+        )
         if low > high:
             raise ValueError(f'the range "{part}" runs backwards: write {high}-{low}')
         vlans.update(range(low, high + 1))
@@ -82,7 +84,9 @@ def _expand_ports(text: str, session: Session) -> list[str]:
     if low > high:
         raise ValueError(f'the range "{text}" runs backwards: write {span[1]}{high}-{low}')
     if high - low >= MOST_PORTS_IN_A_RANGE:
-        raise ValueError(f'the range "{text}" is too wide: keep it to {MOST_PORTS_IN_A_RANGE} ports')
+        raise ValueError(
+            f'the range "{text}" is too wide: keep it to {MOST_PORTS_IN_A_RANGE} ports'
+        )
     return [f"{span[1]}{number}" for number in range(low, high + 1)]
 
 

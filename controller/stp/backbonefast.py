@@ -48,7 +48,9 @@ class BackboneFast:
         tree = self._tree
         if not tree.config.backbonefast:
             return
-        tree.counters["rlq_responses_received" if query.is_response else "rlq_requests_received"] += 1
+        tree.counters[
+            "rlq_responses_received" if query.is_response else "rlq_requests_received"
+        ] += 1
         ours = same_bridge(query.vector.bridge, tree.config.bridge_id)
         if not query.is_response:
             if port.received is None and not ours:

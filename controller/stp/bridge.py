@@ -206,7 +206,9 @@ class StpTree(Tree[StpPort]):
         else:
             port.config_pending = port.acknowledge_change = False
             looped = same_bridge(port.received.bridge, self.config.bridge_id)
-            role = Role.ROOT if port is self.root_port else Role.BACKUP if looped else Role.ALTERNATE
+            role = (
+                Role.ROOT if port is self.root_port else Role.BACKUP if looped else Role.ALTERNATE
+            )
         if role in (Role.ALTERNATE, Role.BACKUP) or port.inconsistency:
             was_active = port.state in (State.LEARNING, State.FORWARDING)
             self.timers.stop(("forward delay", port.number))
@@ -261,7 +263,8 @@ class StpTree(Tree[StpPort]):
             times = times._replace(message_age=age + MESSAGE_AGE_INCREMENT)
         if times.message_age < times.max_age:
             self.transmit(
-                port, ConfigBpdu(self.offer(port), times, self.short_ageing, port.acknowledge_change)
+                port,
+                ConfigBpdu(self.offer(port), times, self.short_ageing, port.acknowledge_change),
             )
             port.acknowledge_change = False
             self.timers.start(("hold", port.number), self.now + HOLD_TIME)

@@ -17,7 +17,9 @@ def switch_status(switch: Switch) -> dict[str, Any]:
         "mac": format_mac(switch.mac),
         "mode": switch.settings.mode,
         "counters": dict(switch.counters),
-        "vlans": {str(number): _vlan(switch, switch.vlans[number]) for number in sorted(switch.vlans)},
+        "vlans": {
+            str(number): _vlan(switch, switch.vlans[number]) for number in sorted(switch.vlans)
+        },
     }
 
 

@@ -10,7 +10,6 @@ from ..timers import NEVER
 from ..tree import (
     BridgeConfig,
     Flush,
-    LoopGuardBlocked,
     Role,
     State,
     TopologyChanged,
@@ -117,7 +116,9 @@ class Vlan:
         wires = tuple(member.number for member in port.members)
         if last is None or (last.role, last.state, last.wires) != (seen.role, seen.state, wires):
             tagged = port.tag(self.number) is not None
-            change = PortChanged(self.number, port.name, seen.role, seen.state, reason, wires, tagged)
+            change = PortChanged(
+                self.number, port.name, seen.role, seen.state, reason, wires, tagged
+            )
             self.reported[number] = change
             self._announce(change, is_new_state=last is None or last.state is not seen.state)
 
@@ -172,6 +173,10 @@ class Vlan:
         has_ieee_copy = not port.settings.trunk or self.number == DEFAULT_VLAN
         if port.settings.trunk:
             data = pvst_frame(wire.mac, message, self.number, tag)
-            self._outbox.frames.append(SendFrame(wire.number, data, None if has_ieee_copy else speaker))
+            self._outbox.frames.append(
+                SendFrame(wire.number, data, None if has_ieee_copy else speaker)
+            )
         if has_ieee_copy:
-            self._outbox.frames.append(SendFrame(wire.number, ieee_frame(wire.mac, message), speaker))
+            self._outbox.frames.append(
+                SendFrame(wire.number, ieee_frame(wire.mac, message), speaker)
+            )

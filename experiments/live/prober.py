@@ -128,15 +128,18 @@ def _receive(connection: socket.socket) -> bytes:
     return data
 
 
-_STREAMS: dict[str, type[_Stream]] = {"ping": _Ping, "udp": _Datagrams, "broadcast": _Datagrams, "tcp": _Connection}
+_STREAMS: dict[str, type[_Stream]] = {
+    "ping": _Ping,
+    "udp": _Datagrams,
+    "broadcast": _Datagrams,
+    "tcp": _Connection,
+}
 
 
 class Prober:
     """One thread sends and hears all the probes, through sockets in their hosts' namespaces."""
 
-    def __init__(
-        self, hosts: dict[str, Host], make_socket: MakeSocket, speed: float
-    ) -> None:
+    def __init__(self, hosts: dict[str, Host], make_socket: MakeSocket, speed: float) -> None:
         self.speed = speed
         self._hosts = hosts
         self._make_socket = make_socket

@@ -46,7 +46,9 @@ def basic_findings() -> list[Finding]:
         Finding("Linux", on_linux, "use the Vagrantfile, or add --sim"),
         Finding("root", os.geteuid() == 0, "run it with sudo, or add --sim"),
         *(
-            Finding(name, bool(shutil.which(name, path=search_path())), f"sudo apt-get install {deb}")
+            Finding(
+                name, bool(shutil.which(name, path=search_path())), f"sudo apt-get install {deb}"
+            )
             for name, deb in _PROGRAMS.items()
         ),
     ]
@@ -55,7 +57,9 @@ def basic_findings() -> list[Finding]:
 def all_findings() -> list[Finding]:
     findings = basic_findings()
     if os.geteuid() == 0:
-        attempt = subprocess.run([sys.executable, "-c", _TRY_NAMESPACES], capture_output=True, cwd="/")
+        attempt = subprocess.run(
+            [sys.executable, "-c", _TRY_NAMESPACES], capture_output=True, cwd="/"
+        )
         remedy = "in a container, start it with --privileged"
         findings.append(Finding("namespaces", attempt.returncode == 0, remedy))
     has_datapath = os.path.exists("/dev/net/tun") or os.path.exists("/sys/module/openvswitch")

@@ -40,7 +40,9 @@ class Testbed:
         setLogLevel("error")
         Mininet.inited = True  # or it would raise limits of the whole machine
         self.net: Any = Mininet(self.topo, switch=OVSSwitch, controller=None)
-        self.nodes: dict[str, Any] = {name: self.net[made] for name, made in self.topo.names.items()}
+        self.nodes: dict[str, Any] = {
+            name: self.net[made] for name, made in self.topo.names.items()
+        }
         for name in lab.hosts:
             self._prepare_host(self.nodes[name])
         for index, link in enumerate(lab.links):

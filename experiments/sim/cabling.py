@@ -42,11 +42,12 @@ class Cabling:
             step = leaving.popleft()
             passes[step] = passes.get(step, 0) + 1
             socket = self.sockets.get(step[:2])
-            if socket and self.carrier[socket[0]] and socket not in self.lossy:
-                if passes[step] <= _MOST_PASSES:
-                    far = self._lab.links[socket[0]].ends[1 - socket[1]]
-                    exits = self._arrive(far.node, far.number, step[2], packet, journey)
-                    leaving.extend((far.node, port, new_tag) for port, new_tag in exits)
+            if socket is None or passes[step] > _MOST_PASSES:
+                continue
+            if self.carrier[socket[0]] and socket not in self.lossy:
+                far = self._lab.links[socket[0]].ends[1 - socket[1]]
+                exits = self._arrive(far.node, far.number, step[2], packet, journey)
+                leaving.extend((far.node, port, new_tag) for port, new_tag in exits)
         return journey
 
     def _arrive(

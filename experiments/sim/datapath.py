@@ -72,7 +72,9 @@ class Datapath:
         gate = self.gates[tag or self._untagged.get(port, 0)].get(port)
         return None if gate is None or (tag and gate.tagging is Tagging.ACCESS) else gate
 
-    def exits(self, entry: SetGate, packet: Packet, tag: int | None) -> list[tuple[int, int | None]]:
+    def exits(
+        self, entry: SetGate, packet: Packet, tag: int | None
+    ) -> list[tuple[int, int | None]]:
         """The physical ports by which a frame leaves, each with its tag there."""
         if entry.gate is not Gate.FORWARDING:
             return []

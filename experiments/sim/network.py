@@ -170,13 +170,13 @@ class SimNetwork(Network):
         for watch in journey.watched:
             watch.last_seen = self._now
         for name, port, _ in journey.processors:
-            self._later(FRAME_DELAY, self._deliver, name, port, packet.data)
+            self._later(FRAME_DELAY, self.deliver, name, port, packet.data)
         for name, vlan, port in journey.strangers:
             self._later(0, self._learn, name, vlan, port, packet.source)
         self.version += bool(journey.strangers)
         return journey
 
-    def _deliver(self, name: str, port: int, data: bytes) -> None:
+    def deliver(self, name: str, port: int, data: bytes) -> None:
         self.fabric.switches[name].receive(port, data, self._now)
         self._finish(name)
 

@@ -40,7 +40,9 @@ class _Sender:
             address = BROADCAST if probe.kind == "broadcast" else target.mac
             self._answers = self._leg(probe.source, address, probe.target)
             if self._answers and probe.kind in ("ping", "tcp"):
-                self._answers *= self._leg(probe.target, network.lab.hosts[probe.source].mac, probe.source)
+                self._answers *= self._leg(
+                    probe.target, network.lab.hosts[probe.source].mac, probe.source
+                )
             if probe.kind == "tcp":
                 self._back_off(now)
         self.log.record_sends([now], self._answers)

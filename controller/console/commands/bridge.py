@@ -24,7 +24,11 @@ Vlans = Tuple[int, ...]
 
 _FIRST_VLAN = (DEFAULT_VLAN,)
 _PRIORITY_STEP = 4096
-_TIMER_WORDS = {"max_age": "max aging time", "hello": "hello time", "forward_delay": "forward delay"}
+_TIMER_WORDS = {
+    "max_age": "max aging time",
+    "hello": "hello time",
+    "forward_delay": "forward delay",
+}
 
 
 @GLOBAL.add("set spantree priority <priority:0-65535> [<vlans>]", catos=True)
@@ -116,7 +120,9 @@ def set_cost_method(
 ) -> str | None:
     """Default path costs of 16 bits or of 32."""
     session.settings.long_costs = method == "long"
-    return f"Portcost and portvlancost set to use {method} format default values." if catos else None
+    return (
+        f"Portcost and portvlancost set to use {method} format default values." if catos else None
+    )
 
 
 @GLOBAL.add("set spantree macreduction <state:enable|disable>", catos=True)
@@ -131,7 +137,9 @@ def set_extended_system_id(session: Session, state: str, catos: bool = False) ->
 @GLOBAL.add("set cam agingtime <vlans> <seconds:0-1000000>", catos=True)
 @GLOBAL.add("mac address-table aging-time <seconds:0-1000000> [vlan <vlans>]")
 @GLOBAL.add("no mac address-table aging-time [vlan <vlans>]", seconds=DEFAULT_AGEING)
-def set_ageing(session: Session, seconds: int, vlans: Vlans = (), catos: bool = False) -> str | None:
+def set_ageing(
+    session: Session, seconds: int, vlans: Vlans = (), catos: bool = False
+) -> str | None:
     """How long a silent station is remembered; 0 is for ever."""
     for vlan in vlans or range(1, 4095):
         session.settings.vlan_ageing[vlan] = seconds

@@ -52,7 +52,9 @@ def set_portfast_default(session: Session, state: str) -> None:
     session.settings.portfast_default = state == "enable"
 
 
-@GLOBAL.add("set spantree uplinkfast enable [rate <rate:0-3200>] [all-protocols <protocols:on|off>]")
+@GLOBAL.add(
+    "set spantree uplinkfast enable [rate <rate:0-3200>] [all-protocols <protocols:on|off>]"
+)
 def enable_uplinkfast_catos(session: Session, rate: int = -1, protocols: str = "") -> str:
     """Switch to a blocked uplink at once when the root port loses its link."""
     settings = session.settings
@@ -91,7 +93,9 @@ def disable_uplinkfast_catos(session: Session) -> str:
     if settings.uplinkfast:
         settings.priorities = {vlan: settings.priority(vlan) for vlan in ALL_VLANS}
         for key, port in settings.ports.items():
-            port.vlan_costs = {v: settings.raised_for_uplinkfast(c) for v, c in port.vlan_costs.items()}
+            port.vlan_costs = {
+                v: settings.raised_for_uplinkfast(c) for v, c in port.vlan_costs.items()
+            }
             if port.cost or bundle_group(key) is None:
                 usual = port.cost or settings.default_cost(session.switch.speed_of(key))
                 port.cost = settings.raised_for_uplinkfast(usual)

@@ -1,6 +1,7 @@
 """CatOS's `show` commands."""
 
 from __future__ import annotations
+from ...switch.port_names import bundle_group
 
 from typing import TYPE_CHECKING
 
@@ -91,7 +92,7 @@ def _port_line(session: Session, vlan: Vlan, view: PortView) -> str:
     else:
         state = "blocking" if port.state is State.DISCARDING else port.state.value
         state = f"{port.inconsistency.value}-inconsis" if port.inconsistency else state
-        cost, channel = port.config.cost, own.channel_group if port.config.name != view.name else 0
+        cost, channel = port.config.cost, bundle_group(port.config.name) or 0
     priority = own.vlan_priorities.get(vlan.number, own.priority) // CATOS_PRIORITY_STEP
     portfast = "enabled" if own.portfast or settings.has_portfast(own) else "disabled"
     return (

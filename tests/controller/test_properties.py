@@ -1,0 +1,67 @@
+"""Random graphs under random faults, held to an independent calculation."""
+
+import random
+
+import pytest
+
+from stplab.topologies.model import Event
+
+from oracle import assert_at_rest, forbid_cycles, has_cycle, random_lab, seeds
+from scenario import Scenario, triangle
+
+
+def shake(net, rng, actions, rounds=3):
+    for _ in range(rounds):
+        for _ in range(rng.randint(1, 4)):
+            action, link = rng.choice(actions), rng.randrange(len(net.lab.links))
+            if action.startswith("power"):
+                net.fault(action, rng.choice(list(net.lab.switches)))
+            else:
+                net.trial.faults.apply(Event(0, action, "", link, rng.randrange(2)))
+            assert not has_cycle(net.network)
+            net.wait(rng.choice([0, 0.0005, 0.5, 3, 16, 33]))
+        yield net.settle()
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_plain_stp_reaches_the_calculated_tree_and_never_loops(seed):
+    rng = random.Random(seed)
+    share = rng.choice([0, 0.5, 1])
+    lab = random_lab(rng, lambda _: ["set spantree backbonefast enable"] * (rng.random() < share))
+    net = Scenario(str(lab))
+    forbid_cycles(net)
+    assert_at_rest(net.settle())
+    for _ in shake(net, rng, ["down", "down", "up", "up", "silence", "power-off", "power-on"]):
+        assert_at_rest(net)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_uplinkfast_on_access_switches_never_loops(seed):
+    rng = random.Random(seed)
+    lab = random_lab(rng, most=4)
+    core = list(lab["switches"])
+    for name in ("a1", "a2"):
+        lab["switches"][name] = {"config": "set spantree uplinkfast enable"}
+        lab["hosts"].append(f"h{name}")
+        lab["links"] += [[name, f"h{name}"], *([name, rng.choice(core)] for _ in range(3))]
+    net = Scenario(str(lab))
+    forbid_cycles(net)
+    net.settle()
+    for _ in shake(net, rng, ["down", "up"]):
+        assert_at_rest(net)
+
+
+def test_the_standard_lets_portfast_loop_until_the_first_bpdu():
+    net = Scenario("{switches: {A: {config: set spantree portfast 1-2 enable}}, links: [[A, A]]}")
+    assert has_cycle(net.network)
+    assert not has_cycle(net.wait(0.01).network)
+
+
+def test_the_standard_lets_a_one_way_link_loop():
+    assert has_cycle(triangle().fault("one-way", "D2:2/1").wait(51).network)
+
+
+def test_the_standard_lets_a_mended_silent_link_loop_until_the_next_hello():
+    net = triangle().fault("silence", "D2:2/1").settle()
+    assert has_cycle(net.fault("mend", "D2:2/1").network)
+    assert not has_cycle(net.wait(2.1).network)

@@ -1,0 +1,12 @@
+import pytest
+
+from stplab.experiments.live.requirements import all_findings
+
+from judges import lacking
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _live_backend():
+    missing = [f"{found.subject} ({found.remedy})" for found in all_findings() if not found.ok]
+    if missing:
+        lacking(", ".join(missing))

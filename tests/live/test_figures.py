@@ -1,0 +1,83 @@
+"""Live runs held to the simulator. Margins are wide: milliseconds belong to the benchmark."""
+
+import pytest
+from pytest import approx
+
+from stplab.experiments import run_lab
+from stplab.topologies import load_lab
+
+from scenario import lab_of, triangle_text
+
+
+def outages(trial):
+    return [probe["outage_s"] for event in trial["events"] for probe in event["probes"]]
+
+
+def trees(trial):
+    return {
+        (name, vlan, port): (tree["root_id"], tree["root_cost"], seen["role"], seen["state"])
+        for name, switch in trial["final"]["switches"].items()
+        for vlan, tree in switch["vlans"].items()
+        for port, seen in tree["ports"].items()
+    }
+
+
+def both(lab, speed=10, **options):
+    (real,) = run_lab(lab, speed=speed, **options)["trials"]
+    (simulated,) = run_lab(lab, sim=True)["trials"]
+    assert real["loops"] == 0
+    assert trees(real) == trees(simulated)
+    return real, simulated
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "direct",
+        "indirect",
+        "backbonefast",
+        "uplinkfast-flap",
+        "uplinkfast-no-updates",
+        "link-up",
+        "portfast",
+    ],
+)
+def test_a_shipped_lab_runs_live_as_it_does_simulated(name):
+    real, simulated = both(load_lab(name))
+    assert outages(real) == approx(outages(simulated), abs=7 if "no-updates" in name else 4)
+    assert all(probe["on_path"] for event in real["events"] for probe in event["probes"])
+
+
+@pytest.mark.parametrize("flow_cache", [False, True])
+def test_uplinkfast_carries_every_kind_of_probe_over_and_back(flow_cache):
+    lab = triangle_text(
+        a="set spantree uplinkfast enable",
+        extra="""
+            probes:
+              - {from: C, to: S, interval: 50ms}
+              - {from: S, to: C, kind: udp, interval: 50ms}
+              - {from: C, to: S, kind: tcp, interval: 50ms}
+              - {from: S, kind: broadcast, interval: 50ms}
+            events: [{at: 2s, down: "A:2/1"}, {at: 15s, up: "A:2/1"}]
+            duration: 65s
+        """,
+    )
+    real, _ = both(lab_of(lab), flow_cache=flow_cache)
+    assert all(outage < 10 for outage in outages(real))
+
+
+def test_silent_one_way_and_power_faults():
+    lab = triangle_text(
+        extra="""
+            probes: [{from: C, to: S, kind: udp, interval: 100ms}, {from: S, to: C, kind: udp, interval: 100ms}]
+            events:
+              - {at: 2s, silence: "A:2/1"}
+              - {at: 7s, mend: "A:2/1"}
+              - {at: 12s, one-way: C}
+              - {at: 17s, mend: C}
+              - {at: 22s, power-off: D1}
+        """
+    )
+    real, simulated = both(lab_of(lab))
+    assert outages(real)[:2] == [None, None] and outages(real)[4] is None
+    assert outages(real) == approx(outages(simulated), abs=4)
