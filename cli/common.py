@@ -43,7 +43,9 @@ lab_argument = click.argument("source", metavar="LAB")
 sim_option = click.option("--sim", is_flag=True, help="Use the simulator: no root, no waiting.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 mode_option = click.option(
-    "--mode", type=click.Choice(["stp"], case_sensitive=False), help="Override the lab's mode."
+    "--mode",
+    type=click.Choice(["stp", "rstp"], case_sensitive=False),
+    help="Override the lab's mode.",
 )
 speed_option = click.option(
     "--speed", type=Number(1, 100), default=1, metavar="N", help="Run the timers N times faster."
@@ -79,6 +81,18 @@ def open_lab(source: str, mode: str | None = None) -> Lab:
     for warning in lab.warnings:
         click.echo(f"warning: {warning}", err=True)
     return lab
+
+
+def note_foreign_bridges(lab: Lab, sim: bool, speed: float) -> None:
+    names = ", ".join(switch.name for switch in lab.foreign_switches)
+    if names and sim:
+        click.echo(
+            f"warning: the simulator puts a plain bridge of ours in place of {names}", err=True
+        )
+    elif names and speed != 1:
+        click.echo(
+            f"warning: running at speed 1, as the timers of {names} cannot be hurried", err=True
+        )
 
 
 def console(stderr: bool = False) -> Console:

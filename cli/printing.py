@@ -1,10 +1,9 @@
 """Results and trees as text."""
 
 from __future__ import annotations
-from typing import Sequence
 
 import statistics
-from typing import Iterable
+from typing import Iterable, Sequence
 
 import click
 

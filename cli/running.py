@@ -16,7 +16,7 @@ from ..experiments.live.options import LiveOptions
 from ..experiments.live.requirements import require_live_backend
 from ..experiments.live.sandbox import run_in_sandbox
 from ..experiments.results import save_result
-from ..experiments.run import Backend
+from ..experiments.run import Backend, usable_speed
 from ..experiments.sim.network import SimNetwork
 from . import common
 from .printing import print_demo, print_failures, print_result
@@ -68,6 +68,7 @@ def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
 def run(source: str, mode: str | None, out: Path | None, as_json: bool, **options: Any) -> int:
     """Play a lab's events, and measure what its probes lose."""
     lab = common.open_lab(source, mode)
+    common.note_foreign_bridges(lab, options["sim"], options["speed"])
     with show_progress({lab.name: None}) as report:
         result = run_lab(lab, progress=partial(report, lab.name), **options)
     (common.print_json if as_json else print_result)(result)
@@ -85,6 +86,8 @@ def run(source: str, mode: str | None, out: Path | None, as_json: bool, **option
 def up(source: str, sim: bool, mode: str | None, socket: Path | None, **live: Any) -> None:
     """Start a lab, and give a Mininet prompt."""
     lab = common.open_lab(source, mode)
+    common.note_foreign_bridges(lab, sim, live["speed"])
+    live["speed"] = usable_speed(lab, live["speed"])
     if sim:
         SimPrompt(SimNetwork(lab)).run()
         return

@@ -7,14 +7,15 @@ import time
 from collections import deque
 from typing import Any
 
+from .events import EventPortStateChange, EventTopologyChange
 from .framework import App, handler, hub, ofp_event, ofproto
 from .openflow import layout
 from .openflow import messages as of
 from .openflow.driver import Driver, PortReport
-from .options import Options
+from .options import Options, options_from_environment
 from .service.requests import Requests
 from .service.server import serve
-from .switch.effects import Log, Notice
+from .switch.effects import Log, Notice, PortChanged
 from .switch.ports import DEFAULT_SPEED, PortSpec
 from .timers import NEVER
 from .wire.ethernet import parse_mac
@@ -22,24 +23,30 @@ from .wire.ethernet import parse_mac
 logger = logging.getLogger("stplab")
 
 _CONNECTED, _GONE = handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER
+_MOST_UNDELIVERED_EVENTS = 100_000
 _HALF_DUPLEX = ofproto.OFPPF_10MB_HD | ofproto.OFPPF_100MB_HD | ofproto.OFPPF_1GB_HD
 
 
 class SpanningTree(App):  # type: ignore[misc]
     OFP_VERSIONS = (ofproto.OFP_VERSION,)
 
+    _EVENTS = (EventPortStateChange, EventTopologyChange)
+
     options: Options | None = None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._options = options = self.options or Options()
+        self._options = options = self.options or options_from_environment()
         self.driver = Driver(options.plan, options.speed, options.flow_cache)
         self.driver.listeners.append(self._publish)
+        self._outgoing: deque[Any] = deque(maxlen=_MOST_UNDELIVERED_EVENTS)
+        self._delivering = False
         self._alarm: Any = None
         self._alarm_at = NEVER
 
     def start(self) -> None:
         super().start()
+        logging.getLogger("OFPHandler").addFilter(_explain_old_openflow)
         requests = Requests(self.driver, self._now, self._set_alarm)
         for path in self._options.sockets:
             serve(path, requests.answer)
@@ -65,6 +72,21 @@ class SpanningTree(App):  # type: ignore[misc]
     def _publish(self, switch: str, notice: Notice, now: float) -> None:
         if isinstance(notice, Log):
             logger.info("%s: %s", switch, notice)
+        elif self.observers:
+            dpid = self.driver.dpid_of(switch)
+            if isinstance(notice, PortChanged):
+                self._outgoing.append(EventPortStateChange(switch, dpid, notice))
+            else:
+                self._outgoing.append(EventTopologyChange(switch, dpid, notice))
+            if not self._delivering:
+                self._delivering = True
+                hub.spawn(self._deliver)
+
+    def _deliver(self) -> None:
+        """On a thread of its own, since a slow application's full queue blocks the sender."""
+        while self._outgoing:
+            self.send_event_to_observers(self._outgoing.popleft())
+        self._delivering = False
 
     @handler.set_ev_cls(ofp_event.EventOFPStateChange, [_CONNECTED, _GONE])
     def _on_state_change(self, event: Any) -> None:
@@ -153,6 +175,16 @@ class _Sender:
             self._datapath.send(b"".join(batch))
             for _ in batch:
                 self._backlog.popleft()
+
+
+def _explain_old_openflow(record: logging.LogRecord) -> bool:
+    if "version" in record.getMessage() and isinstance(record.args, tuple) and record.args:
+        record.args = (record.args[-1],)
+        record.msg = (
+            "the switch at %s does not offer OpenFlow 1.3. Allow it:"
+            " ovs-vsctl set bridge NAME protocols=OpenFlow13"
+        )
+    return True
 
 
 def _is_physical(number: int) -> bool:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
+from importlib import metadata
 from pathlib import Path
 
 from .fabric.plan import Plan
+from .service.client import default_socket, is_served
+from .switch.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -16,3 +20,19 @@ class Options:
     speed: float = 1
     flow_cache: bool = True
     sockets: tuple[Path, ...] = ()
+
+
+def options_from_environment() -> Options:
+    """For `ryu-manager`, whose command line is not ours to extend."""
+    mode, source = os.environ.get("STPLAB_MODE") or None, os.environ.get("STPLAB_LAB")
+    if mode not in (None, "stp", "rstp"):
+        raise SystemExit(f'STPLAB_MODE is "{mode}": set it to stp or rstp')
+    plan = Plan(unplanned=Settings(mode=mode or "rstp"))
+    if source:
+        # Labs are a layer above the controller, so their reader registers itself as a plug-in.
+        points = metadata.distribution("stplab").entry_points
+        plan = next(p for p in points if p.group == "stplab.plan_reader").load()(source, mode)
+    path = default_socket()
+    if is_served(path):
+        raise SystemExit(f"another controller answers at {path}: stop it, or set STPLAB_SOCKET")
+    return Options(plan, sockets=(path,))

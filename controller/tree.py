@@ -169,9 +169,14 @@ class Tree(ABC, Generic[Port]):
     def in_transition(self) -> bool:
         """Whether some port is on its way to another state."""
 
+    def restart_migration(self, number: int) -> None:
+        """Only a protocol that can fall back to an older one has anything to do."""
+
     def is_ready(self, now: float) -> bool:
-        late = now - self.times.hello - _LATE_AFTER_HELLO
-        ageing = any(p.received is not None and p.received_at < late for p in self.ports.values())
+        ageing = any(
+            port.received and now - port.received_at > port.received_times.hello + _LATE_AFTER_HELLO
+            for port in self.ports.values()
+        )
         return not (ageing or self.changing or self.in_transition())
 
     def offer(self, port: TreePort) -> Vector:

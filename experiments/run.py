@@ -45,7 +45,7 @@ def run_lab(
     """
     if trials < 1 or speed < 1:
         raise ValueError("trials and speed are at least 1")
-    backend = Backend(sim, LiveOptions(speed, datapath, flow_cache))
+    backend = Backend(sim, LiveOptions(usable_speed(lab, speed), datapath, flow_cache))
     result = new_result(lab, backend.sim, backend.speed, seed)
     for number, phase in enumerate(phases(seed, trials), start=1):
         report = progress and partial(_numbered, progress, number, trials)
@@ -66,6 +66,11 @@ def run_trial(
         trial, environment = run_in_sandbox(lab, backend.live, job, progress)
     trial["failures"] = failures(lab, trial, backend.speed)
     return trial, environment
+
+
+def usable_speed(lab: Lab, speed: float) -> float:
+    """A foreign bridge's clock cannot be hurried."""
+    return 1 if lab.foreign_switches else speed
 
 
 def phases(seed: int, count: int) -> list[float]:

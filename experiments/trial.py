@@ -38,6 +38,8 @@ def patience(lab: Lab) -> float:
 def quiet_time(lab: Lab) -> float:
     """How long a silent fault can go unnoticed, while every switch still looks ready."""
     times = [t for switch in lab.switches.values() for t in switch.settings.vlan_times.values()]
+    if lab.foreign_switches:  # they do not tell us that their information is ageing
+        return max(t.max_age for t in times) + 3
     return 2 * max([2, *(t.hello for t in times)]) + 1
 
 
@@ -149,7 +151,9 @@ class Trial:
             restores = any(played.event.action not in (*FAULTS, "do") for played in group)
             after = self._paths(history, end) if restores else before
             for index, (probe, log) in enumerate(zip(self._lab.probes, logs)):
-                first, last = (log.boundary(time, self.network.probe_flight_time) for time in (start, end))
+                first, last = (
+                    log.boundary(time, self.network.probe_flight_time) for time in (start, end)
+                )
                 figures = {**_describe(probe), **log.figures(first, last, origin)}
                 for played in group:
                     paths = before if played.event.action in FAULTS else after

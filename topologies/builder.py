@@ -16,7 +16,8 @@ from ..controller.wire.ethernet import format_mac
 from . import limits
 from .configs import configure
 from .document import Document
-from .model import Host, Lab, LabSwitch, Link
+from .foreign import plain_settings
+from .model import OUR_ENGINE, Host, Lab, LabSwitch, Link
 from .problems import LabError, refuse
 from .resolved import resolved_document
 from .scenario import EventReader, read_probes
@@ -51,6 +52,7 @@ def build_lab(document: Document, mode: str | None = None) -> Lab:
         duration=top.duration,
         description=top.description,
         mode=mode or top.mode,
+        interlock=top.interlock,
         protection=top.protection,
     )
     lab = replace(lab, probes=read_probes(top.probes, lab, document))
@@ -154,6 +156,8 @@ def _build_switches(
         specs = tuple(sorted(ports[name], key=lambda spec: spec.number))
         switch = Switch(name, entry.mac or default_mac, Settings(mode=mode), specs)
         commands[name] = configure(switch, entry, ("switches", name), document)
+        if entry.engine != OUR_ENGINE:
+            switch.settings = plain_settings(switch, entry.engine, ("switches", name), document)
         switches[name] = LabSwitch(
             name, switch.mac, switch.settings, specs, entry.dpid, entry.engine
         )

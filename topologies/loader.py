@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 
+from ..controller.fabric.plan import Plan
 from ..controller.suggest import unknown
 from . import limits
 from .builder import build_lab
 from .document import Document, parse_yaml
 from .generators import GENERATORS, generate
 from .model import Lab
-from .problems import refuse
+from .problems import LabError, refuse
 from .text_files import read_text
+from .topo_file import read_topo_file
 
 _SHIPPED = Path(__file__).parent / "labs"
 
@@ -34,8 +37,18 @@ def parse_lab(text: str, *, mode: str | None = None) -> Lab:
     return build_lab(parse_yaml(text, "lab", Path()), mode)
 
 
+def read_plan(source: str, mode: str | None) -> Plan:
+    """For STPLAB_LAB under `ryu-manager`."""
+    try:
+        return load_lab(source, mode=mode).plan()
+    except LabError as error:
+        raise SystemExit(str(error)) from None
+
+
 def find_document(source: str) -> Document:
     shipped, name = shipped_labs(), source.lower()
+    if script := re.fullmatch(r"(.+\.py)(?::(.*))?", source):
+        return read_topo_file(script[1], script[2] or "")
     if os.path.exists(source) and not os.path.isdir(source):
         return _read(Path(source))
     if name in shipped:

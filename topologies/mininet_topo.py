@@ -26,6 +26,10 @@ class Hub(OVSSwitch):  # type: ignore[misc]
         super().start([])
         self.cmd("ovs-ofctl add-flow", self.name, "actions=all")
 
+    @classmethod
+    def batchStartup(cls, switches: list[Any], **_: Any) -> list[Any]:
+        return switches
+
     def connected(self) -> bool:
         return True
 
@@ -70,7 +74,7 @@ def _mininet_names(lab: Lab, keep_names: bool) -> dict[str, str]:
 
 
 def _datapath_ids(lab: Lab) -> dict[str, int]:
-    given = {name: switch.dpid for name, switch in lab.switches.items() if switch.dpid}
-    taken = set(given.values())
-    free = (dpid for dpid in itertools.count(1) if dpid not in taken)
-    return {name: given.get(name) or next(free) for name in (*lab.switches, *lab.hubs)}
+    """By default a switch's MAC address, by which the controller knows it under any name."""
+    dpids = {name: switch.dpid or switch.mac for name, switch in lab.switches.items()}
+    taken = set(dpids.values())
+    return {**dpids, **dict(zip(lab.hubs, (n for n in itertools.count(1) if n not in taken)))}

@@ -15,6 +15,7 @@ def resolved_document(lab: Lab, commands: dict[str, list[str]]) -> dict[str, Any
         "version": FORMAT_VERSION,
         "name": lab.name,
         "mode": lab.mode,
+        "interlock": lab.interlock,
         "protection": lab.protection,
         "switches": {
             name: {

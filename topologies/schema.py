@@ -132,7 +132,8 @@ class LabEntry(Entry):
     version: int = FORMAT_VERSION
     name: Optional[str] = None
     description: str = ""
-    mode: Annotated[Literal["stp"], _Folded] = "stp"
+    mode: Annotated[Literal["stp", "rstp"], _Folded] = "stp"
+    interlock: bool = True
     protection: bool = False
     switches: Named = {}
     hubs: Named = {}

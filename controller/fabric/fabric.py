@@ -4,56 +4,100 @@ from __future__ import annotations
 
 from typing import Any, Dict, List
 
-from ..switch.effects import BpduHeard, Effect, PortLeft
+from ..switch.effects import Barrier, Effect
 from ..switch.status import switch_status
 from ..switch.switch import Switch
+from ..switch.warden import Endpoint
 from ..timers import Timers
+from .interlock import Interlock
+from .plan import Plan
 
 Work = Dict[str, List[Effect]]
 
 
 class Fabric:
-    """Give a switch its inputs, then call `finish` and carry out the work that it returns."""
+    """Give a switch its inputs, then call `finish` and carry out the work that it returns.
 
-    def __init__(self) -> None:
+    Each `Barrier` in the work is to be answered, in order, with `barrier_passed`.
+    """
+
+    def __init__(self, plan: Plan) -> None:
         self.switches: dict[str, Switch] = {}
+        self.interlock = Interlock(self._port_name)
+        self._plan = plan
         self._timers: Timers[str] = Timers()
 
     @property
     def next_deadline(self) -> float:
-        return self._timers.next_deadline
+        return min(self._timers.next_deadline, self.interlock.next_deadline)
 
-    def add(self, switch: Switch, now: float) -> None:
+    def add(self, switch: Switch, now: float, ours: bool = True) -> None:
+        """A switch that is not `ours` stands in for a foreign bridge, and is left to itself."""
         self.switches[switch.name] = switch
+        if ours and self._plan.interlock:
+            switch.warden = self.interlock
         switch.reconfigure(now)
 
     def remove(self, name: str, now: float) -> Work:
-        del self.switches[name]
+        for vlan in self.switches.pop(name).vlans.values():
+            for port in vlan.ports:
+                self.interlock.left(Endpoint(name, vlan.number, port))
+        self.interlock.forget_barriers(name)
         self._timers.stop(name)
-        return {}
+        return self._settle([], now)
 
     def finish(self, switch: Switch, now: float) -> Work:
-        effects = [e for e in switch.finish(now) if not isinstance(e, (BpduHeard, PortLeft))]
-        self._timers.start(switch.name, switch.next_deadline)
-        return {switch.name: effects}
+        return self._settle([switch], now)
 
     def barrier_passed(self, name: str, now: float) -> Work:
-        return {}
+        self.interlock.barrier_passed(name)
+        return self._settle([], now)
 
     def expire_timers(self, now: float) -> Work:
-        work: Work = {}
-        for name in self._timers.expired(now):
-            switch = self.switches[name]
+        due = [self.switches[name] for name in self._timers.expired(now)]
+        for switch in due:
             switch.expire_timers(now)
-            for owner, effects in self.finish(switch, now).items():
-                work.setdefault(owner, []).extend(effects)
-        return work
+        if self.interlock.next_deadline <= now:
+            self.interlock.review_all()
+        return self._settle(due, now)
 
     def is_ready(self, now: float) -> bool:
-        return all(switch.is_ready(now) for switch in self.switches.values())
+        return self.interlock.at_rest and all(s.is_ready(now) for s in self.switches.values())
 
     def status(self, now: float) -> dict[str, Any]:
         return {
             "ready": self.is_ready(now),
             "switches": {name: switch_status(switch) for name, switch in self.switches.items()},
         }
+
+    def _settle(self, switches: list[Switch], now: float) -> Work:
+        work: Work = {}
+        while True:
+            for switch in switches:
+                effects = switch.finish(now)
+                self._timers.start(switch.name, switch.next_deadline)
+                if effects:
+                    work.setdefault(switch.name, []).extend(effects)
+                    if Barrier() in effects:
+                        self.interlock.barrier_sent(switch.name)
+            if not (self.interlock.reviews or self.interlock.stale_vlans):
+                return work
+            switches = self._follow_up(now)
+
+    def _follow_up(self, now: float) -> list[Switch]:
+        interlock, touched = self.interlock, {}
+        while interlock.stale_vlans:
+            vlan = interlock.stale_vlans.pop()
+            for switch in self.switches.values():
+                if switch.warden is interlock and switch.flush_stations(vlan, now):
+                    touched[switch.name] = switch
+        reviews, interlock.reviews = interlock.reviews, {}
+        for name, vlan, port in reviews:
+            if name in self.switches:
+                touched[name] = self.switches[name]
+                touched[name].review_port(vlan, port, now)
+        return list(touched.values())
+
+    def _port_name(self, endpoint: Endpoint) -> str:
+        port = self.switches[endpoint.switch].vlans[endpoint.vlan].ports[endpoint.port]
+        return f"{endpoint.switch} {port.name}"

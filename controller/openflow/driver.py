@@ -44,7 +44,8 @@ class Driver:
     def __init__(self, plan: Plan, speed: float = 1, flow_cache: bool = True) -> None:
         self.plan = plan
         self.speed = speed
-        self.fabric = Fabric()
+        self.fabric = Fabric(plan)
+        self.last_arrival = 0.0
         self.listeners: list[Listener] = []
         self._settle = CACHE_SETTLE_TIME * speed if flow_cache else 0
         self._attached: dict[Hashable, Attachment] = {}
@@ -92,6 +93,7 @@ class Driver:
         attachment = Attachment(dpid, bridge_name, plan, plan.build(), channel, macs)
         self._attached[connection] = self._by_name[plan.name] = attachment
         logger.info("%s connected (datapath ID %016x)", plan.name, dpid)
+        self.last_arrival = now
         channel.start()
         self.fabric.add(attachment.switch, now)
         for report in ports:
@@ -182,6 +184,7 @@ class Driver:
         free = [plan for plan in self.plan.switches if plan.name not in self._by_name]
         matches = [plan for plan in free if plan.dpid == dpid]
         matches += [plan for plan in free if plan.dpid is None and plan.name == bridge_name]
+        matches += [plan for plan in free if plan.dpid is None and plan.mac == dpid]
         if matches:
             return matches[0]
         plans = [*self.plan.switches, *(attachment.plan for attachment in self._by_name.values())]

@@ -56,6 +56,7 @@ class Requests:
         return {
             "ready": self._driver.is_ready(self._clock()),
             "connected": len(self._driver.fabric.switches),
+            "since_arrival": (self._clock() - self._driver.last_arrival) / self._driver.speed,
             "missing": self._driver.missing_switches(),
         }
 

@@ -52,11 +52,10 @@ class Barrier:
 
 @dataclass(frozen=True)
 class SendFrame:
-    """A frame for a physical port. `speaker` is the (VLAN, bridge port) whose BPDU it is."""
+    """A frame for a physical port."""
 
     port: int
     data: bytes
-    speaker: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -113,19 +112,6 @@ class Log:
         return f"%{self.facility}-{self.severity}-{self.mnemonic}: {self.text}"
 
 
-@dataclass(frozen=True)
-class BpduHeard:
-    vlan: int
-    port: int
-    data: bytes
-
-
-@dataclass(frozen=True)
-class PortLeft:
-    vlan: int
-    port: int
-
-
 Notice = Union[PortChanged, TopologyChange, Log]
 Effect = Union[
     SetGate,
@@ -136,8 +122,6 @@ Effect = Union[
     LearnStation,
     ForgetStation,
     ForgetPort,
-    BpduHeard,
-    PortLeft,
     Notice,
 ]
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from ..wire.ethernet import CISCO_PVST, IEEE_BRIDGES, Frame, MalformedFrame, parse_frame
 from ..wire.tree_frames import RootLinkQuery, TreeFrame, decode_tree_frame
-from .effects import BpduHeard
 from .ports import BridgePort, PhysicalPort
 from .settings import DEFAULT_VLAN
 
@@ -55,7 +54,8 @@ class Ingress:
         if vlan is None or port.number not in vlan.ports:
             return
         if not isinstance(decoded.message, RootLinkQuery):
-            switch.outbox.closing.append(BpduHeard(vlan.number, port.number, data))
+            shared = not vlan.tree.ports[port.number].config.point_to_point
+            switch.warden.heard(vlan.endpoint(port.number), data, shared)
         switch.touch(vlan, now).tree.receive(port.number, decoded.message)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..tree import State
 from .effects import Log, PortChanged
+from .warden import Objection
 
 _STATE_LINES = {
     State.BLOCKING: (6, "PORTBLK"),
@@ -25,3 +26,11 @@ def port_state(change: PortChanged) -> Log:
 def uplinkfast(port: str, vlan: int) -> Log:
     text = f"Port {port} in vlan {vlan} moved to forwarding(UplinkFast)"
     return Log("SPANTREE", 5, "UFAST_PORTFWD", text)
+
+
+def interlock(port: str, vlan: int, objection: Objection | None) -> Log:
+    if objection is None:
+        return Log(
+            "INTERLOCK", 5, "RELEASED", f"Port {port} in vlan {vlan} no longer closes a loop"
+        )
+    return Log("INTERLOCK", 4, "HELD", f"Port {port} in vlan {vlan}: {objection.reason}")

@@ -53,9 +53,7 @@ class BridgePort:
 
     def config(self, settings: Settings, vlan: int) -> PortConfig:
         own = self.settings
-        point_to_point = own.point_to_point
-        if point_to_point is None:
-            point_to_point = not self.members[0].shared
+        point_to_point = own.is_point_to_point(self.members[0].shared)
         return PortConfig(
             name=self.name,
             port_id=port_id(own.vlan_priorities.get(vlan, own.priority), self.number),

@@ -48,6 +48,7 @@ class PortSettings:
     portfast_on_trunk: bool = False
     auto_edge: bool = True
     point_to_point: bool | None = None
+    half_duplex: bool = False
     bpdu_guard: bool | None = None
     bpdu_filter: bool | None = None
     guard: str | None = None
@@ -67,6 +68,10 @@ class PortSettings:
     @property
     def untagged_vlan(self) -> int:
         return self.native_vlan if self.trunk else self.access_vlan
+
+    def is_point_to_point(self, shared: bool) -> bool:
+        full_duplex = not (shared or self.half_duplex)
+        return full_duplex if self.point_to_point is None else self.point_to_point
 
     def carries(self, vlan: int) -> bool:
         return vlan in self.allowed_vlans if self.trunk else vlan == self.access_vlan

@@ -52,11 +52,15 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
     for number, port in sorted(vlan.tree.ports.items()):
         ports[port.config.name] = {
             "role": port.role.value,
-            "state": port.state.value,
+            "state": vlan.state(number).value,
             "cost": port.config.cost,
             "edge": port.edge,
             "reason": vlan.reported[number].reason,
         }
+        if number in vlan.held:
+            ports[port.config.name]["interlock"] = True
+        if port.speaks_legacy:
+            ports[port.config.name]["peer"] = "stp"
         if port.inconsistency:
             ports[port.config.name]["inconsistent"] = port.inconsistency.value
     return dict(sorted(ports.items(), key=lambda entry: natural_key(entry[0])))

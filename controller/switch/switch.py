@@ -6,7 +6,6 @@ from collections import Counter
 from typing import Iterable
 
 from ..timers import Timers
-from ..tree import State
 from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
 from .effects import Effect, Gate, Log, Outbox, SendFrame, SetPortPower
@@ -16,6 +15,7 @@ from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
 from .settings import DEFAULT_VLAN, Settings
 from .station_updates import StationUpdates
 from .vlan import Vlan
+from .warden import Warden
 
 MOST_STATIONS = 16_384
 
@@ -34,6 +34,7 @@ class Switch:
         self.vlans: dict[int, Vlan] = {}
         self.counters: Counter[str] = Counter()
         self.outbox = Outbox()
+        self.warden = Warden()
         self.station_updates = StationUpdates()
         self._ingress = Ingress(self)
         self._vlan_timers: Timers[int] = Timers()
@@ -117,9 +118,19 @@ class Switch:
     def station_count(self) -> int:
         return sum(len(vlan.stations) for vlan in self.vlans.values())
 
-    def flush_stations(self, vlan_number: int, now: float) -> None:
-        if vlan_number in self.vlans:
-            self.touch(self.vlans[vlan_number], now).stations.flush_all()
+    def flush_stations(self, vlan_number: int, now: float) -> bool:
+        """Tells whether there were any."""
+        vlan = self.vlans.get(vlan_number)
+        if vlan is None or not vlan.stations:
+            return False
+        self.touch(vlan, now).stations.flush_all()
+        return True
+
+    def review_port(self, vlan_number: int, port: int, now: float) -> None:
+        """Ask the warden again about a port that the protocol has forwarding."""
+        vlan = self.vlans.get(vlan_number)
+        if vlan is not None and port in vlan.ports:
+            self.touch(vlan, now).tree.changed.setdefault(port, "the interlock found it safe")
 
     def expire_timers(self, now: float) -> None:
         for number in self._vlan_timers.expired(now):
@@ -134,8 +145,10 @@ class Switch:
             self.refresh_port(port, now)
 
     def finish(self, now: float) -> list[Effect]:
+        for vlan in self._touched.values():
+            vlan.collect_closings()
         for number, vlan in self._touched.items():
-            vlan.collect(now)
+            vlan.collect_openings(now)
             self._vlan_timers.start(number, vlan.next_deadline)
         self._touched.clear()
         if self.station_updates:
@@ -199,7 +212,7 @@ class Switch:
         for number, mac in self.station_updates.take(self.settings.update_rate, now):
             vlan = self.vlans.get(number)
             uplink = vlan.tree.root_port if vlan else None
-            if vlan is None or uplink is None or uplink.state is not State.FORWARDING:
+            if vlan is None or uplink is None or vlan.gate(uplink.number) is not Gate.FORWARDING:
                 continue
             if vlan.stations.port_of(mac) in (None, uplink.number):
                 continue

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ..rstp.bridge import RstpTree
 from ..stp.bridge import StpTree
 from ..timers import NEVER
 from ..tree import (
@@ -21,16 +22,17 @@ from ..tree import (
 from ..wire.bpdu import bridge_id
 from ..wire.tree_frames import RootLinkQuery, ieee_frame, pvst_frame, query_frame
 from . import log_lines
-from .effects import Gate, PortChanged, PortLeft, SendFrame, SetGate, Tagging, TopologyChange
+from .effects import Gate, PortChanged, SendFrame, SetGate, Tagging, TopologyChange
 from .ports import BridgePort
 from .settings import DEFAULT_VLAN
 from .stations import Stations
+from .warden import Endpoint, Objection
 
 if TYPE_CHECKING:
     from .switch import Switch
 
 _GATES = {State.LEARNING: Gate.LEARNING, State.FORWARDING: Gate.FORWARDING}
-_TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree}
+_TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree, "rstp": RstpTree}
 
 
 class Vlan:
@@ -41,6 +43,7 @@ class Vlan:
         self.tree: Tree[Any] = _TREES[self._protocol()](self._bridge_config(), now)
         self.stations = Stations(number, switch.outbox)
         self.ports: dict[int, BridgePort] = {}
+        self.held: dict[int, Objection] = {}
         self._gates: dict[int, tuple[Gate, Tagging]] = {}
         self.reported: dict[int, PortChanged] = {}
 
@@ -48,12 +51,21 @@ class Vlan:
     def next_deadline(self) -> float:
         return min(self.tree.timers.next_deadline, self.stations.next_deadline)
 
+    def endpoint(self, port: int) -> Endpoint:
+        return Endpoint(self._switch.name, self.number, port)
+
+    def state(self, number: int) -> State:
+        """The state that a port is really in: the protocol's, unless the warden holds it."""
+        closed = State.DISCARDING if self.tree.protocol == "rstp" else State.BLOCKING
+        return closed if number in self.held else self.tree.ports[number].state
+
     def gate(self, port: int) -> Gate:
         return self._gates[port][0] if port in self._gates else Gate.CLOSED
 
     def configure(self, now: float) -> None:
         config = self._bridge_config()
         if self.tree.protocol != self._protocol():
+            self._take_events()
             self.tree = _TREES[self._protocol()](config, now)
             for port in self.ports.values():
                 self.tree.add_port(port.number, port.config(self._switch.settings, self.number))
@@ -77,21 +89,36 @@ class Vlan:
         self.tree.remove_port(number)
         self._take_events()
         self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link)
-        self._outbox.closing.append(PortLeft(self.number, number))
+        self._switch.warden.left(self.endpoint(number))
+        self.held.pop(number, None)
         self.tree.changed.pop(number, None)
         if number in self.reported:
             reason = "it left the VLAN" if has_link else "its link is down"
             last = self.reported.pop(number)
             self._announce(replace(last, role=Role.DISABLED, state=State.DISABLED, reason=reason))
 
-    def collect(self, now: float) -> None:
-        """Turn what the tree did during this input into effects."""
-        tree = self.tree
+    def collect_closings(self) -> None:
+        """The first half of turning what the tree did during this input into effects."""
         self._take_events()
+        for number, reason in list(self.tree.changed.items()):
+            if self.tree.ports[number].state is not State.FORWARDING:
+                del self.tree.changed[number]
+                self.held.pop(number, None)
+                self._switch.warden.closed(self.endpoint(number))
+                self._apply(number, reason)
+
+    def collect_openings(self, now: float) -> None:
+        tree = self.tree
         for number, reason in tree.changed.items():
-            gate = _GATES.get(tree.ports[number].state, Gate.CLOSED)
-            self._set_gate(number, gate, self.ports[number].tagging(self.number), has_link=True)
-            self._report(number, reason)
+            before = self.held.pop(number, None)
+            objection = self._switch.warden.objection(self.endpoint(number), now)
+            if objection is not None:
+                self.held[number] = objection
+            if objection != before and any(o and not o.passing for o in (objection, before)):
+                self._switch.log(
+                    log_lines.interlock(self.ports[number].name, self.number, objection)
+                )
+            self._apply(number, objection.reason if objection else reason)
         tree.changed.clear()
         ageing = self._switch.settings.ageing(self.number) or NEVER
         watch = min(ageing, tree.times.forward_delay)
@@ -111,16 +138,16 @@ class Vlan:
             settings.hold_count,
         )
 
-    def _report(self, number: int, reason: str) -> None:
-        port, seen, last = self.ports[number], self.tree.ports[number], self.reported.get(number)
-        wires = tuple(member.number for member in port.members)
-        if last is None or (last.role, last.state, last.wires) != (seen.role, seen.state, wires):
+    def _apply(self, number: int, reason: str) -> None:
+        port, role, state = self.ports[number], self.tree.ports[number].role, self.state(number)
+        self._set_gate(number, _GATES.get(state, Gate.CLOSED), port.tagging(self.number), True)
+        wires, last = tuple(member.number for member in port.members), self.reported.get(number)
+        is_news = last is None or (last.role, last.state, last.wires) != (role, state, wires)
+        if last is None or is_news or (number in self.held and last.reason != reason):
             tagged = port.tag(self.number) is not None
-            change = PortChanged(
-                self.number, port.name, seen.role, seen.state, reason, wires, tagged
-            )
+            change = PortChanged(self.number, port.name, role, state, reason, wires, tagged)
             self.reported[number] = change
-            self._announce(change, is_new_state=last is None or last.state is not seen.state)
+            self._announce(change, is_new_state=last is None or last.state is not state)
 
     def _announce(self, change: PortChanged, is_new_state: bool = True) -> None:
         self._outbox.notices.append(change)
@@ -168,15 +195,9 @@ class Vlan:
         if isinstance(message, RootLinkQuery):
             self._outbox.frames.append(SendFrame(wire.number, query_frame(wire.mac, message, tag)))
             return
-        speaker: tuple[int, int] | None = (self.number, port.number)
+        frames = [pvst_frame(wire.mac, message, self.number, tag)] if port.settings.trunk else []
         # On a trunk the IEEE BPDU holds VLAN 1's tree, whichever VLAN is native.
-        has_ieee_copy = not port.settings.trunk or self.number == DEFAULT_VLAN
-        if port.settings.trunk:
-            data = pvst_frame(wire.mac, message, self.number, tag)
-            self._outbox.frames.append(
-                SendFrame(wire.number, data, None if has_ieee_copy else speaker)
-            )
-        if has_ieee_copy:
-            self._outbox.frames.append(
-                SendFrame(wire.number, ieee_frame(wire.mac, message), speaker)
-            )
+        if not port.settings.trunk or self.number == DEFAULT_VLAN:
+            frames.append(ieee_frame(wire.mac, message))
+        self._outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
+        self._switch.warden.spoke(self.endpoint(port.number), frames[-1], self.tree.now)

@@ -14,11 +14,14 @@ from ...topologies.model import Lab, Probe
 from ..network import Json, Network
 from ..probe_log import ProbeLog
 from . import daemons
+from .foreign import SAMPLING_PERIOD
 from .options import LiveOptions
 from .prober import Prober
 from .testbed import Testbed, prepare_namespace
 
 _FLIGHT_TIME = 0.05
+# No sample is taken so late that it would put off the next event.
+_SAMPLING_MARGIN = 0.3
 _LEARNING_TIME = 0.05
 
 
@@ -28,6 +31,8 @@ class LiveNetwork(Network):
         self.options = options
         self.probe_flight_time = _FLIGHT_TIME * options.speed
         self._prober = Prober(lab.hosts, lambda *how: self.testbed.make_socket(*how), options.speed)
+        self.foreign_sampling_time = 2.5 * SAMPLING_PERIOD
+        self._has_own_switches = bool(lab.plan().switches)
         self._next_notice = 0
         prepare_namespace()
         self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
@@ -45,10 +50,13 @@ class LiveNetwork(Network):
     def run_until(self, until: float) -> None:
         self.open_vswitch.check()
         self.controller.check()
+        if until - self.now() > _SAMPLING_MARGIN:
+            self.testbed.foreign.sample(older_than=SAMPLING_PERIOD)
         time.sleep(max(0, until - self.now()) / self.options.speed)
 
     def is_ready(self) -> bool:
-        return bool(self.client.ask("ready")["ready"])
+        ours = not self._has_own_switches or self.client.ask("ready")["ready"]
+        return self.testbed.foreign.are_ready() and bool(ours)
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         self.testbed.set_cable(link, side, plugged)
@@ -58,9 +66,11 @@ class LiveNetwork(Network):
 
     def execute(self, switch: str, line: str) -> str:
         try:
-            return str(self.client.ask("exec", switch=switch, line=line)["output"])
+            output = str(self.client.ask("exec", switch=switch, line=line)["output"])
         except RequestRefused as error:
             raise CommandError(str(error)) from None
+        self.testbed.keep_cables_unplugged()
+        return output
 
     def introduce(self, hosts: Sequence[str]) -> None:
         for host in hosts:
@@ -76,12 +86,14 @@ class LiveNetwork(Network):
         return self._prober.stop()
 
     def status(self) -> Json:
-        return self.client.ask("status")
+        switches = {**self.client.ask("status")["switches"], **self.testbed.foreign.status()}
+        return {"ready": self.is_ready(), "switches": {n: switches[n] for n in self.lab.switches}}
 
     def take_notices(self) -> list[Json]:
         reply = self.client.ask("notices", since=self._next_notice)
         self._next_notice = reply["next"]
-        return list(reply["notices"])
+        sampled, self.testbed.foreign.notices = self.testbed.foreign.notices, []
+        return sorted([*reply["notices"], *sampled], key=lambda notice: float(notice["time"]))
 
     def environment(self) -> Json:
         return {

@@ -10,11 +10,13 @@ from mininet.log import setLogLevel
 from mininet.net import Mininet
 from mininet.node import OVSSwitch
 
+from ...controller.switch.port_names import canonical_name
 from ...controller.wire.ethernet import format_mac
 from ...topologies.mininet_topo import LabTopo
-from ...topologies.model import End, Lab
+from ...topologies.model import OUR_ENGINE, End, Lab
 from ..network import MachineError
 from . import kernel
+from .foreign import ForeignBridges
 
 _DISCARD_PORT = 9
 _MOST_OPEN_FILES = 1 << 17
@@ -43,19 +45,22 @@ class Testbed:
         self.nodes: dict[str, Any] = {
             name: self.net[made] for name, made in self.topo.names.items()
         }
+        self.foreign = ForeignBridges(lab, self.topo, datapath)
         for name in lab.hosts:
             self._prepare_host(self.nodes[name])
         for index, link in enumerate(lab.links):
-            if not link.starts_up:
+            if not link.starts_up or any(map(self._is_shut_down, link.ends)):
                 self.set_cable(index, 0, plugged=False)
 
     def start(self) -> None:
         for name in self.lab.hubs:
             self.nodes[name].start([])
-        switches = [self.nodes[name] for name in self.lab.switches]
+        self.foreign.start()
+        switches = [self.nodes[switch.name] for switch in self.lab.plan().switches]
         for switch in switches:
             switch.start([_ControllerAddress()])
-        OVSSwitch.batchStartup(switches)
+        if switches:
+            OVSSwitch.batchStartup(switches)
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         ends = self.lab.links[link].ends
@@ -96,6 +101,13 @@ class Testbed:
             handle.sendto(b"", ("<broadcast>", _DISCARD_PORT))
         except OSError:
             pass  # it is unplugged
+
+    def _is_shut_down(self, end: End) -> bool:
+        """On a foreign bridge, where no controller will see to it."""
+        switch = self.lab.switches.get(end.node)
+        if switch is None or switch.engine == OUR_ENGINE:
+            return False
+        return not switch.settings.port(canonical_name(end.port)).enabled
 
     def _handle(self, node: str) -> socket.socket:
         owner = self.nodes[node].pid if node in self.lab.hosts else 0

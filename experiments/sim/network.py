@@ -21,7 +21,7 @@ from ...controller.switch.effects import (
 )
 from ...controller.timers import NEVER, Timers
 from ...controller.wire.ethernet import BROADCAST, parse_frame
-from ...topologies.model import Lab, Probe
+from ...topologies.model import OUR_ENGINE, Lab, Probe
 from ..network import Json, Network
 from ..probe_log import ProbeLog
 from .cabling import Cabling, Journey
@@ -36,7 +36,7 @@ FRAME_DELAY = 0.0002
 class SimNetwork(Network):
     def __init__(self, lab: Lab) -> None:
         super().__init__(lab)
-        self.fabric = Fabric()
+        self.fabric = Fabric(lab.plan())
         self.cabling = Cabling(lab)
         # Counts changes to anything that decides a frame's fate.
         self.version = 0
@@ -52,7 +52,7 @@ class SimNetwork(Network):
         self._notices: list[Json] = []
         for plan in lab.switches.values():
             switch = plan.build()
-            self.fabric.add(switch, 0)
+            self.fabric.add(switch, 0, ours=plan.engine == OUR_ENGINE)
             for port in plan.ports:
                 link, _ = self.cabling.sockets[plan.name, port.number]
                 switch.set_link(port.number, self._plugged[link], 0)

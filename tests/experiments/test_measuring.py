@@ -126,6 +126,7 @@ def test_a_missed_expectation_is_a_failure():
 
 def test_a_loop_is_counted_and_shows_as_duplicates():
     trial = play("""
+        interlock: false
         probes: [{from: S, kind: broadcast, interval: 100ms}]
         events: [{at: 1s, one-way: "D2:2/1"}, {at: 60s, mend: "D2:2/1"}]
     """)

@@ -1,3 +1,7 @@
+import socket
+
+from stplab.controller.openflow import layout
+from stplab.controller.openflow.pipeline import Pipeline
 from stplab.experiments.live.kernel import SCRATCH
 
 from judges import complaints, tshark, write_pcap
@@ -95,3 +99,22 @@ def test_shutting_a_port_down_drops_the_carrier_at_both_ends(net):
     net.seconds_until("D1:2/1", "disabled")
     net.do("A", "set port enable 2/1")
     assert net.settle().vlan("A")["root_port"] == "2/1"
+
+
+@live(STAR)
+def test_stations_are_learned_on_a_switch_that_refuses_meters(net):
+    """Replays our start-up with the meter's number spoiled, so that the switch refuses it."""
+    layout.LEARNING_METER = 0xFFFF_FF00
+    with socket.socket(socket.AF_UNIX) as connection:
+        connection.connect(str(SCRATCH / "s1.mgmt"))
+        net.do("A", "set port disable 1-3")
+        connection.sendall(bytes([4, 0, 0, 8, 0, 0, 0, 0]) + Pipeline({}).start())
+        eventually(
+            lambda: (
+                "meter" not in net.ofctl("dump-flows", "A")
+                and "CONTROLLER:64" in net.ofctl("dump-flows", "A")
+            )
+        )
+    net.do("A", "set port enable 1-3")
+    net.settle().send("b")
+    assert net.send("a", "b") == {"b": 1}

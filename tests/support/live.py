@@ -93,7 +93,7 @@ class Live(Driven):
     def drain(self):
         """Lets frames cross and be learned: each round trip is at least one turn of its loop."""
         for _ in range(6):
-            self.ofctl("dump-aggregate", next(iter(self.lab.switches)))
+            daemons.run("ovs-appctl", "version")
             self.network.client.ask("ready")
 
     def bridge(self, switch):

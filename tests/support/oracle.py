@@ -143,8 +143,8 @@ def assert_at_rest(scenario, vlans=(1,)):
                 assert seen["role"] == role, f"{switch}:{port} in VLAN {vlan}"
                 assert (seen["state"] == "forwarding") == (role in ("root", "designated"))
     for island in reachable_hosts(lab, working):
-        for source in island:
-            for target in island - {source}:
+        for source in sorted(island):
+            for target in sorted(island - {source}):
                 assert scenario.reaches(source, target), f"{source} to {target}"
-        for source in island:
+        for source in sorted(island):
             assert scenario.broadcast(source) == dict.fromkeys(island - {source}, 1)

@@ -1,5 +1,5 @@
 """Each module registers its commands, in both dialects, when it is imported."""
 
-from . import bridge, fast, modes, port, show_catos
+from . import bridge, fast, modes, port, rapid, show_catos
 
-__all__ = ["bridge", "fast", "modes", "port", "show_catos"]
+__all__ = ["bridge", "fast", "modes", "port", "rapid", "show_catos"]

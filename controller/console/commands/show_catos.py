@@ -1,10 +1,10 @@
 """CatOS's `show` commands."""
 
 from __future__ import annotations
-from ...switch.port_names import bundle_group
 
 from typing import TYPE_CHECKING
 
+from ...switch.port_names import bundle_group
 from ...switch.settings import DEFAULT_VLAN
 from ...switch.vlan import Vlan
 from ...tree import State
@@ -90,7 +90,7 @@ def _port_line(session: Session, vlan: Vlan, view: PortView) -> str:
         state = "not-connected" if own.enabled and not view.err_disabled else "disabled"
         cost, channel = settings.cost(own, vlan.number, view.speed), 0
     else:
-        state = "blocking" if port.state is State.DISCARDING else port.state.value
+        state = vlan.state(port.number).value.replace(State.DISCARDING.value, "blocking")
         state = f"{port.inconsistency.value}-inconsis" if port.inconsistency else state
         cost, channel = port.config.cost, bundle_group(port.config.name) or 0
     priority = own.vlan_priorities.get(vlan.number, own.priority) // CATOS_PRIORITY_STEP

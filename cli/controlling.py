@@ -1,0 +1,170 @@
+"""The controller on its own, and the commands that talk to a running one."""
+
+from __future__ import annotations
+
+import ipaddress
+import signal
+import socket as sockets
+import sys
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..controller.fabric.plan import Plan
+from ..controller.options import Options
+from ..controller.service.client import (
+    Client,
+    ControllerUnreachable,
+    RequestRefused,
+    default_socket,
+    is_served,
+)
+from ..controller.switch.settings import Settings
+from ..experiments import MachineError
+from . import common
+from .printing import print_trees
+from .progress import show_progress
+
+_POLL = 0.1
+# Open vSwitch tries its controller again within a second in Mininet, so more may be on the way.
+_ARRIVALS_OVER_AFTER = 1.5
+
+
+def _address(context: click.Context, _: click.Parameter, text: str) -> tuple[str, int]:
+    host, _colon, port = text.rpartition(":")
+    host = "127.0.0.1" if host in ("", "localhost") else host.strip("[]")
+    try:
+        ipaddress.ip_address(host)
+        if not 0 < int(port) < 65536:
+            raise ValueError
+    except ValueError:
+        raise click.BadParameter("write an address and a port, like 127.0.0.1:6653") from None
+    return host, int(port)
+
+
+def _claim(host: str, port: int, option: str) -> None:
+    """eventlet would share a port with another controller, and each would get some switches."""
+    with sockets.socket(sockets.AF_INET6 if ":" in host else sockets.AF_INET) as trial:
+        trial.setsockopt(sockets.SOL_SOCKET, sockets.SO_REUSEADDR, True)
+        try:
+            trial.bind((host, port))
+        except OSError as error:
+            raise MachineError(
+                f"cannot listen on {host}:{port}: {error.strerror}. Stop whatever has it"
+                f' ("ss -ltnp" shows that), or choose another with {option}'
+            ) from None
+
+
+@click.command()
+@click.argument("source", metavar="[LAB]", required=False)
+@click.option(
+    "--listen",
+    default="127.0.0.1:6653",
+    callback=_address,
+    metavar="HOST:PORT",
+    show_default=True,
+    help="Where switches connect.",
+)
+@common.mode_option
+@common.speed_option
+@click.option(
+    "--no-flow-cache",
+    is_flag=True,
+    help="The switches have flow-limit=0, so never wait for a cache.",
+)
+@common.socket_option
+def controller(
+    source: str | None, listen: tuple[str, int], mode: str | None, socket: Path | None, **more: Any
+) -> None:
+    """Run the controller alone, for a network of your own. Without LAB, the mode is rstp."""
+    plan = common.open_lab(source, mode).plan() if source else Plan()
+    plan = replace(plan, unplanned=Settings(mode=mode)) if mode else plan
+    path = socket or default_socket()
+    _claim(*listen, "--listen")
+    if is_served(path):
+        raise MachineError(f"another controller answers at {path}: stop it, or use --socket")
+    from ..controller.launch import run_controller  # eventlet is for this command alone
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    click.echo(
+        f"Listening for switches on {listen[0]}:{listen[1]}; control socket {path}", err=True
+    )
+    run_controller(Options(plan, *listen, more["speed"], not more["no_flow_cache"], (path,)))
+
+
+@click.command()
+@common.socket_option
+@common.json_option
+def status(socket: Path | None, as_json: bool) -> None:
+    """Print a running controller's trees."""
+    state = Client(socket or default_socket()).ask("status")
+    if as_json:
+        common.print_json(state)
+        return
+    print_trees(state)
+    click.echo(f"{len(state['switches'])} switches, {'ready' if state['ready'] else 'not ready'}")
+
+
+@click.command()
+@click.option(
+    "--timeout",
+    type=common.Number(0),
+    default=300,
+    metavar="S",
+    show_default=True,
+    help="Give up after S seconds.",
+)
+@common.socket_option
+def wait(timeout: float, socket: Path | None) -> int:
+    """Block until a running controller's network is ready."""
+    deadline, path = time.monotonic() + timeout, socket or default_socket()
+    with show_progress({"network": None}) as report:
+        while True:
+            try:
+                obstacle = _obstacle(path)
+            except ControllerUnreachable:
+                if time.monotonic() >= deadline:
+                    raise
+                obstacle = f"no controller answers at {path}"
+            if obstacle is None or time.monotonic() >= deadline:
+                break
+            report("network", obstacle, 0)
+            time.sleep(_POLL)
+    if obstacle:
+        click.echo(f'not ready after {timeout:g} s: {obstacle}. See "stplab status"', err=True)
+    return common.FAILED if obstacle else 0
+
+
+def _obstacle(path: Path) -> str | None:
+    with closing(Client(path)) as client:
+        state = client.ask("ready")
+    if state["missing"]:
+        return f"waiting for {', '.join(state['missing'][:10])} to connect"
+    if not state["connected"]:
+        return "no switch has connected"
+    if state["since_arrival"] < _ARRIVALS_OVER_AFTER:
+        return "switches are still connecting"
+    return None if state["ready"] else "the tree is still changing"
+
+
+@click.command("exec")
+@click.argument("switch")
+@click.argument("commands", metavar="COMMAND...", nargs=-1, required=True)
+@common.socket_option
+def execute(switch: str, commands: tuple[str, ...], socket: Path | None) -> None:
+    """Run commands on a switch, one per argument. Stops at the first that is refused."""
+    client = Client(socket or default_socket())
+    for line in (line for command in commands for line in command.splitlines()):
+        try:
+            output = client.ask("exec", switch=switch, line=line)["output"]
+        except RequestRefused as error:
+            raise RequestRefused(f'{switch}: "{line}": {error}') from None
+        if output:
+            click.echo(output)
+
+
+COMMANDS = (controller, status, wait, execute)

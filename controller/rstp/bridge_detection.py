@@ -1,0 +1,23 @@
+"""Bridge Detection (17.25): a port whose proposals nobody answers is an edge port."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from . import topology_change
+from .port import EDGE_DELAY_WHILE, RstpPort
+
+if TYPE_CHECKING:
+    from .bridge import RstpTree
+
+
+def step(tree: RstpTree, port: RstpPort) -> bool:
+    unanswered = port.proposing and not port.speaks_legacy and not port.running(EDGE_DELAY_WHILE)
+    if port.edge or not unanswered or not port.config.auto_edge or port.inconsistency:
+        return False
+    port.edge, port.proposing = True, False
+    tree.cause = "no bridge answered its proposal, so it is an edge port"
+    if port.bpdus_received:
+        # The hosts of this segment were reached through the bridge that has gone.
+        topology_change.announce(tree, port)
+    return True
