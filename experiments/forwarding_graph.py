@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from typing import Hashable, Iterator, NamedTuple, Optional, Tuple
 
+from ..controller.switch.port_names import canonical_name
 from ..topologies.model import OUR_ENGINE, End, Lab
 from .network import Json
 
@@ -104,5 +105,6 @@ class ForwardingGraph:
             for tag, (vlan, port) in self._open[end.node, end.number].items():
                 yield tag, ((end.node, vlan), port)
         elif switch is None or self._open[end.node, end.number]:
+            group = switch and switch.settings.port(canonical_name(end.port)).channel_group
             for tag in tags:
-                yield tag, ((end.node, tag), end.number)
+                yield tag, ((end.node, tag), -group if group else end.number)

@@ -7,6 +7,7 @@ from typing import Iterator
 from ..controller.console.commands.bridge import timer_warnings
 from ..controller.console.errors import CommandError
 from ..controller.console.session import Session
+from ..controller.switch.channels.rules import mismatches
 from ..controller.switch.switch import Switch
 from . import limits
 from .document import Document, Place
@@ -34,6 +35,8 @@ def configure(switch: Switch, entry: SwitchEntry, place: Place, document: Docume
     session = Session(switch)
     for number, line in numbered_lines(entry.config, (*place, "config"), document):
         applied += _load(session, line, document.file, number, document)
+    for _, message in mismatches(switch):
+        document.report(place, f"{switch.name}: {message}")
     for warning in timer_warnings(switch.settings.vlan_times):
         document.warn(place, f"{switch.name}: {warning}")
     return applied

@@ -50,6 +50,7 @@ def plain_settings(switch: Switch, engine: str, place: Place, document: Document
 
 
 def _plain_port(switch: Switch, key: str, own: PortSettings, engine: str) -> PortSettings:
+    bonds = engine == "ovs" and own.channel_mode in ("active", "passive")
     return PortSettings(
         enabled=own.enabled,
         cost=switch.settings.cost(own, DEFAULT_VLAN, switch.speed_of(key)),
@@ -58,4 +59,6 @@ def _plain_port(switch: Switch, key: str, own: PortSettings, engine: str) -> Por
         auto_edge=own.auto_edge,
         point_to_point=own.point_to_point,
         half_duplex=own.half_duplex,
+        channel_group=own.channel_group if bonds else None,
+        channel_mode=own.channel_mode if bonds else "off",
     )

@@ -116,6 +116,8 @@ class EventReader:
         for number, line in numbered_lines(texts, place, self._document):
             try:
                 changes |= session.load(line)
+                if not self._document.problems:
+                    session.check_bundles()
             except CommandError as error:
                 self._document.problems.append(
                     Problem(self._document.file, number, f"{name}: {error}")

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, Callable, Iterable
 
 from ..suggest import unknown
 from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
+from ..switch.ports import MOST_BUNDLES
 
 if TYPE_CHECKING:
     from .session import Session
 
 MOST_PORTS_IN_A_RANGE = 1024
-MOST_BUNDLES = 255
 
 _PORT_RANGE = re.compile(r"(.*?)([0-9]{1,5})-(?:\1)?([0-9]{1,5})")
 

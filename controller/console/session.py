@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Iterable
 
+from ..switch.channels.rules import members_by_group, mismatches
+from ..switch.port_names import bundle_group
 from ..switch.settings import PortSettings, Settings
 from ..switch.switch import Switch
 from . import commands as _registered  # noqa: F401
@@ -33,6 +35,17 @@ class Session:
         """The settings of these ports, or else of the interfaces being configured."""
         return [self.settings.port(key) for key in (self.interfaces if keys is None else keys)]
 
+    def switchports(self, keys: Iterable[str] | None = None) -> list[PortSettings]:
+        """As `ports`, with the members of a port-channel; in CatOS, the rest of a port's bundle."""
+        named = self.ports(keys)
+        groups = {bundle_group(key) for key in (self.interfaces if keys is None else keys)}
+        if keys is not None:
+            groups |= {p.channel_group for p in named if p.channel_mode not in ("off", "auto")}
+        members = members_by_group(self.settings) if groups != {None} else {}
+        return named + self.ports(
+            key for group in members if group in groups for key in members[group]
+        )
+
     def leave_submode(self) -> None:
         self.interfaces, self.selected_vlans = (), ()
 
@@ -48,6 +61,7 @@ class Session:
         before = self.settings.copy()
         try:
             reply = command.handler(self, **arguments)
+            self.check_bundles()
         except CommandError:
             self.switch.settings = before
             raise
@@ -63,6 +77,10 @@ class Session:
         if not command.handler.__name__.startswith("show_"):
             command.handler(self, **arguments)
         return command.changes_settings
+
+    def check_bundles(self) -> None:
+        for _, message in mismatches(self.switch):
+            raise CommandError(message)
 
     def _grammars(self) -> list[Grammar]:
         submode = [INTERFACE] if self.interfaces else [VLAN] if self.selected_vlans else []

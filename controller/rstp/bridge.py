@@ -65,6 +65,8 @@ class RstpTree(Tree[RstpPort]):
         port = self.ports[number]
         port.inconsistency = inconsistency
         port.edge = port.agreed = port.proposing = False
+        if inconsistency and port.received:
+            port.received, self.reselect = None, True
         port.start(FD_WHILE, self.now + self.times.forward_delay)
         self.cause = f"it is {inconsistency.value}-inconsistent" if inconsistency else "it is sound"
         self._run(port)
@@ -98,7 +100,8 @@ class RstpTree(Tree[RstpPort]):
         return any(port.running(TC_WHILE) for port in self.ports.values())
 
     def in_transition(self) -> bool:
-        return any(
+        unsent = any(port.new_info for port in self.ports.values())
+        return unsent or any(
             port.role in (Role.ROOT, Role.DESIGNATED)
             and not (port.forwarding or port.inconsistency or port.running(DISPUTE_WHILE))
             for port in self.ports.values()

@@ -84,7 +84,9 @@ class StpTree(Tree[StpPort]):
         port = self.ports[number]
         port.inconsistency, port.edge = inconsistency, False
         self.cause = f"it is {inconsistency.value}-inconsistent" if inconsistency else "it is sound"
-        self._select_state(port)
+        if inconsistency:
+            self.discard(port)
+        self.reselect()
 
     def receive(self, number: int, message: TreeMessage) -> None:
         port = self.ports[number]

@@ -5,14 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..tree import PortConfig
+from ..wire.bpdu import Bpdu
+from ..wire.tree_frames import ieee_frame, pvst_frame
 from .effects import Tagging
 from .port_names import canonical_name
-from .settings import PortSettings, Settings
+from .settings import DEFAULT_VLAN, PortSettings, Settings
 
 DEFAULT_SPEED = 100
 # Bundles are numbered above any OpenFlow port of Open vSwitch.
 FIRST_BUNDLE = 0x10000
-LARGEST_PORT_NUMBER = 0xEFF
+# A port ID has twelve bits for both.
+LARGEST_PORT_NUMBER, MOST_BUNDLES = 3071, 1023
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,13 @@ class BridgePort:
 
     def tag(self, vlan: int) -> int | None:
         return None if vlan == self.settings.untagged_vlan else vlan
+
+    def bpdu_frames(self, source: int, bpdu: Bpdu, vlan: int) -> list[bytes]:
+        """On a trunk the IEEE BPDU holds VLAN 1's tree, whichever VLAN is native."""
+        frames = [pvst_frame(source, bpdu, vlan, self.tag(vlan))] if self.settings.trunk else []
+        if not self.settings.trunk or vlan == DEFAULT_VLAN:
+            frames.append(ieee_frame(source, bpdu))
+        return frames
 
     def config(self, settings: Settings, vlan: int) -> PortConfig:
         own = self.settings

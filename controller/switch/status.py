@@ -8,6 +8,7 @@ from ..tree import Role, State
 from ..wire.bpdu import format_bridge_id
 from ..wire.ethernet import format_mac
 from .port_names import natural_key
+from .ports import FIRST_BUNDLE
 from .switch import Switch
 from .vlan import Vlan
 
@@ -57,6 +58,8 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
             "edge": port.edge,
             "reason": vlan.reported[number].reason,
         }
+        if number >= FIRST_BUNDLE:
+            ports[port.config.name]["members"] = [spec.name for spec in vlan.ports[number].members]
         if number in vlan.held:
             ports[port.config.name]["interlock"] = True
         if port.speaks_legacy:

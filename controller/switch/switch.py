@@ -8,7 +8,9 @@ from typing import Iterable
 from ..timers import Timers
 from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
+from .channels.groups import Channels
 from .effects import Effect, Gate, Log, Outbox, SendFrame, SetPortPower
+from .guards import Guards
 from .ingress import Ingress
 from .port_names import canonical_name, implied_speed
 from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
@@ -36,6 +38,8 @@ class Switch:
         self.outbox = Outbox()
         self.warden = Warden()
         self.station_updates = StationUpdates()
+        self.channels = Channels(self)
+        self.guards = Guards(self)
         self._ingress = Ingress(self)
         self._vlan_timers: Timers[int] = Timers()
         self._touched: dict[int, Vlan] = {}
@@ -45,10 +49,15 @@ class Switch:
 
     @property
     def next_deadline(self) -> float:
-        return min(self._vlan_timers.next_deadline, self.station_updates.next_deadline)
+        return min(
+            self._vlan_timers.next_deadline,
+            self.station_updates.next_deadline,
+            self.channels.timers.next_deadline,
+            self.guards.timers.next_deadline,
+        )
 
     def is_ready(self, now: float) -> bool:
-        busy = bool(self.station_updates)
+        busy = bool(self.station_updates) or self.channels.negotiating
         return not busy and all(vlan.tree.is_ready(now) for vlan in self.vlans.values())
 
     def find_port(self, name: str) -> PhysicalPort | None:
@@ -64,7 +73,7 @@ class Switch:
         return self.settings.port(key).speed or natural
 
     def bridge_port_of(self, number: int) -> BridgePort | None:
-        return self.bridge_ports.get(number)
+        return self.bridge_ports.get(self.channels.bundle_of.get(number, number))
 
     def why_disabled(self, port: PhysicalPort) -> str:
         settings = self.settings.port(port.key)
@@ -72,6 +81,8 @@ class Switch:
             return "BPDU guard disabled it"
         if not settings.enabled:
             return "it is shut down"
+        if port.spec.number in self.channels.members:
+            return "its channel protocol hides it from spanning tree"
         return "it is a routed port" if settings.routed else "its link is down"
 
     def add_port(self, spec: PortSpec, now: float) -> None:
@@ -135,6 +146,8 @@ class Switch:
     def expire_timers(self, now: float) -> None:
         for number in self._vlan_timers.expired(now):
             self.touch(self.vlans[number], now).tree.expire_timers()
+        self.channels.expire_timers(now)
+        self.guards.expire_timers(now)
 
     def reconfigure(self, now: float) -> None:
         """Start, or take up changed settings. What has not changed is not disturbed."""
@@ -165,16 +178,13 @@ class Switch:
             self.outbox.notices.append(line)
 
     def refresh_port(self, port: PhysicalPort, now: float) -> None:
-        spec, settings = port.spec, self.settings.port(port.key)
+        self.guards.follow_settings(port, now)
+        settings = self.settings.port(port.key)
         powered = settings.enabled and not port.err_disabled
         if powered != port.powered:
             port.powered = powered
-            self.outbox.closing.append(SetPortPower(spec.number, powered))
-        bridge_port = None
-        if port.carrier and powered and not settings.routed:
-            speed = self.speed_of(port.key)
-            bridge_port = BridgePort(spec.number, spec.name, (spec,), settings.copy(), speed)
-        self.set_bridge_port(spec.number, bridge_port, port.carrier, now)
+            self.outbox.closing.append(SetPortPower(port.spec.number, powered))
+        self.channels.refresh(port, port.carrier and powered and not settings.routed, now)
 
     def set_bridge_port(
         self, number: int, port: BridgePort | None, has_link: bool, now: float
@@ -186,6 +196,7 @@ class Switch:
         for vlan in self.vlans.values():
             if port is not None and port.settings.carries(vlan.number):
                 self.touch(vlan, now).set_port(port)
+                self.guards.lift_unconfigured(vlan, port, now)
             elif number in vlan.ports:
                 self.touch(vlan, now).remove_port(number, has_link)
 

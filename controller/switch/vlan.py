@@ -11,6 +11,8 @@ from ..timers import NEVER
 from ..tree import (
     BridgeConfig,
     Flush,
+    Inconsistency,
+    LoopGuardBlocked,
     Role,
     State,
     TopologyChanged,
@@ -20,11 +22,11 @@ from ..tree import (
     UplinkSwitched,
 )
 from ..wire.bpdu import bridge_id
-from ..wire.tree_frames import RootLinkQuery, ieee_frame, pvst_frame, query_frame
+from ..wire.tree_frames import RootLinkQuery, query_frame
 from . import log_lines
 from .effects import Gate, PortChanged, SendFrame, SetGate, Tagging, TopologyChange
+from .no_tree import NoTree
 from .ports import BridgePort
-from .settings import DEFAULT_VLAN
 from .stations import Stations
 from .warden import Endpoint, Objection
 
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from .switch import Switch
 
 _GATES = {State.LEARNING: Gate.LEARNING, State.FORWARDING: Gate.FORWARDING}
-_TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree, "rstp": RstpTree}
+_TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree, "rstp": RstpTree, "none": NoTree}
 
 
 class Vlan:
@@ -66,6 +68,8 @@ class Vlan:
         config = self._bridge_config()
         if self.tree.protocol != self._protocol():
             self._take_events()
+            for number in self.ports if self._protocol() == NoTree.protocol else ():
+                self._switch.warden.left(self.endpoint(number))
             self.tree = _TREES[self._protocol()](config, now)
             for port in self.ports.values():
                 self.tree.add_port(port.number, port.config(self._switch.settings, self.number))
@@ -83,6 +87,8 @@ class Vlan:
             tree.add_port(port.number, config)
         elif config != tree.ports[port.number].config:
             tree.configure_port(port.number, config)
+        if known is not None and known.members != port.members:
+            tree.changed.setdefault(port.number, "its members changed")
 
     def remove_port(self, number: int, has_link: bool) -> None:
         del self.ports[number]
@@ -126,7 +132,8 @@ class Vlan:
         self.stations.expire(now)
 
     def _protocol(self) -> str:
-        return self._switch.settings.mode
+        settings = self._switch.settings
+        return NoTree.protocol if self.number in settings.vlans_without_tree else settings.mode
 
     def _bridge_config(self) -> BridgeConfig:
         settings = self._switch.settings
@@ -181,6 +188,9 @@ class Vlan:
             self.stations.flush(event.port)
         elif isinstance(event, TopologyChanged):
             self._outbox.notices.append(TopologyChange(self.number))
+        elif isinstance(event, LoopGuardBlocked):
+            name = self.ports[event.port].name
+            self._switch.log(log_lines.inconsistent(Inconsistency.LOOP, name, self.number))
         elif isinstance(event, UplinkSwitched):
             self.stations.move(event.old_port, event.new_port)
             local = (mac for mac, port in self.stations if port not in event.uplinks)
@@ -189,15 +199,12 @@ class Vlan:
 
     def _transmit(self, event: Transmit) -> None:
         port, message = self.ports.get(event.port), event.message
-        if port is None:
+        if port is None or self._switch.guards.silences(self, port):
             return
         wire, tag = port.members[0], port.tag(self.number)
         if isinstance(message, RootLinkQuery):
             self._outbox.frames.append(SendFrame(wire.number, query_frame(wire.mac, message, tag)))
             return
-        frames = [pvst_frame(wire.mac, message, self.number, tag)] if port.settings.trunk else []
-        # On a trunk the IEEE BPDU holds VLAN 1's tree, whichever VLAN is native.
-        if not port.settings.trunk or self.number == DEFAULT_VLAN:
-            frames.append(ieee_frame(wire.mac, message))
+        frames = port.bpdu_frames(wire.mac, message, self.number)
         self._outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
         self._switch.warden.spoke(self.endpoint(port.number), frames[-1], self.tree.now)

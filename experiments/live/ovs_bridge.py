@@ -19,9 +19,20 @@ class OvsBridge(ForeignBridge):
         command = ["ovs-vsctl", "add-br", self.bridge, "--", "set", "bridge", self.bridge]
         command += [f"datapath_type={'netdev' if self.datapath == 'user' else 'system'}"]
         command += [f"{self._protocol}_enable=true", *_other_config(self._bridge_options())]
+        bonds: dict[tuple[int, str], list[str]] = {}
         for spec, interface, own in self.ports:
-            command += ["--", "add-port", self.bridge, interface]
-            command += _other_config(self._port_options(spec, own))
+            if own.channel_group:
+                bonds.setdefault((own.channel_group, own.channel_mode), []).append(interface)
+            else:
+                command += ["--", "add-port", self.bridge, interface]
+                command += _other_config(self._port_options(spec, own))
+        for (group, mode), members in bonds.items():
+            add = (
+                ["add-bond", self.bridge, f"{self.bridge}-po{group}"]
+                if members[1:]
+                else ["add-port", self.bridge]
+            )
+            command += ["--", *add, *members, f"lacp={mode}", "bond_mode=balance-tcp"]
         run(*command)
 
     def read(self, database: Json) -> Json:
@@ -30,7 +41,7 @@ class OvsBridge(ForeignBridge):
             port = database["Port"].get(interface, {})
             role = port.get("rstp_port_role") or port.get("stp_role") or "designated"
             state = port.get("rstp_port_state") or port.get("stp_state") or "listening"
-            if protocol == "stp" and own.portfast:
+            if own.channel_group or (protocol == "stp" and own.portfast):  # these run no STP
                 role, state = "designated", "forwarding"
             if not self.has_carrier(interface) or "disabled" in (role.lower(), state.lower()):
                 role = state = "disabled"

@@ -105,6 +105,22 @@ def test_raw_rstp_reaches_the_calculated_tree(seed):
         net.trial.faults.apply(Event(0, action, "", link))
 
 
+@pytest.mark.parametrize("seed", seeds(25))
+def test_every_vlan_has_its_own_calculated_tree_and_never_loops(seed):
+    rng = random.Random(seed)
+    protocol = any_protocol(rng)
+    lab = random_lab(rng, most=5, hubs=False)
+    for name, switch in lab["switches"].items():
+        trunks = sum(link["ends"].count(name) for link in lab["links"]) - 1
+        switch["config"] += ["set vlan 2-3", f"set trunk 1-{trunks} on", f"set vlan 3 {trunks + 1}"]
+        switch["config"] += [f"set spantree priority {rng.randrange(9)} {vlan}" for vlan in (2, 3)]
+        switch["config"] += protocol(name)
+    net = Scenario(str(lab))
+    forbid_cycles(net)
+    for _ in shake(net.settle(), rng, CARRIER_FAULTS, rounds=2):
+        assert_at_rest(net, vlans=(1, 2, 3))
+
+
 def test_the_standard_lets_portfast_loop_until_the_first_bpdu():
     net = Scenario(
         "{interlock: false, switches: {A: {config: set spantree portfast 1-2 enable}}, links: [[A, A]]}"

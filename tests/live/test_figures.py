@@ -40,12 +40,15 @@ def both(lab, speed=10, **options):
         "uplinkfast-no-updates",
         "link-up",
         "portfast",
+        "etherchannel",
+        "vlan-load-sharing",
     ],
 )
 def test_a_shipped_lab_runs_live_as_it_does_simulated(name):
     real, simulated = both(load_lab(name))
     assert outages(real) == approx(outages(simulated), abs=7 if "no-updates" in name else 4)
-    assert all(probe["on_path"] for event in real["events"] for probe in event["probes"])
+    paths = [[p["on_path"] for e in t["events"] for p in e["probes"]] for t in (real, simulated)]
+    assert paths[0] == paths[1] and True in paths[0]
 
 
 @pytest.mark.parametrize("flow_cache", [False, True])

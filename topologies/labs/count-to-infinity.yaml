@@ -1,25 +1,28 @@
-# When the root dies, A, B, C and D offer each other paths to it that came from one another in the
+# When the root dies, the others offer each other paths to it that came from one another in the
 # first place. The stale news goes round until it is 20 hops old, and meanwhile RSTP's handshakes
-# can open a whole cycle. Set interlock to false to watch that happen. Whether it does is a race:
-# always in the simulator, and in some live runs.
+# can open a whole cycle. Set interlock to false to watch that happen. It is a race, so on real
+# switches it does not happen in every run.
 name: count-to-infinity
 description: RSTP counts to infinity when the root dies in a mesh; the interlock keeps it loop-free
 mode: rstp
 interlock: true
-switches: [root, A, B, C, D]
+switches: [root, A, B, C, D, E]
 hosts: [h1, h2]
 links:
+  - {ends: [root, A], speed: 10M}
   - {ends: [root, B], speed: 10M}
   - [root, C]
+  - {ends: [root, D], speed: 10M}
+  - [root, E]
   - [A, B]
-  - {ends: [A, C], speed: 10M}
-  - [A, D]
-  - [B, C]
-  - {ends: [B, D], speed: 1G}
-  - {ends: [C, D], speed: 1G}
+  - [A, C]
+  - [B, D]
+  - {ends: [C, D], speed: 10M}
+  - {ends: [C, E], speed: 1G}
+  - [D, E]
   - [h1, C]
   - [h2, D]
 probes:
   - {from: h1, to: h2, kind: broadcast, interval: 20ms}
 events:
-  - {at: 2s, power-off: root, expect: {duplicates: {max: 0}, outage: {max: 20s}}}
+  - {at: 2.5s, power-off: root, expect: {duplicates: {max: 0}, outage: {max: 20s}}}

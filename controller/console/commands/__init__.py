@@ -1,5 +1,3 @@
 """Each module registers its commands, in both dialects, when it is imported."""
 
-from . import bridge, fast, modes, port, rapid, show_catos
-
-__all__ = ["bridge", "fast", "modes", "port", "rapid", "show_catos"]
+from . import bridge, channels, fast, guards, modes, port, rapid, show_catos, vlans  # noqa: F401

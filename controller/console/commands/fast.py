@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...switch.port_names import bundle_group
+from ...switch.channels.rules import members_by_group
+from ...switch.port_names import BUNDLE_PREFIX
 from ...switch.settings import (
     ALL_VLANS,
     DEFAULT_PRIORITY,
@@ -92,13 +93,13 @@ def disable_uplinkfast_catos(session: Session) -> str:
     settings = session.settings
     if settings.uplinkfast:
         settings.priorities = {vlan: settings.priority(vlan) for vlan in ALL_VLANS}
-        for key, port in settings.ports.items():
-            port.vlan_costs = {
-                v: settings.raised_for_uplinkfast(c) for v, c in port.vlan_costs.items()
-            }
-            if port.cost or bundle_group(key) is None:
-                usual = port.cost or settings.default_cost(session.switch.speed_of(key))
-                port.cost = settings.raised_for_uplinkfast(usual)
+        speeds = {key: session.switch.speed_of(key) for key in list(settings.ports)}
+        for group, members in members_by_group(settings).items():
+            speeds[f"{BUNDLE_PREFIX}{group}"] = sum(speeds[member] for member in members)
+        for key, speed in speeds.items():
+            port, raised = settings.port(key), settings.raised_for_uplinkfast
+            port.vlan_costs = {vlan: raised(cost) for vlan, cost in port.vlan_costs.items()}
+            port.cost = raised(port.cost or settings.default_cost(speed))
         settings.uplinkfast = False
     return (
         "uplinkfast disabled for bridge.\n"

@@ -98,9 +98,11 @@ def clear_vlan_value(session: Session, what: str, ports: Ports, vlans: Vlans = (
 @INTERFACE.add("no shutdown", state="enable")
 def set_enabled(session: Session, state: str, ports: Ports | None = None) -> str | None:
     """Shut a port down, or bring it back."""
-    for port in session.ports(ports):
+    for port in session.ports(ports) if ports else session.switchports():
         port.enabled = state == "enable"
-    return f"{name_ports(ports).capitalize()} {state}d." if ports else None
+    for physical in filter(None, map(session.switch.find_port, ports or ())):
+        physical.err_disabled = False  # in IOS it takes a shutdown
+    return f"P{name_ports(ports)[1:]} {state}d." if ports else None
 
 
 @GLOBAL.add("set port speed <ports> <speed:auto|10|100|1000|10000>")
@@ -110,7 +112,7 @@ def set_speed(session: Session, speed: str, ports: Ports | None = None) -> str |
     """The speed in Mb/s that the default path cost follows."""
     for port in session.ports(ports):
         port.speed = int(speed) if speed.isdigit() else None
-    return f"{name_ports(ports).capitalize()} speed set to {speed}." if ports else None
+    return f"P{name_ports(ports)[1:]} speed set to {speed}." if ports else None
 
 
 def _assign(values: dict[int, int], vlans: Vlans, value: int | None) -> None:

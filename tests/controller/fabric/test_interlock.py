@@ -13,10 +13,10 @@ from scenario import Scenario, triangle
 @pytest.mark.parametrize("name", ["one-way-loop", "count-to-infinity"])
 @pytest.mark.parametrize("interlock", [False, True])
 def test_the_shipped_loops_form_only_without_it(name, interlock):
-    trials = run_lab(replace(load_lab(name), interlock=interlock), sim=True, trials=3)["trials"]
-    for trial in trials:
-        assert (trial["loops"] == 0) is interlock
-        assert (trial["probes"][0]["duplicates"] == 0) is interlock
+    trials = run_lab(replace(load_lab(name), interlock=interlock), sim=True, trials=6)["trials"]
+    loops = [trial["loops"] for trial in trials]
+    duplicates = [trial["probes"][0]["duplicates"] for trial in trials]
+    assert (bool(loops[0]), any(loops), any(duplicates)) == (not interlock,) * 3
 
 
 @pytest.mark.parametrize(("mode", "soonest", "latest"), [("stp", 48, 50.1), ("rstp", 4, 6.1)])

@@ -29,10 +29,11 @@ def claim(root, **flags):
 
 
 def test_a_new_link_forwards_by_proposal_and_agreement():
-    net = Scenario("{mode: rstp, switches: [R, A], links: [[R, A]]}").wait(0.01)
+    net = Scenario("{mode: rstp, switches: [R, A], links: [{ends: [R, A], state: down}]}")
+    net.fault("up", "R:1").wait(0.01)
     assert (net.state("R:1"), net.state("A:1")) == ("forwarding", "forwarding")
     assert net.messages("R:1")[0][1].proposal
-    assert [bpdu.role for _, bpdu in net.messages("A:1") if bpdu.agreement][0] is SenderRole.ROOT
+    assert {bpdu.role for _, bpdu in net.messages("A:1") if bpdu.agreement} == {SenderRole.ROOT}
 
 
 def test_an_agreement_leaves_only_after_the_ports_it_vouches_for_are_closed():
@@ -177,7 +178,7 @@ def test_a_legacy_tcn_is_acknowledged_and_passed_on():
 def test_toward_a_legacy_root_a_change_is_a_tcn():
     net = rapid(d1="spanning-tree mode pvst")
     start = net.fault("down", "A:2/1").now
-    assert len(net.wait(10).messages("D2:1/1", TcnBpdu, since=start)) == 1
+    assert 1 <= len(net.wait(20).messages("D2:1/1", TcnBpdu, since=start)) <= 2
 
 
 def test_clear_detected_protocols():

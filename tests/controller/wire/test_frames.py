@@ -4,11 +4,14 @@ from hypothesis import strategies as st
 
 from stplab.controller.wire.bpdu import ConfigBpdu, TcnBpdu, Times, Vector, decode_bpdu, encode_bpdu
 from stplab.controller.wire.ethernet import MalformedFrame, format_mac, parse_frame, parse_mac
+from stplab.controller.wire.lacp import Lacpdu, LacpParty, lacp_frame
+from stplab.controller.wire.pagp import PagpInfo, PagpParty, pagp_frame
 from stplab.controller.wire.station_update import station_updates
 from stplab.controller.wire.tree_frames import (
     RootLinkQuery,
     decode_tree_frame,
     ieee_frame,
+    pvst_frame,
     query_frame,
 )
 
@@ -103,3 +106,29 @@ def test_any_config_bpdu_reads_back(vector, times, change, acknowledgement):
 @pytest.mark.parametrize("text", ["00:90:D9:5a:a8:00", "00-90-d9-5a-a8-00", "0090.d95a.a800"])
 def test_mac_spellings(text):
     assert format_mac(parse_mac(text), ".") == "0090.d95a.a800"
+
+
+def test_a_pvst_bpdu_has_a_catalysts_layout():
+    frame = pvst_frame(2, CONFIG, vlan=5, tag=5)
+    assert (len(frame), frame[:6].hex(), frame[12:26].hex()) == (
+        68,
+        "01000ccccccd",
+        "8100e0050032aaaa0300000c010b",
+    )
+    assert frame[-7:].hex() == "00000000020005"
+
+
+def test_channel_pdus_have_a_catalysts_layout():
+    pagp = pagp_frame(
+        2, PagpInfo(PagpParty(3, 2, 128, 21, 0xD0001), PagpParty(), True, False, False, "S", "1")
+    )
+    assert (
+        pagp[14:44].hex()
+        == "aaaa0300000c0104" + "0102" + "000000000003028000000015000d000100000000"
+    )
+    assert pagp[64:].hex() == "00000002" + "0001000553" + "0002000531"
+    lacp = lacp_frame(2, Lacpdu(LacpParty(0x8000, 3, 13, 0x8000, 22, 0x3D), LacpParty()))
+    assert (len(lacp), lacp[12:36].hex()) == (
+        124,
+        "88090101" + "01148000000000000003000d800000163d000000",
+    )

@@ -1,0 +1,1 @@
+"""EtherChannel: which physical ports act as one, and the protocols that decide it."""

@@ -1,0 +1,129 @@
+"""Turns a switch's physical ports into the bridge ports that its trees see."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from ...timers import Timers
+from ...wire.ethernet import Frame
+from .. import log_lines
+from ..effects import SendFrame, SetBundle
+from ..port_names import BUNDLE_PREFIX
+from ..ports import FIRST_BUNDLE, BridgePort, PhysicalPort
+from ..settings import PortSettings
+from .lacp import LacpMember
+from .member import Member, Membership
+from .pagp import PagpMember
+from .rules import PROTOCOLS, bundle_settings, likeness
+
+if TYPE_CHECKING:
+    from ..switch import Switch
+
+_MEMBERS: dict[str, type[Member]] = {"-": Member, "PAgP": PagpMember, "LACP": LacpMember}
+
+
+class Channels:
+    def __init__(self, switch: Switch) -> None:
+        self._switch = switch
+        self._groups: defaultdict[int, dict[int, Member]] = defaultdict(dict)
+        self.members: dict[int, Member] = {}
+        self.bundle_of: dict[int, int] = {}
+        self.timers: Timers[int] = Timers()
+
+    @property
+    def negotiating(self) -> bool:
+        return any(member.negotiating for member in self.members.values())
+
+    def refresh(self, port: PhysicalPort, usable: bool, now: float) -> None:
+        """Follow a port's link and settings."""
+        number, own = port.spec.number, self._switch.settings.port(port.key)
+        wanted = usable and own.channel_mode != "off"
+        member = self.members.get(number)
+        if member is not None and not (wanted and _matches(member, own)):
+            del self.members[number], self._groups[member.group][number]
+            self.timers.stop(number)
+            self._regroup(member.group, now)
+            member = None
+        if wanted and member is None:
+            identity = self._switch.name, self._switch.mac
+            member = _MEMBERS[PROTOCOLS[own.channel_mode]](identity, port.spec, own, now)
+            self.members[number] = self._groups[member.group][number] = member
+        if member is None:
+            self._set_alone(port, usable, now)
+        else:
+            self._regroup(member.group, now)
+
+    def receive(self, number: int, frame: Frame, now: float) -> None:
+        if number in self.members:
+            self.members[number].receive(frame, now)
+            self._regroup(self.members[number].group, now, settings_changed=False)
+
+    def expire_timers(self, now: float) -> None:
+        for number in self.timers.expired(now):
+            self.members[number].expire_timers(now)
+            self._regroup(self.members[number].group, now, settings_changed=False)
+
+    def _regroup(self, group: int, now: float, settings_changed: bool = True) -> None:
+        switch, members = self._switch, [m for _, m in sorted(self._groups[group].items())]
+        self._select(members)
+        for member in members:
+            if frame := member.speak(now):
+                switch.outbox.frames.append(SendFrame(member.spec.number, frame))
+            self.timers.start(member.spec.number, member.next_deadline)
+        alone = [m for m in members if m.membership is Membership.STAND_ALONE]
+        for member in (m for m in members if m not in alone):
+            switch.set_bridge_port(member.spec.number, None, True, now)
+        bundled = [m for m in members if m.membership is Membership.BUNDLED]
+        self._set_bundle(group, bundled, now, settings_changed)
+        for member in alone:
+            if settings_changed or member.spec.number not in switch.bridge_ports:
+                self._set_alone(switch.physical[member.spec.number], True, now)
+
+    def _select(self, members: list[Member]) -> None:
+        """Those already in the bundle set the pattern, so a newcomer cannot break it up."""
+        heard = [member for member in members if member.partner is not None]
+        leader = min(heard, key=lambda member: not member.selected, default=None)
+        for member in members:
+            member.selected = leader is not None and self._kind(member) == self._kind(leader)
+
+    def _kind(self, member: Member) -> object:
+        key = self._switch.physical[member.spec.number].key
+        return member.partner, likeness(self._switch, key)
+
+    def _set_bundle(
+        self, group: int, members: list[Member], now: float, settings_changed: bool
+    ) -> None:
+        switch, number = self._switch, FIRST_BUNDLE + group
+        present = switch.bridge_ports.get(number)
+        before, specs = present.members if present else (), tuple(m.spec for m in members)
+        name = f"{BUNDLE_PREFIX}{group}"
+        if not specs:
+            has_link = any(switch.physical[spec.number].carrier for spec in before)
+            switch.set_bridge_port(number, None, has_link, now)
+        if specs != before:
+            switch.outbox.closing.append(SetBundle(number, tuple(spec.number for spec in specs)))
+            for spec in set(before) ^ set(specs):
+                switch.log(log_lines.bundling(spec.name, name, joined=spec in specs))
+            for spec in before:
+                del self.bundle_of[spec.number]
+            self.bundle_of.update((spec.number, number) for spec in specs)
+        if specs and (specs != before or settings_changed):
+            keys = [switch.physical[spec.number].key for spec in specs]
+            settings = bundle_settings(switch.settings, name, keys[0])
+            speed = sum(map(switch.speed_of, keys))
+            switch.set_bridge_port(
+                number, BridgePort(number, name, specs, settings, speed), True, now
+            )
+
+    def _set_alone(self, port: PhysicalPort, usable: bool, now: float) -> None:
+        switch, spec, alone = self._switch, port.spec, None
+        if usable:
+            settings, speed = switch.settings.port(port.key).copy(), switch.speed_of(port.key)
+            alone = BridgePort(spec.number, spec.name, (spec,), settings, speed)
+        switch.set_bridge_port(spec.number, alone, port.carrier, now)
+
+
+def _matches(member: Member, own: PortSettings) -> bool:
+    wanted = own.channel_group, own.channel_mode, own.channel_silent
+    return (member.group, member.mode, member.allows_silence) == wanted

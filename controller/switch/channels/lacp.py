@@ -1,0 +1,68 @@
+"""LACP's modes `active`, which asks, and `passive`, which only answers. Timeouts are long."""
+
+from __future__ import annotations
+
+from typing import Hashable
+
+from ...wire import lacp
+from ...wire.ethernet import SLOW_PROTOCOLS, Frame
+from ...wire.lacp import Lacpdu, LacpParty
+from .member import Membership
+from .negotiator import FAST_HELLO, SLOW_HELLO, Negotiator
+
+_PRIORITY = 32768
+_HELLOS_MISSED = 3
+_BITS_THE_PARTNER_MUST_KNOW = lacp.ACTIVE | lacp.SHORT_TIMEOUT | lacp.AGGREGATION | lacp.IN_SYNC
+
+
+class LacpMember(Negotiator):
+    silent_partner_wait = 6.0
+
+    _heard: Lacpdu | None
+
+    @property
+    def partner(self) -> Hashable | None:
+        actor = self._heard.actor if self._heard else LacpParty()
+        return actor[:3] if actor.state & lacp.AGGREGATION else None
+
+    @property
+    def agreed(self) -> bool:
+        if self._heard is None or not self._heard.actor.state & lacp.IN_SYNC:
+            return False
+        return self._heard.partner[:5] == self._identity()[:5]
+
+    @property
+    def may_speak(self) -> bool:
+        return self.mode == "active" or self._heard is not None
+
+    @property
+    def hello(self) -> float:
+        impatient = self._heard is not None and self._heard.actor.state & lacp.SHORT_TIMEOUT
+        return FAST_HELLO if impatient or self.negotiating else SLOW_HELLO
+
+    def forget_partner(self) -> None:
+        self._heard = None
+
+    def receive(self, frame: Frame, now: float) -> None:
+        pdu = lacp.decode_lacp(frame) if frame.destination == SLOW_PROTOCOLS else None
+        if pdu is None or pdu.actor.system == self.switch_mac:
+            return
+        if self.mode == "active" or pdu.actor.state & lacp.ACTIVE:
+            self._heard, own = pdu, self._actor()
+            self.partner_expires_at = now + _HELLOS_MISSED * SLOW_HELLO
+            misread = (pdu.partner.state ^ own.state) & _BITS_THE_PARTNER_MUST_KNOW
+            self.reply_owed = bool(misread) or pdu.partner[:5] != own[:5]
+
+    def compose(self) -> bytes:
+        partner = self._heard.actor if self._heard else LacpParty()
+        return lacp.lacp_frame(self.spec.mac, Lacpdu(self._actor(), partner))
+
+    def _identity(self) -> LacpParty:
+        return LacpParty(_PRIORITY, self.switch_mac, self.group, _PRIORITY, self.spec.number)
+
+    def _actor(self) -> LacpParty:
+        state = lacp.AGGREGATION | lacp.ACTIVE * (self.mode == "active")
+        state |= lacp.IN_SYNC * self.selected | lacp.DEFAULTED * (self._heard is None)
+        if self.membership is Membership.BUNDLED:
+            state |= lacp.COLLECTING | lacp.DISTRIBUTING
+        return self._identity()._replace(state=state)

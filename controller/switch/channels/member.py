@@ -1,0 +1,54 @@
+"""A port's part in a channel group. This one is mode `on`, which negotiates nothing."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import Hashable
+
+from ...timers import NEVER
+from ...wire.ethernet import Frame
+from ..ports import PortSpec
+from ..settings import PortSettings
+
+
+class Membership(Enum):
+    HIDDEN = "hidden"
+    STAND_ALONE = "stand-alone"
+    BUNDLED = "bundled"
+
+
+class Member:
+    def __init__(
+        self, switch: tuple[str, int], spec: PortSpec, settings: PortSettings, now: float
+    ) -> None:
+        self.switch_name, self.switch_mac = switch
+        self.spec = spec
+        self.group = settings.channel_group or 0
+        self.mode = settings.channel_mode
+        self.allows_silence = settings.channel_silent
+        # Whether its partner and settings are those of the rest of the group.
+        self.selected = False
+        self.next_deadline = NEVER
+
+    @property
+    def partner(self) -> Hashable | None:
+        """What the far ends of one bundle have in common; None while there is no far end."""
+        return "anyone"
+
+    @property
+    def membership(self) -> Membership:
+        return Membership.BUNDLED if self.selected else Membership.STAND_ALONE
+
+    @property
+    def negotiating(self) -> bool:
+        return False
+
+    def receive(self, frame: Frame, now: float) -> None:
+        pass
+
+    def expire_timers(self, now: float) -> None:
+        pass
+
+    def speak(self, now: float) -> bytes | None:
+        """The frame that is due, if one is. Called after every input."""
+        return None

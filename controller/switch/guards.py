@@ -1,0 +1,116 @@
+"""BPDU guard and filter, root guard, loop guard, and PVST+'s consistency checks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ..timers import Timers
+from ..tree import Inconsistency
+from ..wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, same_bridge
+from . import log_lines
+from .ports import BridgePort, PhysicalPort
+
+if TYPE_CHECKING:
+    from .switch import Switch
+    from .vlan import Vlan
+
+# Under the global BPDU filter a PortFast port still sends this many, in case a bridge is there.
+_BPDUS_AT_LINK_UP = 11
+_ERR_DISABLED = 0  # stands for the VLAN in the key of a recovery timer
+
+
+class Guards:
+    def __init__(self, switch: Switch) -> None:
+        self._switch = switch
+        self.timers: Timers[tuple[int, int]] = Timers()
+
+    def silences(self, vlan: Vlan, port: BridgePort) -> bool:
+        if port.settings.bpdu_filter is not None:
+            return port.settings.bpdu_filter
+        seen = vlan.tree.ports[port.number]
+        filtered = self._switch.settings.bpdu_filter_default and seen.config.portfast and seen.edge
+        return filtered and seen.bpdus_sent > _BPDUS_AT_LINK_UP
+
+    def refuses_bpdus(self, port: BridgePort, now: float) -> bool:
+        """Applies BPDU filter and BPDU guard to a BPDU that has arrived."""
+        settings, own = self._switch.settings, port.settings
+        if own.bpdu_filter:
+            return True
+        by_default = settings.bpdu_guard_default and settings.has_portfast(own)
+        if not (by_default if own.bpdu_guard is None else own.bpdu_guard):
+            return False
+        self._switch.log(log_lines.bpdu_guard(port.name))
+        for member in port.members:
+            physical = self._switch.physical[member.number]
+            physical.err_disabled = True
+            self._switch.refresh_port(physical, now)
+        return True
+
+    def follow_settings(self, port: PhysicalPort, now: float) -> None:
+        """Shutting a port down ends its err-disabled state; so does the recovery timer."""
+        settings, key = self._switch.settings, (_ERR_DISABLED, port.spec.number)
+        port.err_disabled &= settings.port(port.key).enabled
+        if not (port.err_disabled and settings.errdisable_recovery):
+            self.timers.stop(key)
+        elif key not in self.timers:
+            self.timers.start(key, now + settings.errdisable_interval)
+
+    def lift_unconfigured(self, vlan: Vlan, port: BridgePort, now: float) -> None:
+        seen = vlan.tree.ports[port.number]
+        lapsed = {
+            Inconsistency.ROOT: port.settings.guard != "root",
+            Inconsistency.LOOP: not seen.config.loop_guard,
+        }
+        if seen.inconsistency and lapsed.get(seen.inconsistency):
+            self._unblock(vlan, port.number, now)
+
+    def admits(self, vlan: Vlan, port: BridgePort, bpdu: Bpdu, now: float) -> bool:
+        """Applies root guard and loop guard, and tells whether the tree may have the BPDU."""
+        tree, seen = vlan.tree, vlan.tree.ports[port.number]
+        if seen.inconsistency in (Inconsistency.PVID, Inconsistency.TYPE):
+            return False
+        claims = isinstance(bpdu, ConfigBpdu) or (
+            isinstance(bpdu, RstBpdu) and bpdu.role is SenderRole.DESIGNATED
+        )
+        if claims and port.settings.guard == "root":
+            assert isinstance(bpdu, (ConfigBpdu, RstBpdu))
+            if bpdu.vector < tree.offer(seen) and not same_bridge(
+                bpdu.vector.bridge, self._switch.mac
+            ):
+                lifetime = 3 * tree.times.hello if isinstance(bpdu, RstBpdu) else tree.times.max_age
+                self.block(vlan, port, Inconsistency.ROOT, now, lifetime)
+                return False
+        if seen.inconsistency is Inconsistency.LOOP:
+            self._unblock(vlan, port.number, now)
+        return True
+
+    def block(
+        self, vlan: Vlan, port: BridgePort, why: Inconsistency, now: float, lifetime: float = 0
+    ) -> None:
+        """Until the offending BPDUs have stayed away for `lifetime`."""
+        times = vlan.tree.times
+        lifetime = lifetime or max(times.forward_delay, 3 * times.hello)
+        self.timers.start((vlan.number, port.number), now + lifetime)
+        if vlan.tree.ports[port.number].inconsistency is not why:
+            self._switch.touch(vlan, now).tree.set_inconsistency(port.number, why)
+            self._switch.log(log_lines.inconsistent(why, port.name, vlan.number))
+
+    def expire_timers(self, now: float) -> None:
+        switch = self._switch
+        for number, port in self.timers.expired(now):
+            vlan = switch.vlans.get(number)
+            if number == _ERR_DISABLED and port in switch.physical:
+                switch.log(log_lines.err_recovery(switch.physical[port].spec.name))
+                switch.physical[port].err_disabled = False
+                switch.refresh_port(switch.physical[port], now)
+            elif vlan is not None and port in vlan.ports:
+                # Loop guard has no timer: only a BPDU ends it.
+                why = vlan.tree.ports[port].inconsistency
+                if why not in (None, Inconsistency.LOOP):
+                    self._unblock(vlan, port, now)
+
+    def _unblock(self, vlan: Vlan, port: int, now: float) -> None:
+        why = vlan.tree.ports[port].inconsistency
+        self.timers.stop((vlan.number, port))
+        self._switch.touch(vlan, now).tree.set_inconsistency(port, None)
+        self._switch.log(log_lines.consistent_again(why, vlan.ports[port].name, vlan.number))
