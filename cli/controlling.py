@@ -14,18 +14,19 @@ from typing import Any
 
 import click
 
+from ..controller.console.errors import CommandError
 from ..controller.fabric.plan import Plan
 from ..controller.options import Options
 from ..controller.service.client import (
     Client,
     ControllerUnreachable,
-    RequestRefused,
     default_socket,
     is_served,
 )
 from ..controller.switch.settings import Settings
 from ..experiments import MachineError
 from . import common
+from .console import console
 from .printing import print_trees
 from .progress import show_progress
 
@@ -160,11 +161,11 @@ def execute(switch: str, commands: tuple[str, ...], socket: Path | None) -> None
     client = Client(socket or default_socket())
     for line in (line for command in commands for line in command.splitlines()):
         try:
-            output = client.ask("exec", switch=switch, line=line)["output"]
-        except RequestRefused as error:
-            raise RequestRefused(f'{switch}: "{line}": {error}') from None
+            output = client.execute(switch, line)["output"]
+        except CommandError as error:
+            raise CommandError(f"{switch}: refused:\n{error.pointing_at(line)}") from None
         if output:
             click.echo(output)
 
 
-COMMANDS = (controller, status, wait, execute)
+COMMANDS = (controller, status, wait, execute, console)

@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 
 from ..experiments.live.requirements import all_findings
 from ..experiments.prediction import converged_network
+from ..experiments.review import Finding, review
 from ..topologies import load_lab
 from ..topologies.generators import GENERATORS
 from ..topologies.loader import find_document, shipped_labs
@@ -23,20 +24,26 @@ from .progress import show_progress
 @common.mode_option
 @common.json_option
 def check(source: str, mode: str | None, as_json: bool) -> None:
-    """Validate a lab, and print the tree that will form."""
+    """Validate a lab, and print the trees that will form and any design warnings."""
     lab = load_lab(source, mode=mode)
     with show_progress({lab.name: None}) as report:
-        status = converged_network(lab, partial(report, lab.name)).status()
-    warnings = list(lab.warnings)
-    if not status["ready"]:
-        warnings.append("the network never becomes ready")
+        network = converged_network(lab, partial(report, lab.name))
+    status, findings = (
+        network.status(),
+        [*(Finding("config", w) for w in lab.warnings), *review(network)],
+    )
     if as_json:
-        common.print_json({"lab": lab.name, **status, "warnings": warnings})
+        warnings = [vars(finding) for finding in findings]
+        common.print_json(
+            {"lab": lab.name, **status, "skipped_lines": lab.skipped_lines, "warnings": warnings}
+        )
         return
     click.echo(f"{lab.name}: {len(lab.switches)} switches, {len(lab.links)} links\n")
     print_trees(status)
-    for warning in warnings:
-        click.echo(f"warning: {warning}")
+    for name, count in lab.skipped_lines.items():
+        click.echo(f"{name}: skipped {count} config lines that have nothing to do with bridging")
+    for finding in findings:
+        click.echo(f"warning: {finding.message}")
 
 
 @click.command()

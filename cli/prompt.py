@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import shlex
-import sys
+from functools import partial
 from typing import Callable
 
 import click
 
 from ..controller.console.errors import CommandError
+from ..controller.console.session import Session
 from ..controller.suggest import unknown
 from ..experiments.network import Network
 from ..experiments.trial import Trial
 from ..topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
 from ..topologies.names import LinkFinder, find_name
 from ..topologies.units import format_time
+from .line_editor import LineEditor
 from .printing import print_trees
 
 _HELP = """\
@@ -33,6 +35,7 @@ class Prompt:
         self.trial = Trial(network)
         self.nodes = [*self.lab.switches, *self.lab.hosts, *self.lab.hubs]
         self.help = _HELP
+        self._editor = LineEditor(self._choices)
         self._links = LinkFinder(self.lab.links, self.nodes)
         self.words: dict[str, Callable[[list[str]], None]] = {
             "help": lambda _: click.echo(self.help),
@@ -57,7 +60,7 @@ class Prompt:
         )
         while True:
             try:
-                line = input(self.prompt() if sys.stdin.isatty() else "").strip()
+                line = self._editor.read(self.prompt()).strip()
                 if line in ("exit", "quit"):
                     return
                 if line and not line.startswith("#"):
@@ -79,8 +82,23 @@ class Prompt:
             self.words[first](shlex.split(line)[1:])
         elif switch is None:
             self.other(line)
-        elif output := self.network.execute(switch, line[len(switch) :].strip()):
-            click.echo(output)
+        else:
+            command = line[len(switch) :].strip()
+            question = Session(self.lab.switches[switch].build()).question(command)
+            self._editor.run_command(partial(self.network.execute, switch), command, question)
+
+    def _choices(self, line: str) -> str:
+        switch = self._switch_named_by(line)
+        if switch is not None:
+            return self.network.execute(switch, line[len(switch) :])
+        *before, partial_word = line[:-1].split(" ")
+        ends = [str(end) for link in self.lab.links for end in link.ends if end.port]
+        words = (
+            [*self.nodes, *ends]
+            if before
+            else [*self.words, *LINK_ACTIONS, *POWER_ACTIONS, *self.nodes]
+        )
+        return "\n".join(f"  {word}" for word in words if word.startswith(partial_word))
 
     def print_log(self) -> None:
         for notice in self.network.take_notices():

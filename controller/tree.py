@@ -1,6 +1,7 @@
 """What a switch asks of one VLAN's spanning tree, whichever protocol runs it."""
 
 from __future__ import annotations
+from typing import Mapping
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -113,6 +114,11 @@ class TreePort:
         self.bpdus_received = 0
         self.forward_transitions = 0
 
+    def reconfigure(self, config: PortConfig) -> None:
+        if (config.portfast, config.auto_edge) != (self.config.portfast, self.config.auto_edge):
+            self.edge = config.portfast and not self.bpdus_received and not self.inconsistency
+        self.config = config
+
 
 Port = TypeVar("Port", bound=TreePort)
 
@@ -140,13 +146,11 @@ class Tree(ABC, Generic[Port]):
         self.last_change_port = ""
 
     @abstractmethod
-    def configure(self, config: BridgeConfig) -> None: ...
+    def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
+        """Take up all changes at once: one by one, they could move the root port and back."""
 
     @abstractmethod
     def add_port(self, number: int, config: PortConfig) -> None: ...
-
-    @abstractmethod
-    def configure_port(self, number: int, config: PortConfig) -> None: ...
 
     @abstractmethod
     def remove_port(self, number: int) -> None: ...
@@ -168,6 +172,11 @@ class Tree(ABC, Generic[Port]):
     @abstractmethod
     def in_transition(self) -> bool:
         """Whether some port is on its way to another state."""
+
+    @property
+    def detected_change(self) -> bool:
+        """Whether this bridge has itself reported a change that is not yet over."""
+        return False
 
     def restart_migration(self, number: int) -> None:
         """Only a protocol that can fall back to an older one has anything to do."""

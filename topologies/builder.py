@@ -17,9 +17,11 @@ from . import limits
 from .configs import configure
 from .document import Document
 from .foreign import plain_settings
+from .inference import infer_trunks, infer_vlans
 from .model import OUR_ENGINE, Host, Lab, LabSwitch, Link
 from .problems import LabError, refuse
 from .resolved import resolved_document
+from .saved_config import SavedConfig
 from .scenario import EventReader, read_probes
 from .schema import FORMAT_VERSION, Entry, HostEntry, LabEntry, SwitchEntry, read_entry
 from .wiring import Wiring
@@ -42,13 +44,14 @@ def build_lab(document: Document, mode: str | None = None) -> Lab:
     _refuse_repeats(switches, hosts, document)
     links = Wiring(document, kinds).read(top.links)
     macs = {switch.mac for switch in switches.values()} | {host.mac for host in hosts.values()}
-    configured, commands = _build_switches(switches, links, macs, mode or top.mode, top, document)
+    configured, saved = _build_switches(switches, links, macs, mode or top.mode, top, document)
     lab = Lab(
         name=top.name or PurePath(document.file).stem,
         switches=configured,
         hosts=_build_hosts(hosts, macs),
         hubs=tuple(top.hubs),
         links=links,
+        skipped_lines={name: config.skipped for name, config in saved.items()},
         duration=top.duration,
         description=top.description,
         mode=mode or top.mode,
@@ -61,7 +64,7 @@ def build_lab(document: Document, mode: str | None = None) -> Lab:
     if document.problems:
         raise LabError(document.problems)
     warnings = tuple(str(warning) for warning in document.warnings)
-    return replace(lab, warnings=warnings, resolved=resolved_document(lab, commands))
+    return replace(lab, warnings=warnings, resolved=resolved_document(lab))
 
 
 def _read_top(document: Document) -> LabEntry:
@@ -142,7 +145,7 @@ def _build_switches(
     mode: str,
     top: LabEntry,
     document: Document,
-) -> tuple[dict[str, LabSwitch], dict[str, list[str]]]:
+) -> tuple[dict[str, LabSwitch], dict[str, SavedConfig]]:
     order = {name: index for index, name in enumerate(entries, start=1)}
     ports: defaultdict[str, list[PortSpec]] = defaultdict(list)
     for link in links:
@@ -151,17 +154,22 @@ def _build_switches(
             ports[end.node].append(
                 PortSpec(end.number, end.port, mac, link.speed, far.node in top.hubs)
             )
-    switches, commands = {}, {}
+    switches, saved = {}, {}
     for (name, entry), default_mac in zip(entries.items(), _free_macs(_FIRST_SWITCH_MAC, taken)):
         specs = tuple(sorted(ports[name], key=lambda spec: spec.number))
         switch = Switch(name, entry.mac or default_mac, Settings(mode=mode), specs)
-        commands[name] = configure(switch, entry, ("switches", name), document)
+        if config := configure(switch, entry, ("switches", name), document):
+            saved[name] = config
         if entry.engine != OUR_ENGINE:
             switch.settings = plain_settings(switch, entry.engine, ("switches", name), document)
         switches[name] = LabSwitch(
             name, switch.mac, switch.settings, specs, entry.dpid, entry.engine
         )
-    return switches, commands
+    ours = {name: s.settings for name, s in switches.items() if s.engine == OUR_ENGINE}
+    saved_ours = {name: config for name, config in saved.items() if name in ours}
+    for name, note in (*infer_trunks(ours, saved_ours, links), *infer_vlans(ours, saved_ours)):
+        document.warn(("switches", name), f"{name}: {note}")
+    return switches, saved
 
 
 def _build_hosts(entries: dict[str, HostEntry], taken: set[int | None]) -> dict[str, Host]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Iterator
 
 from ..controller.console.commands.bridge import timer_warnings
@@ -12,6 +13,7 @@ from ..controller.switch.switch import Switch
 from . import limits
 from .document import Document, Place
 from .problems import LabError, Problem
+from .saved_config import SavedConfig, load_saved_config
 from .schema import SwitchEntry
 from .text_files import read_text
 
@@ -27,41 +29,39 @@ def numbered_lines(
             yield (block + offset if block else document.line((*place, index))), line
 
 
-def configure(switch: Switch, entry: SwitchEntry, place: Place, document: Document) -> list[str]:
-    """Apply a switch's commands to its settings, and return those that count."""
-    applied: list[str] = []
-    if entry.config_file is not None:
-        applied += _load_file(switch, entry.config_file, (*place, "config-file"), document)
+def configure(
+    switch: Switch, entry: SwitchEntry, place: Place, document: Document
+) -> SavedConfig | None:
+    """Apply a switch's saved configuration, if it has one, and then its own commands."""
+    saved = _load_saved(switch, entry, (*place, "config-file"), document)
+    if saved is not None:
+        document.problems += saved.errors
+        document.warnings += saved.warnings
     session = Session(switch)
     for number, line in numbered_lines(entry.config, (*place, "config"), document):
-        applied += _load(session, line, document.file, number, document)
+        try:
+            session.load(line)
+        except CommandError as error:
+            document.problems.append(Problem(document.file, number, f"{switch.name}: {error}"))
     for _, message in mismatches(switch):
         document.report(place, f"{switch.name}: {message}")
     for warning in timer_warnings(switch.settings.vlan_times):
         document.warn(place, f"{switch.name}: {warning}")
-    return applied
+    return saved
 
 
-def _load_file(switch: Switch, name: str, place: Place, document: Document) -> list[str]:
-    if document.folder is None:
-        document.report(place, "config-file needs a lab that is itself a file: use config")
-        return []
-    path = document.folder / name
+def _load_saved(
+    switch: Switch, entry: SwitchEntry, place: Place, document: Document
+) -> SavedConfig | None:
+    if switch.name in document.embedded_configs:
+        text, first_line = document.embedded_configs[switch.name]
+        return load_saved_config(switch, text, document.file, entry.skip_unmodelled, first_line)
+    if entry.config_file is None:
+        return None
+    path = (document.folder or Path()) / entry.config_file
     try:
         text = read_text(path, limits.CONFIG_FILE_BYTES)
     except LabError as error:
         document.report(place, f"config-file {error}")
-        return []
-    session = Session(switch, accepts_any_port=True)
-    lines = enumerate(text.split("\n"), start=1)
-    return [kept for n, line in lines for kept in _load(session, line, str(path), n, document)]
-
-
-def _load(
-    session: Session, line: str, file: str, number: int | None, document: Document
-) -> list[str]:
-    try:
-        return [line.strip()] if session.load(line) else []
-    except CommandError as error:
-        document.problems.append(Problem(file, number, f"{session.switch.name}: {error}"))
-        return []
+        return None
+    return load_saved_config(switch, text, str(path), entry.skip_unmodelled)

@@ -28,6 +28,8 @@ class Document:
     lines: dict[Place, int] = field(default_factory=dict)
     # Scalars whose lines are the file's lines, by the line at which their text starts.
     blocks: dict[Place, int] = field(default_factory=dict)
+    # Saved configurations that stand in the file itself, by switch: their text and first line.
+    embedded_configs: dict[str, tuple[str, int]] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     _typed: dict[Place, Place] = field(default_factory=dict)

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from ..controller.fabric.plan import Plan
 from ..controller.suggest import unknown
-from . import limits
+from . import graph_files, limits
 from .builder import build_lab
+from .containerlab import from_containerlab, is_containerlab
 from .document import Document, parse_yaml
 from .generators import GENERATORS, generate
 from .model import Lab
@@ -63,4 +64,7 @@ def find_document(source: str) -> Document:
 
 
 def _read(path: Path) -> Document:
-    return parse_yaml(read_text(path, limits.LAB_FILE_BYTES), str(path), path.parent)
+    if path.suffix.lower() in graph_files.SUFFIXES:
+        return graph_files.read_graph_file(path)
+    document = parse_yaml(read_text(path, limits.LAB_FILE_BYTES), str(path), path.parent)
+    return from_containerlab(document) if is_containerlab(document) else document

@@ -99,6 +99,7 @@ class Lab:
     interlock: bool = True
     protection: bool = False
     warnings: tuple[str, ...] = ()
+    skipped_lines: dict[str, int] = field(default_factory=dict)
     resolved: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def plan(self) -> Plan:

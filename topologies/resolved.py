@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..controller.console.running_config import running_config
+from ..controller.switch.port_names import bundle_group, canonical_name
+from ..controller.switch.settings import PortSettings
 from ..controller.wire.ethernet import format_mac
-from .model import Event, Expectation, Lab
+from .model import Event, Expectation, Lab, LabSwitch
 from .schema import FORMAT_VERSION
 
 
-def resolved_document(lab: Lab, commands: dict[str, list[str]]) -> dict[str, Any]:
-    """`commands` are the config lines that were understood, so no secret is among them."""
+def resolved_document(lab: Lab) -> dict[str, Any]:
+    """Configs are written anew from the settings, so nothing else of a saved one gets here."""
     return {
         "version": FORMAT_VERSION,
         "name": lab.name,
@@ -22,7 +25,7 @@ def resolved_document(lab: Lab, commands: dict[str, list[str]]) -> dict[str, Any
                 "mac": format_mac(switch.mac),
                 "dpid": switch.dpid and f"{switch.dpid:016x}",
                 "engine": switch.engine,
-                "config": commands[name],
+                "config": _commands(switch),
             }
             for name, switch in lab.switches.items()
         },
@@ -43,6 +46,13 @@ def resolved_document(lab: Lab, commands: dict[str, list[str]]) -> dict[str, Any
         "events": [_event(lab, event) for event in lab.events],
         "duration": _time(lab.duration),
     }
+
+
+def _commands(switch: LabSwitch) -> list[str]:
+    ports, plain = switch.settings.ports, PortSettings()
+    cabled = {canonical_name(spec.name) for spec in switch.ports}
+    keys = [key for key in ports if bundle_group(key) or (key in cabled and ports[key] != plain)]
+    return [line.strip() for line in running_config(switch.settings, keys) if line != "!"]
 
 
 def _time(seconds: float | None) -> str | None:

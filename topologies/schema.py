@@ -64,6 +64,7 @@ class SwitchEntry(Entry):
     engine: Annotated[Literal["stplab", "linux", "ovs"], _Folded] = "stplab"
     config: Annotated[List[str], _Listed] = []
     config_file: Optional[str] = None
+    skip_unmodelled: bool = False
 
 
 class HostEntry(Entry):

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Callable, Iterable
 from ..suggest import unknown
 from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
 from ..switch.ports import MOST_BUNDLES
+from ..wire.ethernet import parse_mac
 
 if TYPE_CHECKING:
     from .session import Session
@@ -116,6 +117,7 @@ KINDS = {
         Kind("vlans", "VLANs, such as 1,10-20", lambda text, _: parse_vlans(text), _a_list),
         Kind("vlan", "A VLAN, 1 to 4094", lambda text, _: parse_number(text, 1, 4094, "a VLAN")),
         Kind("ports", "Ports, such as 2/1-4 or Gi0/1", _parse_ports, _a_list),
+        Kind("mac", "A MAC address", lambda text, _: parse_mac(text)),
         Kind("word", "One word", lambda text, _: text),
         Kind("text", "The rest of the line", lambda text, _: text, _rest_of_line),
     )

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import re
+
 
 class CommandError(Exception):
     """A command that was refused, and changed nothing. `word` counts the words read before."""
@@ -10,3 +12,11 @@ class CommandError(Exception):
         super().__init__(message)
         self.word = word
         self.unrecognised = unrecognised
+
+    def pointing_at(self, line: str) -> str:
+        """The message under the line, with a caret at the word that was refused."""
+        if self.word is None:
+            return f"% {self}"
+        starts = [word.start() for word in re.finditer(r"\S+", line)]
+        column = starts[self.word] if self.word < len(starts) else len(line.rstrip()) + 1
+        return f"{line}\n{' ' * column}^\n% {self}"

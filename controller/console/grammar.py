@@ -20,6 +20,12 @@ if TYPE_CHECKING:
 Handler = Callable[..., Optional[str]]
 H = TypeVar("H", bound=Handler)
 
+# Abbreviations that are unique on a Catalyst, and clash only because both dialects are here.
+_USUAL_MEANINGS: dict[tuple[str, ...], list[str]] = {
+    ("spanning-tree", "spantree"): ["spanning-tree"],
+    ("enable", "end"): ["enable"],
+}
+
 
 @dataclass(frozen=True)
 class Command:
@@ -86,6 +92,7 @@ class Grammar:
 def _step(node: _Node, words: list[str], index: int, session: Session) -> tuple[_Node, Any, int]:
     word = words[index].lower()
     keywords = [word] if word in node.keywords else [k for k in node.keywords if k.startswith(word)]
+    keywords = _USUAL_MEANINGS.get(tuple(sorted(keywords)), keywords)
     if len(keywords) == 1:
         return node.keywords[keywords[0]], keywords[0], index + 1
     refusal = ""

@@ -52,6 +52,8 @@ class Session:
     def execute(self, line: str, now: float) -> str:
         """Run a command on a running switch. One that fails changes nothing."""
         self.now, self.warnings = now, []
+        if line.rstrip().endswith("?") and len(line) <= LONGEST_LINE:
+            return self._help(line.rstrip()[:-1])
         parsed = self._parse(line)
         if parsed is None:
             return ""
@@ -70,13 +72,50 @@ class Session:
 
     def load(self, line: str) -> bool:
         """Take in a config line before the switch starts. Tells whether it could change anything."""
-        parsed = self._parse(line)
+        parsed = None if line.rstrip().endswith("?") else self._parse(line)
         if parsed is None:
             return False
         command, arguments = parsed
         if not command.handler.__name__.startswith("show_"):
             command.handler(self, **arguments)
         return command.changes_settings
+
+    @property
+    def prompt(self) -> str:
+        submode = "-if" if self.interfaces else "-vlan" if self.selected_vlans else ""
+        return (
+            f"{self.switch.name}(config{submode})# "
+            if self.configuring
+            else f"{self.switch.name}# "
+        )
+
+    def question(self, line: str) -> str:
+        """What a console should ask before it runs this line. `execute` takes it as answered."""
+        try:
+            return str(GLOBAL.parse(line.split(), self)[1].get("question", ""))
+        except CommandError:
+            return ""
+
+    def _help(self, typed: str) -> str:
+        words = typed.split()
+        partial = words.pop().lower() if typed[-1:].strip() else ""
+        words = words[1:] if words and words[0].lower() == "do" else words
+        choices: dict[str, str] = {}
+        errors = []
+        for grammar in reversed(self._grammars()):
+            try:
+                choices.update(grammar.choices(words, self))
+            except CommandError as error:
+                errors.append(error)
+        if not choices:
+            raise max(errors, key=lambda error: error.word or 0)
+        shown = sorted(choices.items(), key=lambda choice: (choice[0][0] == "<", choice[0]))
+        rows = [
+            f"  {word:<20} {summary}".rstrip()
+            for word, summary in shown
+            if word.startswith(partial)
+        ]
+        return "\n".join(rows) or "% nothing starts like that"
 
     def check_bundles(self) -> None:
         for _, message in mismatches(self.switch):

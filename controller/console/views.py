@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..switch.port_names import bundle_group, natural_key
+from ..switch.ports import port_id_number
 from ..switch.settings import PortSettings
 from ..switch.switch import Switch
 from ..switch.vlan import Vlan
@@ -66,3 +67,27 @@ def uplink_group(vlan: Vlan) -> list[str]:
     ]
     uplinks.sort(key=lambda port: (port.role is not Role.ROOT, path_through(port)))
     return [port.config.name + "(fwd)" * (port.state is State.FORWARDING) for port in uplinks]
+
+
+def running_trees(switch: Switch, numbers: tuple[int, ...] = ()) -> list[Vlan]:
+    without = switch.settings.vlans_without_tree
+    return [vlan for vlan in running_vlans(switch, numbers) if vlan.number not in without]
+
+
+def tree_ports(vlan: Vlan, keys: tuple[str, ...] = ()) -> list[TreePort]:
+    """In order; given keys, only the ports that they name or are members of."""
+    return [
+        vlan.tree.ports[number]
+        for number, port in sorted(vlan.ports.items())
+        if not keys or port.is_named_by(keys)
+    ]
+
+
+def ios_name(vlan: Vlan) -> str:
+    return f"VLAN{vlan.number:04}"
+
+
+def priority_and_number(port_id: int, own_port: int = 0) -> str:
+    """Like 128.3. Only for a port of our own is it known where the priority's bits end."""
+    number = port_id_number(own_port) if own_port else port_id & 0xFFF
+    return f"{(port_id ^ number) >> 8}.{number}"

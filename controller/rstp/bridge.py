@@ -1,6 +1,7 @@
 """One rapid spanning tree: takes inputs, and runs the state machines to rest after each."""
 
 from __future__ import annotations
+from typing import Mapping
 
 from ..tree import BridgeConfig, Inconsistency, PortConfig, Role, State, Tree
 from ..wire.tree_frames import RootLinkQuery, TreeMessage
@@ -35,9 +36,11 @@ class RstpTree(Tree[RstpPort]):
         self.uplinks: list[RstpPort] = []
         self._awake: dict[int, RstpPort] = {}
 
-    def configure(self, config: BridgeConfig) -> None:
-        self.config, self.cause, self.reselect = config, "the bridge's settings changed", True
-        self._run()
+    def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
+        self.config, self.cause, self.reselect = config, "the settings changed", True
+        for number, changed in ports.items():
+            self.ports[number].reconfigure(changed)
+        self._run(*(self.ports[number] for number in ports))
 
     def add_port(self, number: int, config: PortConfig) -> None:
         port = self.ports[number] = RstpPort(number, config, self.now, self.timers)
@@ -46,13 +49,6 @@ class RstpTree(Tree[RstpPort]):
         port.start(FD_WHILE, self.now + self.times.forward_delay)
         protocol_migration.check_rstp(self, port)
         port_information.update(self, port)
-        self._run(port)
-
-    def configure_port(self, number: int, config: PortConfig) -> None:
-        port, self.cause = self.ports[number], f"the settings of {config.name} changed"
-        if (config.portfast, config.auto_edge) != (port.config.portfast, port.config.auto_edge):
-            port.edge = config.portfast and not port.bpdus_received and not port.inconsistency
-        port.config, self.reselect = config, True
         self._run(port)
 
     def remove_port(self, number: int) -> None:

@@ -8,6 +8,7 @@ import socket
 from pathlib import Path
 from typing import Any
 
+from ..console.errors import CommandError
 from ..ownership import invoker
 
 
@@ -57,6 +58,13 @@ class Client:
             ) from None
         if "error" in reply:
             raise RequestRefused(reply["error"])
+        return reply
+
+    def execute(self, switch: str, line: str) -> dict[str, Any]:
+        """Raises `CommandError` as the switch's own session would."""
+        reply = self.ask("exec", switch=switch, line=line)
+        if "refused" in reply:
+            raise CommandError(reply["refused"], reply["word"])
         return reply
 
     def close(self) -> None:

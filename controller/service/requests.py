@@ -37,6 +37,9 @@ class Requests:
             "ready": self._ready,
             "status": self._status,
             "notices": lambda: self._notices_since(_field(request, "since", int)),
+            "question": lambda: {
+                "question": self._session(request, sessions).question(_field(request, "line", str))
+            },
             "exec": lambda: self._execute(self._session(request, sessions), request),
         }
         try:
@@ -44,8 +47,10 @@ class Requests:
             if kind not in handlers:
                 raise BadRequest(unknown("request", kind, handlers))
             return handlers[kind]()
-        except (BadRequest, CommandError) as error:
+        except BadRequest as error:
             return {"error": str(error)}
+        except CommandError as error:
+            return {"refused": str(error), "word": error.word}
 
     def _remember(self, switch: str, notice: Notice, now: float) -> None:
         if isinstance(notice, (PortChanged, Log)):
@@ -71,6 +76,8 @@ class Requests:
 
     def _session(self, request: Json, sessions: dict[str, Session]) -> Session:
         name, switches = _field(request, "switch", str), self._driver.fabric.switches
+        alike = [known for known in switches if known.lower() == name.lower()]
+        name = alike[0] if len(alike) == 1 else name
         if name not in switches:
             raise BadRequest(unknown("switch", name, switches))
         if name not in sessions or sessions[name].switch is not switches[name]:
@@ -80,7 +87,8 @@ class Requests:
     def _execute(self, session: Session, request: Json) -> Json:
         now = self._clock()
         try:
-            return {"output": session.execute(_field(request, "line", str), now)}
+            output = session.execute(_field(request, "line", str), now)
+            return {"output": output, "prompt": session.prompt, "switch": session.switch.name}
         finally:
             self._driver.finish(session.switch, now)
             self._on_change()

@@ -1,6 +1,7 @@
 """One spanning tree as IEEE 802.1D-1998 clause 8 defines it, with Cisco's PortFast."""
 
 from __future__ import annotations
+from typing import Mapping
 
 from ..tree import (
     BridgeConfig,
@@ -40,11 +41,14 @@ class StpTree(Tree[StpPort]):
         self.backbonefast = BackboneFast(self)
         self.timers.start(("hello", _BRIDGE), now + config.times.hello)
 
-    def configure(self, config: BridgeConfig) -> None:
-        """8.8.4"""
-        self.config, self.cause = config, "the bridge's settings changed"
-        if self.root_port is None:
-            self.times = config.times
+    def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
+        """8.8.4 to 8.8.6"""
+        self.config, self.cause = config, "the settings changed"
+        for number, changed in ports.items():
+            port = self.ports[number]
+            port.reconfigure(changed)
+            if port.edge:
+                self.forward_at_once(port, Role.DESIGNATED)
         self.reselect()
 
     def add_port(self, number: int, config: PortConfig) -> None:
@@ -54,16 +58,6 @@ class StpTree(Tree[StpPort]):
         self.move(port, Role.DESIGNATED, State.FORWARDING if port.edge else State.BLOCKING)
         self._select_state(port)
         self.transmit_config(port)
-
-    def configure_port(self, number: int, config: PortConfig) -> None:
-        """8.8.5 and 8.8.6"""
-        port, self.cause = self.ports[number], f"the settings of {config.name} changed"
-        if config.portfast != port.config.portfast:
-            port.edge = config.portfast and not port.bpdus_received and not port.inconsistency
-        port.config = config
-        if port.edge:
-            self.forward_at_once(port, Role.DESIGNATED)
-        self.reselect()
 
     def remove_port(self, number: int) -> None:
         """8.8.3. As on a Catalyst, losing a forwarding port is a topology change."""
@@ -119,6 +113,10 @@ class StpTree(Tree[StpPort]):
     @property
     def changing(self) -> bool:
         return self.short_ageing or self.change.detected
+
+    @property
+    def detected_change(self) -> bool:
+        return self.change.detected
 
     def in_transition(self) -> bool:
         moving = (State.LISTENING, State.LEARNING)

@@ -59,7 +59,7 @@ class Guards:
         seen = vlan.tree.ports[port.number]
         lapsed = {
             Inconsistency.ROOT: port.settings.guard != "root",
-            Inconsistency.LOOP: not seen.config.loop_guard,
+            Inconsistency.LOOP: not self._switch.settings.has_loop_guard(port.settings),
         }
         if seen.inconsistency and lapsed.get(seen.inconsistency):
             self._unblock(vlan, port.number, now)

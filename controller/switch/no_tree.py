@@ -1,6 +1,7 @@
 """A VLAN whose spanning tree is turned off: every port forwards."""
 
 from __future__ import annotations
+from typing import Mapping
 
 from ..tree import BridgeConfig, Inconsistency, PortConfig, Role, State, Tree, TreePort
 from ..wire.tree_frames import TreeMessage
@@ -9,16 +10,15 @@ from ..wire.tree_frames import TreeMessage
 class NoTree(Tree[TreePort]):
     protocol = "none"
 
-    def configure(self, config: BridgeConfig) -> None:
+    def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
         self.config, self.root_id = config, config.bridge_id
+        for number, changed in ports.items():
+            self.ports[number].config = changed
 
     def add_port(self, number: int, config: PortConfig) -> None:
         self.ports[number] = TreePort(number, config, State.DISABLED, self.now)
         self.cause = "spanning tree is turned off"
         self.move(self.ports[number], Role.DESIGNATED, State.FORWARDING)
-
-    def configure_port(self, number: int, config: PortConfig) -> None:
-        self.ports[number].config = config
 
     def remove_port(self, number: int) -> None:
         del self.ports[number]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Collection
 
 from ..tree import PortConfig
 from ..wire.bpdu import Bpdu
@@ -45,6 +46,10 @@ class BridgePort:
     members: tuple[PortSpec, ...]
     settings: PortSettings
     speed: int
+
+    def is_named_by(self, keys: Collection[str]) -> bool:
+        names = [self.name, *(member.name for member in self.members)]
+        return any(canonical_name(name) in keys for name in names)
 
     def tagging(self, vlan: int) -> Tagging:
         if not self.settings.trunk:

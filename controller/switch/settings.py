@@ -54,6 +54,7 @@ class PortSettings:
     guard: str | None = None
     routed: bool = False
     switchport_mode: str | None = None
+    negotiates: bool = True
     access_vlan: int = DEFAULT_VLAN
     native_vlan: int = DEFAULT_VLAN
     allowed_vlans: frozenset[int] = ALL_VLANS
@@ -163,10 +164,15 @@ def timers_are_consistent(times: Times) -> bool:
     return 2 * (times.forward_delay - 1) >= times.max_age >= 2 * (times.hello + 1)
 
 
-def times_for_diameter(diameter: int, hello: int) -> Times:
-    """The root macro's timers: what 802.1D's assumptions give for this many bridge hops."""
+def timers_needed(diameter: int, hello: int) -> Times:
+    """What 802.1D's assumptions give for this many bridges between two stations."""
     propagation = 4 * hello + (diameter - 1)  # three BPDUs lost, and a second at each bridge
     max_age = propagation + (diameter - 1)  # each bridge may overstate the age by a second
     transmit_halt, frame_lifetime = 1, diameter + 1
-    forward_delay = -(-(max_age + transmit_halt + frame_lifetime) // 2)
+    return Times(0, max_age, hello, -(-(max_age + transmit_halt + frame_lifetime) // 2))
+
+
+def times_for_diameter(diameter: int, hello: int) -> Times:
+    """The root macro's timers: those needed, within their ranges."""
+    _, max_age, _, forward_delay = timers_needed(diameter, hello)
     return Times(0, min(max(max_age, 6), 40), hello, min(max(forward_delay, 4), 30))

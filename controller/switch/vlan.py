@@ -45,6 +45,7 @@ class Vlan:
         self.tree: Tree[Any] = _TREES[self._protocol()](self._bridge_config(), now)
         self.stations = Stations(number, switch.outbox)
         self.ports: dict[int, BridgePort] = {}
+        self._reconfigured = False
         self.held: dict[int, Objection] = {}
         self._gates: dict[int, tuple[Gate, Tagging]] = {}
         self.reported: dict[int, PortChanged] = {}
@@ -73,8 +74,7 @@ class Vlan:
             self.tree = _TREES[self._protocol()](config, now)
             for port in self.ports.values():
                 self.tree.add_port(port.number, port.config(self._switch.settings, self.number))
-        elif config != self.tree.config:
-            self.tree.configure(config)
+        self._reconfigured = True
 
     def set_port(self, port: BridgePort) -> None:
         """Add a port, or take up its new settings. Only a change of tagging restarts it."""
@@ -85,8 +85,7 @@ class Vlan:
         self.ports[port.number] = port
         if port.number not in tree.ports:
             tree.add_port(port.number, config)
-        elif config != tree.ports[port.number].config:
-            tree.configure_port(port.number, config)
+        self._reconfigured |= config != tree.ports[port.number].config
         if known is not None and known.members != port.members:
             tree.changed.setdefault(port.number, "its members changed")
 
@@ -105,6 +104,8 @@ class Vlan:
 
     def collect_closings(self) -> None:
         """The first half of turning what the tree did during this input into effects."""
+        if self._reconfigured:
+            self._configure_tree()
         self._take_events()
         for number, reason in list(self.tree.changed.items()):
             if self.tree.ports[number].state is not State.FORWARDING:
@@ -130,6 +131,13 @@ class Vlan:
         watch = min(ageing, tree.times.forward_delay)
         self.stations.set_periods(watch if tree.short_ageing else ageing, watch)
         self.stations.expire(now)
+
+    def _configure_tree(self) -> None:
+        self._reconfigured, tree, config = False, self.tree, self._bridge_config()
+        ports = {n: port.config(self._switch.settings, self.number) for n, port in self.ports.items()}
+        changed = {n: port for n, port in ports.items() if port != tree.ports[n].config}
+        if changed or config != tree.config:
+            tree.configure(config, changed)
 
     def _protocol(self) -> str:
         settings = self._switch.settings

@@ -66,7 +66,7 @@ class LiveNetwork(Network):
 
     def execute(self, switch: str, line: str) -> str:
         try:
-            output = str(self.client.ask("exec", switch=switch, line=line)["output"])
+            output = str(self.client.execute(switch, line)["output"])
         except RequestRefused as error:
             raise CommandError(str(error)) from None
         self.testbed.keep_cables_unplugged()

@@ -1,4 +1,6 @@
 import os
+import pty
+import select
 import subprocess
 
 from mininet.topolib import TorusTopo
@@ -7,7 +9,7 @@ from stplab.experiments.live import daemons
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
 
-from command_line import stplab
+from command_line import STPLAB, stplab
 from judges import CHECKOUT, lacking
 from live import eventually, live, run_live
 from own_network import EMPTY_LAB, MN, mininet, prepare, run_script, start_controller, switches
@@ -107,3 +109,36 @@ def test_the_app_runs_under_real_ryu_beside_another():
         subprocess.check_output([RYU_MANAGER, "--version"], text=True).strip() == "ryu-manager 4.34"
     )
     run_live(under_ryu, EMPTY_LAB, speed=1)
+
+
+@live("switches: {A: {config: set spantree uplinkfast enable}}\nlinks: [[A, A]]")
+def test_the_console_on_a_terminal_and_from_a_pipe(net):
+    where = "--socket", daemons.CONTROL_SOCKET
+    piped = stplab(
+        "console", "a", *where, input="set logging level spantree 7\nint 2\nshut\nbogus\n", status=2
+    )
+    assert "PORTDEL_SUCCESS: 2 deleted" in piped.stdout and '% no keyword "bogus"' in piped.stdout
+
+    master, slave = pty.openpty()
+    environment = {**os.environ, "TERM": "xterm", "PROMPT_TOOLKIT_NO_CPR": "1"}
+    console = subprocess.Popen(
+        [*STPLAB, "console", "A", *where], stdin=slave, stdout=slave, env=environment
+    )
+
+    def type_and_await(keys, text):
+        os.write(master, keys.encode())
+        screen = ""
+        while text not in screen:
+            assert select.select([master], [], [], 20)[0], screen
+            screen += os.read(master, 9999).decode()
+
+    type_and_await("", "A#")
+    type_and_await("show spantree ?", "uplink group")
+    type_and_await("backb\t", "onefast")
+    type_and_await("\r", "Backbonefast is disabled.")
+    type_and_await("\x1b[A", "show spantree")
+    type_and_await("\x15clear spantree uplinkfast\r", "(y/n) [n]?")
+    type_and_await("n\r", "A#")
+    os.write(master, b"\x04")
+    assert console.wait(20) == 0
+    assert net.vlan("A")["bridge_id"].startswith("49152")

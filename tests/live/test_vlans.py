@@ -1,4 +1,5 @@
 import socket
+
 import pytest
 
 from stplab.controller.wire.ethernet import BROADCAST, build_frame

@@ -25,4 +25,4 @@ links:
 probes:
   - {from: h1, to: h2, kind: broadcast, interval: 20ms}
 events:
-  - {at: 2.5s, power-off: root, expect: {duplicates: {max: 0}, outage: {max: 20s}}}
+  - {at: 3s, power-off: root, expect: {duplicates: {max: 0}, outage: {max: 20s}}}

@@ -3,7 +3,7 @@
 #     2/1 \    / 2/2 (blocked)
 #           A --- C
 #
-# The root's timers hold for the whole tree. A diameter of 2 gives max age 10 and forward delay 7.
+# The root's timers hold for the whole tree. These suit a diameter of 2, so "check" warns.
 name: direct-tuned
 description: The same with forward delay 7
 switches:

@@ -1,3 +1,18 @@
 """Each module registers its commands, in both dialects, when it is imported."""
 
-from . import bridge, channels, fast, guards, modes, port, rapid, show_catos, vlans  # noqa: F401
+from . import (  # noqa: F401
+    bridge,
+    channels,
+    fast,
+    guards,
+    housekeeping,
+    modes,
+    port,
+    rapid,
+    show_catos,
+    show_detail,
+    show_ios,
+    show_ports,
+    stations,
+    vlans,
+)

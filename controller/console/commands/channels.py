@@ -68,7 +68,7 @@ def _join(session: Session, keys: tuple[str, ...], group: int, mode: str, silenc
     bundle = session.settings.ports.get(f"{BUNDLE_PREFIX}{group}")
     for port in session.ports(keys):
         port.channel_group = None if mode == "off" else group
-        port.channel_mode, port.channel_silent = mode, silence != "non-silent"
+        port.channel_mode, port.channel_silent = mode, mode == "off" or silence != "non-silent"
         if bundle is not None and mode != "off" and _switching(port) == _switching(PortSettings()):
             vars(port).update(_switching(bundle))
 

@@ -24,6 +24,11 @@ _PORTFAST_CAUTION = (
     "to a single host.  Connecting hubs, concentrators, switches, bridges, etc. to\n"
     "a fast start port can cause temporary spanning tree loops.  Use with caution.\n"
 )
+_CLEAR_QUESTION = (
+    "This command will cause all portcosts, portvlancosts, and the\n"
+    "bridge priority on all vlans to be set to default.\n"
+    "Do you want to continue (y/n) [n]? "
+)
 _CATOS_VLANS = "VLANs 1-1005"
 
 
@@ -85,6 +90,7 @@ def disable_uplinkfast_ios(session: Session, rate: str = "") -> None:
     """Turn UplinkFast off, and its priority and costs with it."""
     session.settings.update_rate = DEFAULT_UPDATE_RATE
     session.settings.uplinkfast &= bool(rate)
+    session.settings.update_all_protocols &= bool(rate)
 
 
 @GLOBAL.add("set spantree uplinkfast disable")
@@ -100,15 +106,16 @@ def disable_uplinkfast_catos(session: Session) -> str:
             port, raised = settings.port(key), settings.raised_for_uplinkfast
             port.vlan_costs = {vlan: raised(cost) for vlan, cost in port.vlan_costs.items()}
             port.cost = raised(port.cost or settings.default_cost(speed))
-        settings.uplinkfast = False
+        settings.uplinkfast = settings.update_all_protocols = False
+        settings.update_rate = DEFAULT_UPDATE_RATE
     return (
         "uplinkfast disabled for bridge.\n"
         "Use clear spantree uplinkfast to return stp parameters to default."
     )
 
 
-@GLOBAL.add("clear spantree uplinkfast")
-def clear_uplinkfast(session: Session) -> str:
+@GLOBAL.add("clear spantree uplinkfast", question=_CLEAR_QUESTION)
+def clear_uplinkfast(session: Session, question: str) -> str:
     """Turn UplinkFast off, and reset all priorities and costs."""
     settings = session.settings
     settings.uplinkfast = settings.update_all_protocols = False
@@ -118,6 +125,7 @@ def clear_uplinkfast(session: Session) -> str:
         port.cost = None
         port.vlan_costs.clear()
     return (
+        f"{question}y\n"
         f"{_CATOS_VLANS} bridge priority set to {DEFAULT_PRIORITY}.\n"
         "The port cost of all bridge ports set to default value.\n"
         "The portvlancost of all bridge ports set to default value.\n"

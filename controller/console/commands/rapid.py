@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...switch.port_names import canonical_name
 from ...switch.settings import Settings
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE
@@ -70,6 +69,5 @@ def clear_detected_protocols(session: Session, ports: tuple[str, ...] = ()) -> N
     """Try RSTP again on ports that fell back to 802.1D."""
     for vlan in session.switch.vlans.values():
         for number, port in vlan.ports.items():
-            names = map(canonical_name, [port.name, *(member.name for member in port.members)])
-            if not ports or set(names).intersection(ports):
+            if not ports or port.is_named_by(ports):
                 session.switch.touch(vlan, session.now).tree.restart_migration(number)

@@ -74,7 +74,10 @@ def set_trunk(session: Session, ports: Ports, mode: str = "", vlans: Vlans = ())
     """Make ports 802.1Q trunks, and add to the VLANs that they allow."""
     for port in session.switchports(ports):
         port.switchport_mode = _CATOS_TRUNK_MODES.get(mode, mode) or port.switchport_mode
-        port.allowed_vlans = _interned(port.allowed_vlans.union(vlans))
+        port.negotiates = mode != "nonegotiate" if mode else port.negotiates
+        if port.allowed_vlans is not ALL_VLANS:
+            port.allowed_vlans = _interned(port.allowed_vlans.union(vlans))
+    _note_dynamic(session, mode)
     outcome = f"trunk mode set to {mode}" if mode else "allowed vlans modified"
     return f"P{name_ports(ports)[1:]} {outcome}."
 
@@ -105,6 +108,23 @@ def set_switchport_mode(session: Session, mode: str | None) -> None:
     """Access port or 802.1Q trunk."""
     for port in session.switchports():
         port.switchport_mode = mode
+    _note_dynamic(session, mode)
+
+
+@INTERFACE.add("switchport nonegotiate", negotiates=False)
+@INTERFACE.add("no switchport nonegotiate", negotiates=True)
+def set_negotiation(session: Session, negotiates: bool) -> None:
+    """Whether DTP would offer the far end a trunk."""
+    for port in session.switchports():
+        port.negotiates = negotiates
+
+
+@INTERFACE.add("switchport host")
+def set_host_port(session: Session) -> None:
+    """An access port with PortFast, in no bundle."""
+    for port in session.ports():
+        port.switchport_mode, port.portfast = "access", True
+        port.channel_group, port.channel_mode = None, "off"
 
 
 @INTERFACE.add("switchport trunk encapsulation dot1q|isl|negotiate")
@@ -153,6 +173,11 @@ def set_tree_enabled(
     without = session.settings.vlans_without_tree
     (without.update if state == "disable" else without.difference_update)(vlans)
     return f"Spantree {format_vlans(vlans)} {state}d." if catos else None
+
+
+def _note_dynamic(session: Session, mode: str | None) -> None:
+    if mode in ("auto", "desirable"):
+        session.warnings.append("DTP does not run here, so a dynamic port is now an access port")
 
 
 def _interned(vlans: frozenset[int]) -> frozenset[int]:

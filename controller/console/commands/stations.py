@@ -1,0 +1,72 @@
+"""The MAC table: showing it and clearing it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...switch.port_names import canonical_name
+from ...wire.ethernet import format_mac
+from ..grammar import GLOBAL
+
+if TYPE_CHECKING:
+    from ..session import Session
+
+_FILTERS = "[dynamic] [address <mac>] [interface <ports>] [vlan <vlan>]"
+
+
+def _entries(
+    session: Session, vlan: int = 0, mac: int | None = None, ports: tuple[str, ...] = ()
+) -> list[tuple[int, int, str]]:
+    return sorted(
+        (number, address, table.ports[port].name)
+        for number, table in session.switch.vlans.items()
+        for address, port in table.stations
+        if vlan in (0, number) and mac in (None, address)
+        if not ports or canonical_name(table.ports[port].name) in ports
+    )
+
+
+@GLOBAL.query("show cam [dynamic [<vlan>]]")
+@GLOBAL.query("show cam <mac> [<vlan>]")
+def show_cam(session: Session, vlan: int = 0, mac: int | None = None) -> str:
+    """The stations that the switch has learned."""
+    entries = _entries(session, vlan, mac)
+    return "\n".join(
+        [
+            "VLAN  Dest MAC/Route Des    [CoS]  Destination Ports or VCs / [Protocol Type]",
+            "----  ------------------    -----  " + "-" * 43,
+            *(
+                f"{v:<5} {format_mac(address, '-'):<28} {port} [ALL]"
+                for v, address, port in entries
+            ),
+            f"Total Matching CAM Entries Displayed = {len(entries)}",
+        ]
+    )
+
+
+@GLOBAL.query(f"show mac address-table {_FILTERS}")
+def show_mac_table(
+    session: Session, vlan: int = 0, mac: int | None = None, ports: tuple[str, ...] = ()
+) -> str:
+    """The stations that the switch has learned."""
+    entries = _entries(session, vlan, mac, ports)
+    return "\n".join(
+        [
+            "          Mac Address Table\n" + "-" * 43 + "\n",
+            "Vlan    Mac Address       Type        Ports",
+            "----    -----------       --------    -----",
+            *(
+                f"{v:>4}    {format_mac(address, '.')}    DYNAMIC     {port}"
+                for v, address, port in entries
+            ),
+            f"Total Mac Addresses for this criterion: {len(entries)}",
+        ]
+    )
+
+
+@GLOBAL.query("clear cam dynamic [<vlan>]")
+@GLOBAL.query("clear mac address-table dynamic [vlan <vlan>]")
+def clear_stations(session: Session, vlan: int = 0) -> None:
+    """Forget the stations that the switch has learned."""
+    for number in [vlan] if vlan else session.switch.vlans:
+        session.switch.flush_stations(number, session.now)
