@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 import os
@@ -13,6 +14,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ..experiments.live.options import DATAPATHS
+from ..experiments.results import save_result
 from ..topologies import Lab, load_lab
 
 FAILED, BAD_INPUT, MACHINE_LACKS, INTERRUPTED = 1, 2, 3, 130
@@ -65,15 +67,81 @@ socket_option = click.option(
 )
 
 
+datapath_option = click.option(
+    "--datapath",
+    type=click.Choice(DATAPATHS),
+    default="auto",
+    help="Open vSwitch's datapath. auto takes the kernel's if there is one.",
+)
+
+
 def live_options(command: F) -> F:
-    datapath = click.option(
-        "--datapath",
-        type=click.Choice(DATAPATHS),
-        default="auto",
-        help="Open vSwitch's datapath. auto takes the kernel's if there is one.",
-    )
     cache = click.option("--flow-cache", is_flag=True, help="Leave Open vSwitch's flow cache on.")
-    return speed_option(datapath(cache(command)))
+    return speed_option(datapath_option(cache(command)))
+
+
+def trial_options(command: F) -> F:
+    options = [
+        sim_option,
+        click.option(
+            "--trials",
+            type=click.IntRange(1, 100_000),
+            default=1,
+            metavar="N",
+            help="Run it N times.",
+        ),
+        click.option(
+            "--seed",
+            type=int,
+            default=0,
+            metavar="N",
+            help="Seeds where events fall between hellos.",
+        ),
+        mode_option,
+        live_options,
+        click.option(
+            "--jobs",
+            type=click.IntRange(1, 1024),
+            default=1,
+            metavar="N",
+            help="Use N local processes.",
+        ),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Use the Dask cluster at this address."
+        ),
+        click.option(
+            "--pcap", is_flag=True, help="Write a capture of each link, under --out or results/."
+        ),
+        out_option,
+        json_option,
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def open_lab_for_trials(source: str, options: dict[str, Any]) -> Lab:
+    """Takes out of `options` those that are the lab's."""
+    lab = open_lab(source, options.pop("mode"))
+    note_foreign_bridges(lab, options["sim"], options["speed"])
+    if options["jobs"] > 1 and not options["sim"]:
+        click.echo("warning: live labs side by side disturb each other's milliseconds", err=True)
+    return lab
+
+
+def pcap_folder(wanted: bool, out: Path | None) -> Path | None:
+    """A new folder each time, so that earlier captures are kept."""
+    if not wanted:
+        return None
+    names = itertools.chain(["pcap"], (f"pcap.{number}" for number in itertools.count(1)))
+    folder = next(path for name in names if not (path := (out or Path("results")) / name).exists())
+    click.echo(f"captures go to {folder}", err=True)
+    return folder
+
+
+def save(result: Any, out: Path | None) -> None:
+    if out:
+        click.echo(f"saved {save_result(result, out)}", err=True)
 
 
 def open_lab(source: str, mode: str | None = None) -> Lab:

@@ -11,7 +11,7 @@ from ..controller.console.errors import CommandError
 from ..controller.service.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
-from . import controlling, inspecting, running
+from . import controlling, inspecting, measuring, running
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
 
@@ -24,7 +24,12 @@ def stplab() -> None:
     """
 
 
-for command in (*running.COMMANDS, *inspecting.COMMANDS, *controlling.COMMANDS):
+for command in (
+    *running.COMMANDS,
+    *inspecting.COMMANDS,
+    *controlling.COMMANDS,
+    *measuring.COMMANDS,
+):
     stplab.add_command(command)
 
 

@@ -15,7 +15,6 @@ from ..experiments.demo import demo_labs, expected_seconds, run_demo
 from ..experiments.live.options import LiveOptions
 from ..experiments.live.requirements import require_live_backend
 from ..experiments.live.sandbox import run_in_sandbox
-from ..experiments.results import save_result
 from ..experiments.run import Backend, usable_speed
 from ..experiments.sim.network import SimNetwork
 from . import common
@@ -45,35 +44,23 @@ def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
         )
     with show_progress(expected) as report:
         outcome = run_demo(backend, report)
-    for result in outcome["results"] if out else ():
-        assert out is not None
-        save_result(result, out / result["lab"])
+    for result in outcome["results"]:
+        common.save(result, out and out / result["lab"])
     (common.print_json if as_json else print_demo)(outcome)
     return common.FAILED if print_failures(outcome["results"]) else 0
 
 
 @click.command()
 @common.lab_argument
-@common.sim_option
-@click.option(
-    "--trials", type=click.IntRange(1, 100_000), default=1, metavar="N", help="Run it N times."
-)
-@click.option(
-    "--seed", type=int, default=0, metavar="N", help="Seeds where events fall between hellos."
-)
-@common.mode_option
-@common.live_options
-@common.out_option
-@common.json_option
-def run(source: str, mode: str | None, out: Path | None, as_json: bool, **options: Any) -> int:
+@common.trial_options
+def run(source: str, pcap: bool, out: Path | None, as_json: bool, **options: Any) -> int:
     """Play a lab's events, and measure what its probes lose."""
-    lab = common.open_lab(source, mode)
-    common.note_foreign_bridges(lab, options["sim"], options["speed"])
+    lab = common.open_lab_for_trials(source, options)
+    folder = common.pcap_folder(pcap, out)
     with show_progress({lab.name: None}) as report:
-        result = run_lab(lab, progress=partial(report, lab.name), **options)
+        result = run_lab(lab, pcap=folder, progress=partial(report, lab.name), **options)
+    common.save(result, out)
     (common.print_json if as_json else print_result)(result)
-    if out:
-        click.echo(f"saved {save_result(result, out)}", err=True)
     return common.FAILED if print_failures([result]) else 0
 
 

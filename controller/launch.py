@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import logging
 import pickle
@@ -20,6 +21,9 @@ def run_controller(options: Options) -> None:
     cfg.CONF(args=[], default_config_files=[])
     cfg.CONF.set_override("ofp_listen_host", options.host)
     cfg.CONF.set_override("ofp_tcp_listen_port", options.port)
+    # What exists now is there for good. Left among the rest, it would make each full collection
+    # a pause of tens of milliseconds, and one of those could fall in a failover.
+    gc.freeze()
     SpanningTree.options = options
     app_manager.AppManager.run_apps([SpanningTree.__module__])
 

@@ -1,13 +1,12 @@
 """What a switch asks of one VLAN's spanning tree, whichever protocol runs it."""
 
 from __future__ import annotations
-from typing import Mapping
 
 from abc import ABC, abstractmethod
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum
-from typing import Generic, Tuple, TypeVar, Union
+from typing import Generic, Mapping, Tuple, TypeVar, Union
 
 from .timers import Timers
 from .wire.bpdu import Times, Vector

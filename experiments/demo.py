@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from concurrent.futures import Future
+import math
 from dataclasses import dataclass, replace
 from functools import partial
-from threading import Thread
 from typing import Callable
 
 from ..topologies import load_lab
 from ..topologies.model import Lab
 from .network import Json
-from .results import FORMAT, new_result
-from .run import Backend, run_trial
+from .results import FORMAT
+from .run import HELLO, Backend, run_lab, run_scripts
+from .trial import Trial
+from .workers import Workers, side_by_side
 
 
 @dataclass(frozen=True)
@@ -47,17 +48,18 @@ def demo_labs() -> dict[str, Lab]:
 def expected_seconds(lab: Lab) -> float:
     """How long a live run takes in protocol seconds, by a rehearsal in the simulator."""
     elapsed = [0.0]
-    run_trial(replace(lab, probes=()), Backend(sim=True), 0, lambda _, time: elapsed.append(time))
-    return elapsed[-1] + 1
+    run_lab(replace(lab, probes=()), sim=True, progress=lambda _, time: elapsed.append(time))
+    return max(elapsed) + 1
 
 
 def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> Json:
     """`progress` gets a lab's name, its step and its protocol seconds so far."""
-    runs = {
-        name: _in_background(partial(_run, lab, backend, index, partial(progress, name)))
-        for index, (name, lab) in enumerate(demo_labs().items())
-    }
-    results = {name: run.result() for name, run in runs.items()}
+    labs = demo_labs()
+    tasks = [
+        partial(_run, lab, backend, n, partial(progress, lab.name))
+        for n, lab in enumerate(labs.values())
+    ]
+    results = dict(zip(labs, side_by_side(tasks)))
     first = next(iter(results.values()))
     return {
         "format": FORMAT,
@@ -69,26 +71,10 @@ def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> J
 
 
 def _run(lab: Lab, backend: Backend, index: int, progress: Callable[[str, float], None]) -> Json:
-    result = new_result(lab, backend.sim, backend.speed, seed=0)
-    trial, environment = run_trial(lab, backend, index * _STAGGER % 2, progress)
-    result["trials"].append(trial)
-    result["environment"].update(environment)
-    progress("done", float("inf"))
+    script = partial(Trial.run, phase=index * _STAGGER % HELLO)
+    result = run_scripts(lab, [script], backend, Workers(), 0, None, progress)
+    progress("done", math.inf)
     return result
-
-
-def _in_background(work: Callable[[], Json]) -> Future[Json]:
-    """On a daemon thread, which an executor's are not: Ctrl-C must not wait for the labs."""
-    future: Future[Json] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    Thread(target=run, daemon=True).start()
-    return future
 
 
 def _figures(case: Case, result: Json) -> Json:

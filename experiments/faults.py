@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..topologies.model import Event
-from .network import Network
+
+if TYPE_CHECKING:
+    from .network import Network
 
 
 @dataclass(frozen=True)

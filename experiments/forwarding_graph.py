@@ -27,12 +27,14 @@ class ForwardingGraph:
         self._lab = lab
         self._passes = [(link.starts_up, link.starts_up) for link in lab.links]
         self._open: defaultdict[tuple[str, int], dict[Tag, tuple[int, str]]] = defaultdict(dict)
+        self._known_hops: list[_Hop] | None = None
         self._wires: dict[tuple[str, int, str], list[tuple[int, Tag]]] = {}
 
     def set_link(self, link: int, passes: tuple[bool, bool]) -> None:
-        self._passes[link] = passes
+        self._passes[link], self._known_hops = passes, None
 
     def set_port(self, change: Json) -> None:
+        self._known_hops = None
         switch, vlan, port = change["switch"], change["vlan"], change["port"]
         for wire, tag in self._wires.pop((switch, vlan, port), []):
             if self._open[switch, wire].get(tag) == (vlan, port):
@@ -70,6 +72,9 @@ class ForwardingGraph:
 
     def path(self, source: str, target: str) -> list[list[int]] | None:
         """The links between two hosts, hop by hop; a bundle is a hop of several."""
+        return self.routes(source).get((target, None))
+
+    def routes(self, source: str) -> dict[Node, list[list[int]]]:
         exits: defaultdict[Node, list[tuple[Node, list[int]]]] = defaultdict(list)
         for hop in self._hops():
             exits[hop.one] += [(hop.other, hop.links)] * hop.onward
@@ -82,9 +87,14 @@ class ForwardingGraph:
                 if neighbour not in routes:
                     routes[neighbour] = [*routes[node], links]
                     frontier.append(neighbour)
-        return routes.get((target, None))
+        return routes
 
     def _hops(self) -> list[_Hop]:
+        if self._known_hops is None:
+            self._known_hops = self._find_hops()
+        return self._known_hops
+
+    def _find_hops(self) -> list[_Hop]:
         hops: dict[Hashable, _Hop] = {}
         tags = {None, *(tag for entries in self._open.values() for tag in entries)}
         for index, link in enumerate(self._lab.links):

@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from typing import Any, Dict, Sequence
 
 from ..topologies.model import Lab, Probe
+from .captures import Captures
+from .faults import Faults
 from .probe_log import ProbeLog
 
 Json = Dict[str, Any]
@@ -24,6 +26,8 @@ class Network(ABC):
 
     def __init__(self, lab: Lab) -> None:
         self.lab = lab
+        self.faults = Faults(self)
+        self.captures: Captures | None = None
 
     @abstractmethod
     def now(self) -> float: ...
@@ -51,7 +55,8 @@ class Network(ABC):
         """Have each host speak once, as it would in resolving addresses."""
 
     @abstractmethod
-    def start_probes(self, probes: Sequence[Probe]) -> None: ...
+    def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
+        """The logs fill as time passes."""
 
     @abstractmethod
     def stop_probes(self) -> list[ProbeLog]: ...

@@ -14,6 +14,8 @@ from ..controller.ownership import write_atomically
 from ..topologies.model import Lab
 from ..topologies.problems import refuse
 from ..topologies.text_files import read_text
+from .exports import as_csv, as_junit
+from .figures import ranked, series
 from .network import Json
 
 FORMAT = 1
@@ -44,13 +46,19 @@ def machine() -> Json:
     }
 
 
-def save_result(result: Json, folder: Path, name: str = RESULT_NAME) -> Path:
-    """An earlier result in the folder is kept, under a numbered name."""
-    path = folder / name
-    if path.exists():
-        numbered = (path.with_name(f"{path.stem}.{n}{path.suffix}") for n in itertools.count(1))
-        path.rename(next(candidate for candidate in numbered if not candidate.exists()))
-    write_atomically(path, json.dumps(result, indent=1).encode() + b"\n")
+def save_result(result: Json, folder: Path) -> Path:
+    """As JSON, CSV and JUnit XML. An earlier result in the folder is kept, under a number."""
+    path = folder / RESULT_NAME
+    files = {
+        ".json": json.dumps(result, indent=1).encode() + b"\n",
+        ".csv": as_csv(result),
+        ".xml": as_junit(result),
+    }
+    number = next(n for n in itertools.count(1) if not path.with_suffix(f".{n}.json").exists())
+    for suffix, data in files.items():
+        if path.with_suffix(suffix).exists():
+            path.with_suffix(suffix).rename(path.with_suffix(f".{number}{suffix}"))
+        write_atomically(path.with_suffix(suffix), data)
     return path
 
 
@@ -66,4 +74,11 @@ def load_result(path: str | os.PathLike[str]) -> Json:
         raise refuse(str(file), "is not a result: name a file that --out or --json wrote")
     if result["format"] != FORMAT:
         raise refuse(str(file), f"has format {result['format']}, not {FORMAT}: upgrade stplab")
+    try:
+        for outages in series(result).values():
+            ranked([*outages, 0.0])
+        _ = result["lab"], result["backend"], result["speed"], result["environment"]
+    except (KeyError, TypeError, AttributeError):
+        message = "is not a whole result of run, sweep or bench: name one that --out wrote"
+        raise refuse(str(file), message) from None
     return result

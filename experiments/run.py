@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import os
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
+from typing import Callable, NamedTuple, Sequence
 
 from ..topologies.model import Lab
+from .captures import Files, save_captures
 from .expectations import failures
 from .live.options import LiveOptions
 from .live.sandbox import run_in_sandbox
@@ -14,18 +18,27 @@ from .network import Json, Network
 from .results import new_result
 from .sim.network import SimNetwork
 from .trial import Progress, Trial
+from .workers import Workers
 
-_HELLO = 2.0
+HELLO = 2.0
+
+Script = Callable[[Trial], Json]
 
 
 @dataclass(frozen=True)
 class Backend:
     sim: bool = False
-    live: LiveOptions = LiveOptions()  # noqa: RUF009
+    live: LiveOptions = field(default_factory=LiveOptions)
 
     @property
     def speed(self) -> float:
         return 1 if self.sim else self.live.speed
+
+
+class Outcome(NamedTuple):
+    trial: Json
+    environment: Json
+    captures: Files
 
 
 def run_lab(
@@ -37,35 +50,42 @@ def run_lab(
     speed: float = 1,
     datapath: str = "auto",
     flow_cache: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    pcap: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
 ) -> Json:
     """Play a lab's events, and return the result that docs/results.md describes.
 
-    Raises `MachineError` if this machine cannot run the live backend.
+    `pcap` is a folder for captures. Raises `MachineError` if the live backend cannot run here.
     """
     if trials < 1 or speed < 1:
         raise ValueError("trials and speed are at least 1")
-    backend = Backend(sim, LiveOptions(usable_speed(lab, speed), datapath, flow_cache))
+    backend = Backend(sim, LiveOptions(speed, datapath, flow_cache))
+    scripts = [partial(Trial.run, phase=phase) for phase in phases(seed, trials)]
+    return run_scripts(lab, scripts, backend, Workers(jobs, scheduler), seed, pcap, progress)
+
+
+def run_scripts(
+    lab: Lab,
+    scripts: Sequence[Script],
+    backend: Backend,
+    workers: Workers,
+    seed: int,
+    pcap: str | os.PathLike[str] | None,
+    progress: Progress | None,
+) -> Json:
+    """Each script gets a fresh network, and gives one trial."""
+    live = replace(backend.live, speed=usable_speed(lab, backend.live.speed), capture=bool(pcap))
+    backend = replace(backend, live=live)
     result = new_result(lab, backend.sim, backend.speed, seed)
-    for number, phase in enumerate(phases(seed, trials), start=1):
-        report = progress and partial(_numbered, progress, number, trials)
-        trial, environment = run_trial(lab, backend, phase, report)
-        result["trials"].append(trial)
-        result["environment"].update(environment)
+    tasks = [partial(_run_script, lab, backend, script) for script in scripts]
+    for number, outcome in enumerate(workers.run(tasks, progress), start=1):
+        result["trials"].append(outcome.trial)
+        result["environment"].update(outcome.environment)
+        if pcap:
+            save_captures(outcome.captures, Path(pcap, str(number) if len(tasks) > 1 else ""))
     return result
-
-
-def run_trial(
-    lab: Lab, backend: Backend, phase: float, progress: Progress | None = None
-) -> tuple[Json, Json]:
-    """One trial on a fresh network, and what that network says of its environment."""
-    job = partial(_play, phase)
-    if backend.sim:
-        trial, environment = job(SimNetwork(lab), progress)
-    else:
-        trial, environment = run_in_sandbox(lab, backend.live, job, progress)
-    trial["failures"] = failures(lab, trial, backend.speed)
-    return trial, environment
 
 
 def usable_speed(lab: Lab, speed: float) -> float:
@@ -76,13 +96,22 @@ def usable_speed(lab: Lab, speed: float) -> float:
 def phases(seed: int, count: int) -> list[float]:
     """Where in the hello period each trial starts. The first of seed 0 starts at once."""
     generator = random.Random(seed)
-    drawn = [generator.uniform(0, _HELLO) for _ in range(count)]
+    drawn = [generator.uniform(0, HELLO) for _ in range(count)]
     return drawn if seed else [0.0, *drawn[1:]]
 
 
-def _play(phase: float, network: Network, progress: Progress | None) -> tuple[Json, Json]:
-    return Trial(network, progress).run(phase), network.environment()
+def _run_script(lab: Lab, backend: Backend, script: Script, progress: Progress | None) -> Outcome:
+    job = partial(_play, script)
+    if backend.sim:
+        outcome = job(SimNetwork(lab, backend.live.capture), progress)
+    else:
+        outcome = run_in_sandbox(lab, backend.live, job, progress)
+    outcome.trial["failures"] = failures(lab, outcome.trial, backend.speed)
+    return outcome
 
 
-def _numbered(progress: Progress, number: int, trials: int, step: str, elapsed: float) -> None:
-    progress(f"trial {number} of {trials}: {step}" if trials > 1 else step, elapsed)
+def _play(script: Script, network: Network, progress: Progress | None) -> Outcome:
+    trial = script(Trial(network, progress))
+    return Outcome(
+        trial, network.environment(), network.captures.files() if network.captures else {}
+    )

@@ -8,7 +8,6 @@ from typing import Callable
 
 from ..controller.console.errors import CommandError
 from ..topologies.model import FAULTS, Event, Lab, Probe
-from .faults import Faults
 from .history import History
 from .network import Json, Network
 from .probe_log import ProbeLog
@@ -48,7 +47,9 @@ class Trial:
 
     def __init__(self, network: Network, progress: Progress | None = None) -> None:
         self.network = network
-        self.faults = Faults(network)
+        self.faults = network.faults
+        self.origin = 0.0
+        self._ready_at: float | None = None
         self._lab = network.lab
         self._progress = progress
         self._started = self._reported = network.now()
@@ -58,31 +59,42 @@ class Trial:
 
     def run(self, phase: float = 0) -> Json:
         """`phase` puts off time 0, so that events fall elsewhere between two hellos."""
-        network, lab = self.network, self._lab
-        converged = self.wait_until_ready()
-        ready_at = network.now()
-        self.wait(ready_at + phase)
-        network.introduce(list({h: None for p in lab.probes for h in (p.source, p.target)}))
-        network.start_probes(lab.probes)
-        self.wait(network.now() + _LEAD_IN)
-        origin, self._step = network.now(), "running"
+        lab = self._lab
+        self.begin(phase)
         for event in lab.events:
-            self.wait(origin + event.at)
+            self.wait(self.origin + event.at)
             self.play(event)
         if lab.duration is not None:
-            self.wait(origin + lab.duration)
+            self.wait(self.origin + lab.duration)
         elif lab.events or lab.probes:
-            self.wait(network.now() + quiet_time(lab))
-            self.wait_until_ready()
-            self.wait(network.now() + _LEAD_IN)
+            self.settle()
+        return {**self.finish(), "phase_s": round(phase, 6)}
+
+    def begin(self, phase: float = 0) -> None:
+        """Wait for ready, start the probes, and call that time 0."""
+        network, probes = self.network, self._lab.probes
+        ready = self.wait_until_ready()
+        self._ready_at = network.now() if ready else None
+        self.wait(network.now() + phase)
+        network.introduce(list({host: None for p in probes for host in (p.source, p.target)}))
+        network.start_probes(probes)
+        self.wait(network.now() + _LEAD_IN)
+        self.origin, self._step = network.now(), "running"
+
+    def settle(self) -> None:
+        self.wait(self.network.now() + quiet_time(self._lab))
+        self.wait_until_ready()
+        self.wait(self.network.now() + _LEAD_IN)
+
+    def finish(self) -> Json:
+        network, lab, origin, ready_at = self.network, self._lab, self.origin, self._ready_at
         logs = network.stop_probes()
         final = network.status()
         self._notices += network.take_notices()
         history = History(lab, self._notices, self.faults.changes)
         return {
-            "converged_s": history.convergence_time(ready_at) if converged else None,
+            "converged_s": None if ready_at is None else history.convergence_time(ready_at),
             "loops": self._count_loops(history, logs),
-            "phase_s": round(phase, 6),
             "duration_s": round(network.now() - origin, 6),
             "probes": [
                 {**_describe(probe), **log.figures(0, len(log.sent), origin)}
@@ -163,7 +175,8 @@ class Trial:
 
     def _paths(self, history: History, time: float) -> list[list[list[int]] | None]:
         graph = history.graph_before(time)
-        return [graph.path(probe.source, probe.target) for probe in self._lab.probes]
+        routes = {source: graph.routes(source) for source in {p.source for p in self._lab.probes}}
+        return [routes[probe.source].get((probe.target, None)) for probe in self._lab.probes]
 
     def _on_path(self, event: Event, path: list[list[int]] | None) -> bool | None:
         """None where it cannot be told: a command, or one member of a bundle."""

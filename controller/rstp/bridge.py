@@ -1,6 +1,7 @@
 """One rapid spanning tree: takes inputs, and runs the state machines to rest after each."""
 
 from __future__ import annotations
+
 from typing import Mapping
 
 from ..tree import BridgeConfig, Inconsistency, PortConfig, Role, State, Tree

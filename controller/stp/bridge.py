@@ -1,6 +1,7 @@
 """One spanning tree as IEEE 802.1D-1998 clause 8 defines it, with Cisco's PortFast."""
 
 from __future__ import annotations
+
 from typing import Mapping
 
 from ..tree import (

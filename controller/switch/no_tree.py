@@ -1,6 +1,7 @@
 """A VLAN whose spanning tree is turned off: every port forwards."""
 
 from __future__ import annotations
+
 from typing import Mapping
 
 from ..tree import BridgeConfig, Inconsistency, PortConfig, Role, State, Tree, TreePort

@@ -113,6 +113,7 @@ class Switch:
             self._ingress.receive(self.physical[number], data, now)
 
     def station_seen(self, vlan_number: int, port: int, mac: int, now: float) -> None:
+        self.counters["station_reports"] += 1
         vlan = self.vlans.get(vlan_number)
         if vlan is None or vlan.gate(port) is Gate.CLOSED or mac & GROUP_BIT:
             return

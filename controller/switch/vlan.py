@@ -134,7 +134,9 @@ class Vlan:
 
     def _configure_tree(self) -> None:
         self._reconfigured, tree, config = False, self.tree, self._bridge_config()
-        ports = {n: port.config(self._switch.settings, self.number) for n, port in self.ports.items()}
+        ports = {
+            n: port.config(self._switch.settings, self.number) for n, port in self.ports.items()
+        }
         changed = {n: port for n, port in ports.items() if port != tree.ports[n].config}
         if changed or config != tree.config:
             tree.configure(config, changed)

@@ -17,6 +17,7 @@ from . import daemons
 from .foreign import SAMPLING_PERIOD
 from .options import LiveOptions
 from .prober import Prober
+from .taps import start_capturing
 from .testbed import Testbed, prepare_namespace
 
 _FLIGHT_TIME = 0.05
@@ -38,18 +39,27 @@ class LiveNetwork(Network):
         self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
         self.datapath = daemons.choose_datapath(options.datapath)
         self.testbed: Testbed = Testbed(lab, self.datapath)
+        self.controller: daemons.Daemon | None = None
+        self.captures = start_capturing(self.testbed) if options.capture else None
+        self.start_switches()
+
+    def start_switches(self) -> None:
+        self.start_controller()
+        self.testbed.start()
+        self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
+
+    def start_controller(self) -> None:
         self.controller = daemons.start_controller(self._controller_options())
         self.controller.wait_for(lambda: is_served(daemons.CONTROL_SOCKET))
         self.client = Client(daemons.CONTROL_SOCKET)
-        self.testbed.start()
-        self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
 
     def now(self) -> float:
         return time.monotonic() * self.options.speed
 
     def run_until(self, until: float) -> None:
         self.open_vswitch.check()
-        self.controller.check()
+        if self.controller is not None:
+            self.controller.check()
         if until - self.now() > _SAMPLING_MARGIN:
             self.testbed.foreign.sample(older_than=SAMPLING_PERIOD)
         time.sleep(max(0, until - self.now()) / self.options.speed)
@@ -77,10 +87,10 @@ class LiveNetwork(Network):
             self.testbed.speak(host)
         time.sleep(_LEARNING_TIME)
 
-    def start_probes(self, probes: Sequence[Probe]) -> None:
+    def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
         pairs = [(probe.source, probe.target) for probe in probes]
         self.testbed.pin_neighbours(pairs + [(target, source) for source, target in pairs])
-        self._prober.start(probes)
+        return self._prober.start(probes)
 
     def stop_probes(self) -> list[ProbeLog]:
         return self._prober.stop()

@@ -14,3 +14,6 @@ class LiveOptions:
     datapath: str = "auto"
     flow_cache: bool = False
     socket: Path | None = None
+    capture: bool = False
+    # What takes the controller's place in a benchmark: its name, the topology, its BFD interval.
+    stand_in: tuple[str, str, float] | None = None

@@ -149,7 +149,7 @@ class Prober:
         self._streams: list[_Stream] = []
         self._stop_at = math.inf
 
-    def start(self, probes: Sequence[Probe]) -> None:
+    def start(self, probes: Sequence[Probe]) -> list[ProbeLog]:
         self._streams = [
             _STREAMS[probe.kind](self, probe, self._hosts[probe.target], _FIRST_PORT + index)
             for index, probe in enumerate(probes)
@@ -158,6 +158,7 @@ class Prober:
         self._thread = threading.Thread(target=self._run, daemon=True)
         if self._streams:
             self._thread.start()
+        return [stream.log for stream in self._streams]
 
     def open(self, host: str, kind: int, protocol: int = 0) -> socket.socket:
         return self.adopt(self._make_socket(host, kind, protocol))
@@ -191,6 +192,8 @@ class Prober:
                     self._send(stream)
             self._read_until(min(self._stop_at, *(stream.due for stream in self._streams)))
         while time.monotonic() < self._stop_at + _LAST_REPLIES:
+            if all(stream.log.answers[-1:] != b"\0" for stream in self._streams):
+                break
             self._read_until(self._stop_at + _LAST_REPLIES)
 
     def _send(self, stream: _Stream) -> None:

@@ -1,4 +1,4 @@
-"""Runs a job on a live network, in namespaces that vanish when it ends or when we do."""
+"""Runs jobs on a live network, in namespaces that vanish when it is closed or when we end."""
 
 from __future__ import annotations
 
@@ -21,6 +21,59 @@ Job = Callable[[Any, Optional[Progress]], T]
 _GRACE = 5
 
 
+class Sandbox:
+    def __init__(self, lab: Lab, options: LiveOptions, interactive: bool = False) -> None:
+        require_live_backend()
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._worker = subprocess.Popen(
+                [sys.executable, "-m", f"{__package__}.worker", str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                cwd="/",  # or a user's own files could shadow our imports
+                env={**os.environ, "PATH": search_path()},
+                stdin=None if interactive else subprocess.DEVNULL,
+                stdout=None if interactive else subprocess.DEVNULL,
+                start_new_session=not interactive,
+            )
+        # Closing this line, however that comes about, is what ends the worker.
+        self._line = Connection(ours.detach())
+        self._send(sys.path)
+        self._send((lab, options, os.getcwd()))
+
+    def __enter__(self) -> Sandbox:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._line.close()
+        try:
+            self._worker.wait(_GRACE)
+        except subprocess.TimeoutExpired:
+            self._worker.kill()
+            self._worker.wait()
+
+    def call(self, job: Job[T], progress: Progress | None = None) -> T:
+        """`job` is pickled, and called with the `LiveNetwork` and a progress callback."""
+        self._send(job)
+        while True:
+            try:
+                kind, payload = self._line.recv()
+            except (EOFError, ConnectionError):
+                raise MachineError('the lab ended unexpectedly. Run "stplab doctor"') from None
+            if kind == "done":
+                outcome: T = payload
+                return outcome
+            if kind == "failed":
+                raise payload
+            if progress:
+                progress(*payload)
+
+    def _send(self, message: object) -> None:
+        try:
+            self._line.send(message)
+        except ConnectionError:
+            pass  # its reason for ending is still there to be read
+
+
 def run_in_sandbox(
     lab: Lab,
     options: LiveOptions,
@@ -28,43 +81,5 @@ def run_in_sandbox(
     progress: Progress | None = None,
     interactive: bool = False,
 ) -> T:
-    """`job` is pickled, and called with the `LiveNetwork` and a progress callback."""
-    require_live_backend()
-    ours, theirs = socket.socketpair()
-    with theirs:
-        worker = subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.worker", str(theirs.fileno())],
-            pass_fds=[theirs.fileno()],
-            cwd="/",  # or a user's own files could shadow our imports
-            env={**os.environ, "PATH": search_path()},
-            stdin=None if interactive else subprocess.DEVNULL,
-            stdout=None if interactive else subprocess.DEVNULL,
-            start_new_session=not interactive,
-        )
-    try:
-        # Closing this line, however that comes about, is what ends the worker.
-        with Connection(ours.detach()) as line:
-            line.send(sys.path)
-            line.send((lab, options, job, os.getcwd()))
-            outcome: T = _await_outcome(line, progress)
-            return outcome
-    finally:
-        try:
-            worker.wait(_GRACE)
-        except subprocess.TimeoutExpired:
-            worker.kill()
-            worker.wait()
-
-
-def _await_outcome(line: Connection, progress: Progress | None) -> Any:
-    while True:
-        try:
-            kind, payload = line.recv()
-        except (EOFError, ConnectionError):
-            raise MachineError('the lab ended unexpectedly. Run "stplab doctor"') from None
-        if kind == "done":
-            return payload
-        if kind == "failed":
-            raise payload
-        if progress:
-            progress(*payload)
+    with Sandbox(lab, options, interactive) as sandbox:
+        return sandbox.call(job, progress)

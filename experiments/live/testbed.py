@@ -16,6 +16,7 @@ from ...topologies.mininet_topo import LabTopo
 from ...topologies.model import OUR_ENGINE, End, Lab
 from ..network import MachineError
 from . import kernel
+from .daemons import run
 from .foreign import ForeignBridges
 
 _DISCARD_PORT = 9
@@ -38,6 +39,7 @@ class Testbed:
         self.lab = lab
         self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
         self._handles: dict[int, socket.socket] = {}
+        self._pinned: set[tuple[str, str]] = set()
         self._unplugged_at: dict[int, End] = {}
         setLogLevel("error")
         Mininet.inited = True  # or it would raise limits of the whole machine
@@ -52,15 +54,33 @@ class Testbed:
             if not link.starts_up or any(map(self._is_shut_down, link.ends)):
                 self.set_cable(index, 0, plugged=False)
 
-    def start(self) -> None:
+    def start(self, with_controller: bool = True) -> None:
         for name in self.lab.hubs:
             self.nodes[name].start([])
         self.foreign.start()
         switches = [self.nodes[switch.name] for switch in self.lab.plan().switches]
         for switch in switches:
-            switch.start([_ControllerAddress()])
+            switch.start([_ControllerAddress()] * with_controller)
         if switches:
             OVSSwitch.batchStartup(switches)
+
+    def start_bfd(self, interval: float) -> None:
+        """On every link between two of our switches."""
+        ours, period = {switch.name for switch in self.lab.plan().switches}, round(interval * 1000)
+        ends = [
+            end
+            for link in self.lab.links
+            if {e.node for e in link.ends} <= ours
+            for end in link.ends
+        ]
+        settings = ["bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}"]
+        words = [
+            w
+            for end in ends
+            for w in ("--", "set", "interface", self.topo.interface(end), *settings)
+        ]
+        if words:
+            run("ovs-vsctl", *words)
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         ends = self.lab.links[link].ends
@@ -89,7 +109,8 @@ class Testbed:
 
     def pin_neighbours(self, pairs: Sequence[tuple[str, str]]) -> None:
         """Without ARP, whose retries would add up to a second to an outage."""
-        for source, target in set(pairs):
+        for source, target in set(pairs) - self._pinned:
+            self._pinned.add((source, target))
             node, far = self.nodes[source], self.lab.hosts[target]
             entry = f"{far.address} lladdr {format_mac(far.mac)} dev {node.defaultIntf()}"
             node.cmd("ip neigh replace", entry, "nud permanent")

@@ -21,17 +21,20 @@ def main() -> NoReturn:
     line = Connection(int(sys.argv[1]))
     os.set_inheritable(line.fileno(), False)
     sys.path += [folder for folder in line.recv() if folder not in sys.path]
-    lab, options, job, folder = line.recv()
+    lab, options, folder = line.recv()
     try:
         _become_first_process(line)
         threading.Thread(target=_end_with_caller, args=(line, options), daemon=True).start()
-        from .network import LiveNetwork  # Mininet looks at the machine as it is imported
+        # Imported here, as Mininet looks at the machine when it is.
+        from ..bench.stand_ins import stand_in_network
+        from .network import LiveNetwork
 
-        network = LiveNetwork(lab, options)
+        network = (stand_in_network if options.stand_in else LiveNetwork)(lab, options)
         if os.path.isdir(folder):
             os.chdir(folder)
-        line.send(("done", job(network, lambda *step: line.send(("progress", step)))))
-    except BrokenPipeError:
+        while True:
+            line.send(("done", line.recv()(network, lambda *step: line.send(("progress", step)))))
+    except (ConnectionError, EOFError):
         pass
     except (MachineError, ControllerUnreachable) as error:
         line.send(("failed", MachineError(str(error))))
@@ -58,7 +61,9 @@ def _become_first_process(line: Connection) -> None:
 
 
 def _end_with_caller(line: Connection, options: LiveOptions) -> None:
-    select.select([line], [], [])
+    hang_up = select.poll()
+    hang_up.register(line, select.POLLRDHUP)
+    hang_up.poll()
     _end(options)
 
 

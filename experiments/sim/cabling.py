@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
+from typing import Callable
 
-from ...controller.wire.ethernet import GROUP_BIT, IEEE_BRIDGES, is_reserved
+from ...controller.wire.ethernet import GROUP_BIT, IEEE_BRIDGES, is_reserved, retag
 from ...topologies.model import OUR_ENGINE, Lab
 from .datapath import Datapath, Packet, Watch
 
@@ -26,6 +27,8 @@ class Cabling:
         self._lab = lab
         self.datapaths = {n: Datapath(s.engine != OUR_ENGINE) for n, s in lab.switches.items()}
         self.carrier = [link.starts_up for link in lab.links]
+        # Gets each frame that a switch made, on each link that it crosses. Probes have no bytes.
+        self.tap: Callable[[int, bytes], None] | None = None
         self.lossy: set[tuple[int, int]] = set()
         self.sockets: dict[tuple[str, int], tuple[int, int]] = {}
         self._hub_ports: dict[str, list[int]] = {hub: [] for hub in lab.hubs}
@@ -45,6 +48,8 @@ class Cabling:
             if socket is None or passes[step] > _MOST_PASSES:
                 continue
             if self.carrier[socket[0]] and socket not in self.lossy:
+                if self.tap and packet.data:
+                    self.tap(socket[0], retag(packet.data, step[2]))
                 far = self._lab.links[socket[0]].ends[1 - socket[1]]
                 exits = self._arrive(far.node, far.number, step[2], packet, journey)
                 leaving.extend((far.node, port, new_tag) for port, new_tag in exits)

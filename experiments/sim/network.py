@@ -22,6 +22,7 @@ from ...controller.switch.effects import (
 from ...controller.timers import NEVER, Timers
 from ...controller.wire.ethernet import BROADCAST, parse_frame
 from ...topologies.model import OUR_ENGINE, Lab, Probe
+from ..captures import Captures
 from ..network import Json, Network
 from ..probe_log import ProbeLog
 from .cabling import Cabling, Journey
@@ -34,14 +35,17 @@ FRAME_DELAY = 0.0002
 
 
 class SimNetwork(Network):
-    def __init__(self, lab: Lab) -> None:
+    def __init__(self, lab: Lab, capture: bool = False) -> None:
         super().__init__(lab)
+        self._now = 0.0
         self.fabric = Fabric(lab.plan())
         self.cabling = Cabling(lab)
+        if capture:
+            self.captures = captures = Captures(lab)
+            self.cabling.tap = lambda link, frame: captures.add(link, self._now, frame)
         # Counts changes to anything that decides a frame's fate.
         self.version = 0
         self.after_each_effect: Callable[[str, Effect], None] | None = None
-        self._now = 0.0
         self._queue: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = itertools.count()
         self._watches: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
@@ -102,8 +106,9 @@ class SimNetwork(Network):
         for host in hosts:
             self.send_from_host(host, BROADCAST)
 
-    def start_probes(self, probes: Sequence[Probe]) -> None:
+    def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
         self._probes = SimProbes(self, probes)
+        return self._probes.logs
 
     def stop_probes(self) -> list[ProbeLog]:
         logs, self._probes = self._probes.logs, SimProbes(self, ())

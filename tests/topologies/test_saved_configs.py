@@ -135,7 +135,9 @@ def test_a_public_config_loads(config):
     text = f"switches: {{A: {{config-file: '{config}', skip-unmodelled: true}}}}"
     lab = lab_of(text)
     assert all("MST is not modelled" in warning for warning in lab.warnings if "skipped" in warning)
-    assert lab.skipped_lines["A"] and not any("no line of it" in warning for warning in lab.warnings)
+    assert lab.skipped_lines["A"] and not any(
+        "no line of it" in warning for warning in lab.warnings
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])

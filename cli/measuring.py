@@ -1,0 +1,162 @@
+"""Commands for campaigns and their results: sweep, bench, compare, plot."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..controller.ownership import write_atomically
+from ..experiments import comparison, load_result, plots
+from ..experiments.bench.arenas import FAULTS, TOPOLOGIES
+from ..experiments.bench.contenders import CONTENDERS
+from ..experiments.bench.journal import Journal
+from ..experiments.bench.run import SUITES, Selection, run_bench
+from ..experiments.live.options import LiveOptions
+from ..experiments.run import Backend
+from ..experiments.sweep import sweep_lab
+from ..experiments.workers import Workers
+from . import common
+from .printing import format_outage, print_failures
+from .printing_campaigns import print_bench, print_sweep
+from .progress import show_progress
+
+_QUICK_FAULTS = ("direct", "indirect", "silent", "none")
+
+
+@click.command()
+@common.lab_argument
+@click.option(
+    "--fault",
+    type=click.Choice(["down", "silence", "one-way", "switch"]),
+    default="down",
+    show_default=True,
+)
+@common.trial_options
+def sweep(source: str, fault: str, out: Path | None, as_json: bool, **options: Any) -> int:
+    """Fail and restore every link in turn, and report the worst case."""
+    lab = common.open_lab_for_trials(source, options)
+    backend = Backend(
+        options["sim"], LiveOptions(options["speed"], options["datapath"], options["flow_cache"])
+    )
+    workers, pcap = (
+        Workers(options["jobs"], options["scheduler"]),
+        common.pcap_folder(options["pcap"], out),
+    )
+    with show_progress({lab.name: None}) as report:
+        result = sweep_lab(
+            lab,
+            fault,
+            backend,
+            workers,
+            options["trials"],
+            options["seed"],
+            pcap,
+            partial(report, lab.name),
+        )
+    common.save(result, out)
+    (common.print_json if as_json else print_sweep)(result)
+    return common.FAILED if print_failures([result]) else 0
+
+
+def _several(name: str, choices: Any, what: str) -> Any:
+    return click.option(
+        name,
+        type=click.Choice(list(choices)),
+        multiple=True,
+        help=f"Only this {what}; may be repeated.",
+    )
+
+
+@click.command()
+@click.option("--quick", is_flag=True, help="The triangle and few trials: under ten minutes.")
+@_several("--suite", ["failover", *SUITES], "suite")
+@_several("--topology", TOPOLOGIES, "topology")
+@_several("--fault", FAULTS, "fault")
+@_several("--contender", CONTENDERS, "contender")
+@click.option(
+    "--trials",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Of millisecond cases. Default: 20, or 5 with --quick.",
+)
+@click.option(
+    "--slow-trials",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Of timer-bound cases. Default: 3, or 1 with --quick.",
+)
+@click.option(
+    "--seed", type=int, default=0, metavar="N", help="Seeds the order and phase of trials."
+)
+@common.datapath_option
+@common.out_option
+@common.json_option
+def bench(quick: bool, out: Path | None, as_json: bool, **chosen: Any) -> None:
+    """Measure this controller beside its peers. Run it again to resume after an interruption."""
+    narrowed = quick or chosen["topology"] or chosen["fault"] or chosen["contender"]
+    selection = Selection(
+        suites=chosen["suite"] or (["failover"] if narrowed else ["failover", *SUITES]),
+        topologies=chosen["topology"] or (["triangle"] if quick else list(TOPOLOGIES)),
+        faults=chosen["fault"] or (_QUICK_FAULTS if quick else FAULTS),
+        contenders=chosen["contender"] or list(CONTENDERS),
+        trials=chosen["trials"] or (5 if quick else 20),
+        slow_trials=(1 if quick else 3) if chosen["slow_trials"] is None else chosen["slow_trials"],
+        seed=chosen["seed"],
+        datapath=chosen["datapath"],
+    )
+    folder = out or Path("results/bench")
+    journal = Journal(folder)
+    if journal.resumed:
+        click.echo(f"Resuming from {journal.path}; delete it to start afresh.", err=True)
+    with show_progress({"bench": None}) as report:
+        result = run_bench(selection, journal, lambda step: report("bench", step, 0))
+    common.save(result, folder)
+    journal.discard()
+    (common.print_json if as_json else print_bench)(result)
+
+
+@click.command()
+@click.argument("old")
+@click.argument("new")
+@common.json_option
+def compare(old: str, new: str, as_json: bool) -> int:
+    """Exit 1 if result NEW is worse than result OLD by more than noise."""
+    changes = comparison.compare(load_result(old), load_result(new), new)
+    regressed = any(change.verdict == "worse" for change in changes)
+    if as_json:
+        common.print_json(
+            {"regression": regressed, "changes": [vars(change) for change in changes]}
+        )
+    else:
+        rows = common.table("measured", "old median>", "new median>", "")
+        for change in (change for change in changes if change.verdict != "same"):
+            new_figure = "-" if change.verdict == "missing" else format_outage(change.new_s)
+            rows.add_row(change.what, format_outage(change.old_s), new_figure, change.verdict)
+        common.console().print(
+            *[rows] * bool(rows.row_count),
+            f"{len(changes) - rows.row_count} of {len(changes)} figures are the same within noise.",
+        )
+    return common.FAILED if regressed else 0
+
+
+@click.command()
+@click.argument("result")
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="outages.svg",
+    show_default=True,
+    help="An .svg or .png file.",
+)
+def plot(result: str, out: Path) -> None:
+    """Draw a saved result's outages."""
+    if out.suffix.lower() not in (".svg", ".png"):
+        raise click.BadParameter("name an .svg or a .png file", param_hint="--out")
+    write_atomically(out, plots.plot(load_result(result), out.suffix.lower()[1:]))
+    click.echo(f"saved {out}", err=True)
+
+
+COMMANDS = (sweep, bench, compare, plot)

@@ -1,0 +1,1 @@
+"""The benchmark: this controller beside its peers, in one run."""

@@ -1,0 +1,62 @@
+"""What the simulator and the config reader cost as their input grows."""
+
+from __future__ import annotations
+
+import resource
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Iterator
+
+from ...topologies import load_lab, parse_lab
+from ...topologies.model import Event, Probe
+from ...topologies.names import LinkFinder
+from ..network import Json
+from ..run import run_lab
+from ..trial import Progress
+from ..workers import Workers
+from .targets import verdict
+
+
+def simulator(datapath: str) -> Iterator[Json]:
+    """Each size in a process of its own, so that its memory is its own."""
+    (small, _), (large, megabytes) = (
+        next(Workers(jobs=2).run([partial(_simulate_campus, size)], None)) for size in (100, 1000)
+    )
+    measured = f"{large:.1f} s, {megabytes:.0f} MB"
+    yield verdict(
+        "campus,1000 simulated through a failure in 20 s and 500 MB",
+        measured,
+        large <= 20 and megabytes <= 500,
+    )
+    yield verdict(
+        "campus,1000 at most 15 x campus,100", f"{large / small:.1f} x", large <= 15 * small
+    )
+
+
+def _simulate_campus(size: int, _: Progress | None) -> tuple[float, float]:
+    start, lab = time.process_time(), load_lab(f"campus,{size}")
+    cut = Event(1, "down", "a1:1", *LinkFinder(lab.links, lab.switches).find("a1:1"))
+    run_lab(replace(lab, probes=(Probe("h1", f"h{size}"),), events=(cut,)), sim=True)
+    return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def configs(datapath: str) -> Iterator[Json]:
+    seconds = {}
+    for lines in (1_000, 10_000):
+        port = "interface Gi{}/{}\n description desk\n switchport access vlan 7\n spanning-tree portfast\n!\n"
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "large.cfg")
+            path.write_text("".join(port.format(*divmod(n, 48)) for n in range(lines // 5)))
+            start = time.process_time()
+            parse_lab(f"switches: {{A: {{config-file: '{path}'}}}}")
+            seconds[lines] = time.process_time() - start
+    growth = seconds[10_000] / seconds[1_000]
+    measured = f"{seconds[10_000]:.2f} s, {growth:.1f} x the time of 1,000 lines"
+    yield verdict(
+        "a 10,000-line config loads in a second, in linear time",
+        measured,
+        seconds[10_000] <= 1 and growth <= 15,
+    )
