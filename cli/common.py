@@ -49,6 +49,9 @@ mode_option = click.option(
     type=click.Choice(["stp", "rstp"], case_sensitive=False),
     help="Override the lab's mode.",
 )
+protect_option = click.option(
+    "--protect", is_flag=True, help="Give every link a detour in the switches."
+)
 speed_option = click.option(
     "--speed", type=Number(1, 100), default=1, metavar="N", help="Run the timers N times faster."
 )
@@ -98,6 +101,7 @@ def trial_options(command: F) -> F:
             help="Seeds where events fall between hellos.",
         ),
         mode_option,
+        protect_option,
         live_options,
         click.option(
             "--jobs",
@@ -122,7 +126,7 @@ def trial_options(command: F) -> F:
 
 def open_lab_for_trials(source: str, options: dict[str, Any]) -> Lab:
     """Takes out of `options` those that are the lab's."""
-    lab = open_lab(source, options.pop("mode"))
+    lab = open_lab(source, options.pop("mode"), options.pop("protect"))
     note_foreign_bridges(lab, options["sim"], options["speed"])
     if options["jobs"] > 1 and not options["sim"]:
         click.echo("warning: live labs side by side disturb each other's milliseconds", err=True)
@@ -144,8 +148,8 @@ def save(result: Any, out: Path | None) -> None:
         click.echo(f"saved {save_result(result, out)}", err=True)
 
 
-def open_lab(source: str, mode: str | None = None) -> Lab:
-    lab = load_lab(source, mode=mode)
+def open_lab(source: str, mode: str | None, protect: bool) -> Lab:
+    lab = load_lab(source, mode=mode, protect=protect)
     for warning in lab.warnings:
         click.echo(f"warning: {warning}", err=True)
     return lab

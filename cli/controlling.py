@@ -71,6 +71,7 @@ def _claim(host: str, port: int, option: str) -> None:
     help="Where switches connect.",
 )
 @common.mode_option
+@common.protect_option
 @common.speed_option
 @click.option(
     "--no-flow-cache",
@@ -82,7 +83,11 @@ def controller(
     source: str | None, listen: tuple[str, int], mode: str | None, socket: Path | None, **more: Any
 ) -> None:
     """Run the controller alone, for a network of your own. Without LAB, the mode is rstp."""
-    plan = common.open_lab(source, mode).plan() if source else Plan()
+    plan = (
+        common.open_lab(source, mode, more["protect"]).plan()
+        if source
+        else Plan(protection=more["protect"])
+    )
     plan = replace(plan, unplanned=Settings(mode=mode)) if mode else plan
     path = socket or default_socket()
     _claim(*listen, "--listen")

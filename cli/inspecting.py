@@ -22,10 +22,11 @@ from .progress import show_progress
 @click.command()
 @common.lab_argument
 @common.mode_option
+@common.protect_option
 @common.json_option
-def check(source: str, mode: str | None, as_json: bool) -> None:
+def check(source: str, mode: str | None, protect: bool, as_json: bool) -> None:
     """Validate a lab, and print the trees that will form and any design warnings."""
-    lab = load_lab(source, mode=mode)
+    lab = load_lab(source, mode=mode, protect=protect)
     with show_progress({lab.name: None}) as report:
         network = converged_network(lab, partial(report, lab.name))
     status, findings = (

@@ -103,6 +103,22 @@ def print_trees(status: Json) -> None:
             for port, seen in tree["ports"].items()
         ]
         _print_rows(("switch", "root cost", "port", "role", "state", "cost"), rows)
+    if "protection" in status:
+        _print_protection(status["protection"])
+
+
+def _print_protection(protection: Json) -> None:
+    click.echo(f"Protection: {protection['state']}")
+    rows = [
+        (
+            " - ".join(link["ends"]),
+            f"detour {' > '.join(link['detour'])}"
+            if link["protected"]
+            else f"unprotected: {link['reason']}",
+        )
+        for link in protection["links"]
+    ]
+    _print_rows(("link", ""), rows)
 
 
 def _print_rows(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:

@@ -68,11 +68,14 @@ def run(source: str, pcap: bool, out: Path | None, as_json: bool, **options: Any
 @common.lab_argument
 @common.sim_option
 @common.mode_option
+@common.protect_option
 @common.live_options
 @common.socket_option
-def up(source: str, sim: bool, mode: str | None, socket: Path | None, **live: Any) -> None:
+def up(
+    source: str, sim: bool, mode: str | None, protect: bool, socket: Path | None, **live: Any
+) -> None:
     """Start a lab, and give a Mininet prompt."""
-    lab = common.open_lab(source, mode)
+    lab = common.open_lab(source, mode, protect)
     common.note_foreign_bridges(lab, sim, live["speed"])
     live["speed"] = usable_speed(lab, live["speed"])
     if sim:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import logging
 import time
 from collections import deque
+from functools import partial
 from typing import Any
 
 from .events import EventPortStateChange, EventTopologyChange
-from .framework import App, handler, hub, ofp_event, ofproto
+from .framework import App, app_manager, handler, hub, ofp_event, ofproto
 from .openflow import layout
 from .openflow import messages as of
 from .openflow.driver import Driver, PortReport
@@ -46,6 +47,11 @@ class SpanningTree(App):  # type: ignore[misc]
 
     def start(self) -> None:
         super().start()
+        direct = handler.set_ev_handler(ofp_event.EventOFPPortStatus, _CONNECTED)
+        connections = app_manager.lookup_service_brick("ofp_event")
+        connections.register_handler(
+            ofp_event.EventOFPPortStatus, direct(partial(self._on_port_status))
+        )
         logging.getLogger("OFPHandler").addFilter(_explain_old_openflow)
         requests = Requests(self.driver, self._now, self._set_alarm)
         for path in self._options.sockets:
@@ -102,14 +108,15 @@ class SpanningTree(App):  # type: ignore[misc]
             )
         self._set_alarm()
 
-    @handler.set_ev_cls(ofp_event.EventOFPPortStatus, _CONNECTED)
     def _on_port_status(self, event: Any) -> None:
+        """Called by the connection's own thread, ahead of the queue: a failover starts here."""
         datapath, port = event.msg.datapath, event.msg.desc
         if event.msg.reason == ofproto.OFPPR_DELETE:
             self.driver.port_removed(datapath, port.port_no, self._now())
         elif _is_physical(port.port_no):
             self.driver.port_changed(datapath, _report(port), self._now())
         self._set_alarm()
+        hub.sleep(0)  # lets the answer out before the next message is parsed
 
     @handler.set_ev_cls(ofp_event.EventOFPPacketIn, _CONNECTED)
     def _on_packet_in(self, event: Any) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
 
@@ -32,6 +32,7 @@ def options_from_environment() -> Options:
         # Labs are a layer above the controller, so their reader registers itself as a plug-in.
         points = metadata.distribution("stplab").entry_points
         plan = next(p for p in points if p.group == "stplab.plan_reader").load()(source, mode)
+    plan = replace(plan, protection=True) if os.environ.get("STPLAB_PROTECT") == "1" else plan
     path = default_socket()
     if is_served(path):
         raise SystemExit(f"another controller answers at {path}: stop it, or set STPLAB_SOCKET")

@@ -30,9 +30,11 @@ CASES = (
     Case("uplinkfast", "UplinkFast", 0, "direct", "1-5 s"),
     Case("uplinkfast", "UplinkFast", 1, "uplink returns", "-"),
     Case("rstp", "RSTP", 0, "direct", "under 1 s"),
+    Case("protection", "Protection", 0, "direct", "-"),
     Case("indirect", "802.1D", 0, "indirect", "50 s"),
     Case("backbonefast", "BackboneFast", 0, "indirect", "30 s"),
     Case("rstp", "RSTP", 2, "indirect", "under 1 s"),
+    Case("protection", "Protection", 2, "silent", "-"),
     Case("link-up", "802.1D", 0, "host link-up", "30 s"),
     Case("portfast", "PortFast", 0, "host link-up", "at once"),
 )

@@ -31,7 +31,9 @@ class Faults:
         self.changes: list[LinkChange] = []
 
     def apply(self, event: Event) -> None:
-        if event.link is None:
+        if event.action == "controller":
+            self._network.order_controller(event.target)
+        elif event.link is None:
             mark = self._powerless.add if event.action == "power-off" else self._powerless.discard
             mark(event.target)
             for index, link in enumerate(self._links):
@@ -43,6 +45,9 @@ class Faults:
         else:
             for side in (event.side,) if event.action == "one-way" else (0, 1):
                 self._set_loss(event.link, side, event.action != "mend")
+
+    def failed_links(self) -> set[int]:
+        return self._down | {link for link, _ in self._lossy}
 
     def _update_carrier(self, link: int, side: int) -> None:
         powerless = any(end.node in self._powerless for end in self._links[link].ends)

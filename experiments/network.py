@@ -47,6 +47,10 @@ class Network(ABC):
         """Lose, or stop losing, all that one end of a link sends."""
 
     @abstractmethod
+    def order_controller(self, order: str) -> None:
+        """pause, resume, kill or start"""
+
+    @abstractmethod
     def execute(self, switch: str, line: str) -> str:
         """Raises `CommandError`."""
 

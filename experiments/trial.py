@@ -180,7 +180,7 @@ class Trial:
 
     def _on_path(self, event: Event, path: list[list[int]] | None) -> bool | None:
         """None where it cannot be told: a command, or one member of a bundle."""
-        if event.action == "do":
+        if event.action in ("do", "controller"):
             return None
         for hop in path or []:
             if event.link in hop:

@@ -35,8 +35,8 @@ E = TypeVar("E", bound=Entry)
 T = TypeVar("T")
 
 
-def build_lab(document: Document, mode: str | None = None) -> Lab:
-    """`mode` takes the place of the file's own."""
+def build_lab(document: Document, mode: str | None = None, protect: bool = False) -> Lab:
+    """`mode` and `protect` take the place of the file's own."""
     top = _read_top(document)
     kinds = _read_names(top, document)
     switches = _read_entries(SwitchEntry, "switches", top.switches, document)
@@ -56,7 +56,8 @@ def build_lab(document: Document, mode: str | None = None) -> Lab:
         description=top.description,
         mode=mode or top.mode,
         interlock=top.interlock,
-        protection=top.protection,
+        protection=top.protection or protect,
+        bfd_interval=top.bfd,
     )
     lab = replace(lab, probes=read_probes(top.probes, lab, document))
     lab = replace(lab, events=EventReader(lab, document).read(top.events))
@@ -79,8 +80,8 @@ def _read_top(document: Document) -> LabEntry:
         raise LabError([document.problem(("version",), message)])
     if not top.switches:
         document.report(("switches",), 'a lab needs "switches", with at least one in it')
-    if top.protection:
-        document.report(("protection",), "protection is not available yet: set it to false")
+    if 0 < top.bfd < 0.001:
+        document.report(("bfd",), "the BFD interval is too short: give 1ms or more, or 0 for none")
     sizes = {"switches": limits.SWITCHES, "hubs": limits.SWITCHES}
     for section, most in {**sizes, "hosts": limits.HOSTS, "links": limits.LINKS}.items():
         if len(getattr(top, section)) > most:

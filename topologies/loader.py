@@ -25,17 +25,19 @@ def shipped_labs() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_SHIPPED.glob("*.yaml"), key=lambda p: p.stem)}
 
 
-def load_lab(source: str | os.PathLike[str], *, mode: str | None = None) -> Lab:
+def load_lab(
+    source: str | os.PathLike[str], *, mode: str | None = None, protect: bool = False
+) -> Lab:
     """Read a lab file, a shipped lab by its name, or a generator such as `ring,8`.
 
-    `mode` takes the place of the lab's own. Raises `LabError`, which lists every fault.
+    `mode` and `protect` take the place of the lab's own. Raises `LabError`, which lists every fault.
     """
-    return build_lab(find_document(os.fspath(source)), mode)
+    return build_lab(find_document(os.fspath(source)), mode, protect)
 
 
-def parse_lab(text: str, *, mode: str | None = None) -> Lab:
+def parse_lab(text: str, *, mode: str | None = None, protect: bool = False) -> Lab:
     """Read a lab from YAML text. A `config-file` is looked for in the working directory."""
-    return build_lab(parse_yaml(text, "lab", Path()), mode)
+    return build_lab(parse_yaml(text, "lab", Path()), mode, protect)
 
 
 def read_plan(source: str, mode: str | None) -> Plan:

@@ -98,6 +98,7 @@ class Lab:
     mode: str = "stp"
     interlock: bool = True
     protection: bool = False
+    bfd_interval: float = 0.01
     warnings: tuple[str, ...] = ()
     skipped_lines: dict[str, int] = field(default_factory=dict)
     resolved: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -105,7 +106,13 @@ class Lab:
     def plan(self) -> Plan:
         """What the controller needs to know: the switches that are its own."""
         ours = tuple(switch for switch in self.switches.values() if switch.engine == OUR_ENGINE)
-        return Plan(ours, Settings(mode=self.mode), self.interlock, self.protection)
+        return Plan(
+            ours,
+            Settings(mode=self.mode),
+            self.interlock,
+            self.protection,
+            bool(self.foreign_switches),
+        )
 
     @property
     def foreign_switches(self) -> list[LabSwitch]:

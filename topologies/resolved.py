@@ -20,6 +20,7 @@ def resolved_document(lab: Lab) -> dict[str, Any]:
         "mode": lab.mode,
         "interlock": lab.interlock,
         "protection": lab.protection,
+        "bfd": _time(lab.bfd_interval),
         "switches": {
             name: {
                 "mac": format_mac(switch.mac),

@@ -16,7 +16,8 @@ from .schema import EventEntry, ExpectEntry, ProbeEntry, read_entry
 
 SHORTEST_INTERVAL = 0.001
 
-_ACTIONS = (*LINK_ACTIONS, *POWER_ACTIONS, "do")
+_ORDERS_WHEN = {"running": ("pause", "kill"), "paused": ("resume", "kill"), "dead": ("start",)}
+_ACTIONS = (*LINK_ACTIONS, *POWER_ACTIONS, "controller", "do")
 
 
 def read_probes(entries: list[Any], lab: Lab, document: Document) -> tuple[Probe, ...]:
@@ -56,6 +57,7 @@ class EventReader:
         self._lab = lab
         self._document = document
         self._links = LinkFinder(lab.links, dict.fromkeys([*lab.switches, *lab.hosts, *lab.hubs]))
+        self._controller = "running"
         self._rehearsals: dict[str, Session] = {}
 
     def read(self, values: list[Any]) -> tuple[Event, ...]:
@@ -97,6 +99,15 @@ class EventReader:
             return Event(
                 entry.at, action, str(self._lab.links[link].ends[side]), link, side, **common
             )
+        if action == "controller":
+            if target not in _ORDERS_WHEN[self._controller]:
+                raise ValueError(
+                    f"the controller is {self._controller} by then: it takes {' or '.join(_ORDERS_WHEN[self._controller])}"
+                )
+            self._controller = {"pause": "paused", "kill": "dead"}.get(target, "running")
+            return Event(entry.at, action, target, **common)
+        if action == "do" and self._controller != "running":
+            raise ValueError(f"the controller is {self._controller} by then, and takes no commands")
         name = find_name("switch", entry.switch or str(target), self._lab.switches)
         if action != "do":
             return Event(entry.at, action, name, **common)

@@ -112,6 +112,7 @@ class EventEntry(Entry):
     mend: Optional[Target] = None
     power_off: Optional[str] = None
     power_on: Optional[str] = None
+    controller: Optional[Annotated[Literal["pause", "resume", "kill", "start"], _Folded]] = None
     switch: Optional[str] = None
     do: Optional[Annotated[List[str], _Listed]] = None
     expect: Annotated[List[ExpectEntry], _Listed] = []
@@ -136,6 +137,7 @@ class LabEntry(Entry):
     mode: Annotated[Literal["stp", "rstp"], _Folded] = "stp"
     interlock: bool = True
     protection: bool = False
+    bfd: Time = 0.01
     switches: Named = {}
     hubs: Named = {}
     hosts: Named = {}

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Any, Dict, List
 
-from ..switch.effects import Barrier, Effect
+from ..switch.effects import Barrier, Effect, SetFailover
 from ..switch.status import switch_status
 from ..switch.switch import Switch
 from ..switch.warden import Endpoint
-from ..timers import Timers
+from ..timers import NEVER, Timers
 from .interlock import Interlock
 from .plan import Plan
+from .protection import Protection
 
 Work = Dict[str, List[Effect]]
 
@@ -23,18 +24,25 @@ class Fabric:
 
     def __init__(self, plan: Plan) -> None:
         self.switches: dict[str, Switch] = {}
-        self.interlock = Interlock(self._port_name)
+        self.protection: Protection | None = None
+        if plan.protection:
+            ruled_out = (
+                "off: the lab has bridges that are not ours" if plan.has_foreign_bridges else ""
+            )
+            self.protection = Protection(self._port_name, self.switches, ruled_out)
+        self.interlock = self.protection or Interlock(self._port_name)
         self._plan = plan
         self._timers: Timers[str] = Timers()
 
     @property
     def next_deadline(self) -> float:
-        return min(self._timers.next_deadline, self.interlock.next_deadline)
+        review_at = self.protection.review_at if self.protection else NEVER
+        return min(self._timers.next_deadline, self.interlock.next_deadline, review_at)
 
     def add(self, switch: Switch, now: float, ours: bool = True) -> None:
         """A switch that is not `ours` stands in for a foreign bridge, and is left to itself."""
         self.switches[switch.name] = switch
-        if ours and self._plan.interlock:
+        if ours and (self._plan.interlock or self.protection):
             switch.warden = self.interlock
         switch.reconfigure(now)
 
@@ -67,6 +75,7 @@ class Fabric:
     def status(self, now: float) -> dict[str, Any]:
         return {
             "ready": self.is_ready(now),
+            **({"protection": self.protection.status()} if self.protection else {}),
             "switches": {name: switch_status(switch) for name, switch in self.switches.items()},
         }
 
@@ -80,9 +89,26 @@ class Fabric:
                     work.setdefault(switch.name, []).extend(effects)
                     if Barrier() in effects:
                         self.interlock.barrier_sent(switch.name)
-            if not (self.interlock.reviews or self.interlock.stale_vlans):
+            if self.interlock.reviews or self.interlock.stale_vlans:
+                switches = self._follow_up(now)
+            elif not (switches := self._protect(now)):
                 return work
-            switches = self._follow_up(now)
+
+    def _protect(self, now: float) -> list[Switch]:
+        if self.protection is None:
+            return []
+        self.protection.schedule(now)
+        if self.protection.review_at > now:
+            return []
+        touched, rules = self.protection.review(now), self.protection.detours.effects
+        for name in rules.keys() & self.switches.keys():
+            self.switches[name].outbox.stations += rules[name]
+            self.switches[name].detoured.update(
+                e.port for e in rules[name] if isinstance(e, SetFailover)
+            )
+            touched.add(name)
+        rules.clear()
+        return [self.switches[name] for name in sorted(touched)]
 
     def _follow_up(self, now: float) -> list[Switch]:
         interlock, touched = self.interlock, {}
@@ -100,4 +126,4 @@ class Fabric:
 
     def _port_name(self, endpoint: Endpoint) -> str:
         port = self.switches[endpoint.switch].vlans[endpoint.vlan].ports[endpoint.port]
-        return f"{endpoint.switch} {port.name}"
+        return f"{endpoint.switch}:{port.name}"

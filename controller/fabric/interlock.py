@@ -74,6 +74,9 @@ class Interlock(Warden):
             del self._closing[endpoint], self._open[endpoint[:2]][endpoint]
         self.review_all()
 
+    def barriers_are_in(self) -> bool:
+        return not self._barriers_sent - self._barriers_passed
+
     def forget_barriers(self, switch: str) -> None:
         self._barriers_passed[switch] = self._barriers_sent[switch]
 

@@ -68,6 +68,16 @@ class LinkMap:
         if self._speakers.get(signature) == endpoint:
             del self._speakers[signature]
 
+    def knows(self, frame: bytes) -> bool:
+        return _signature(frame) in self._speakers
+
+    def segments(self) -> list[frozenset[Endpoint]]:
+        distinct = {id(segment): segment for segment in self._segments.values()}
+        return [frozenset(s.members) for s in distinct.values() if len(s.members) > 1]
+
+    def is_shared(self, endpoint: Endpoint) -> bool:
+        return self._segments[endpoint].shared
+
     def neighbours(self, endpoint: Endpoint) -> list[Endpoint]:
         segment = self._segments.get(endpoint)
         return [other for other in segment.members if other != endpoint] if segment else []

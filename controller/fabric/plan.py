@@ -27,3 +27,4 @@ class Plan:
     unplanned: Settings = field(default_factory=lambda: Settings(mode="rstp"))
     interlock: bool = True
     protection: bool = False
+    has_foreign_bridges: bool = False

@@ -1,5 +1,6 @@
 """Tables, priorities, metadata and cookies, all in one place.
 
+DETOUR       a frame on one of protection's detours goes on, or comes off it
 INGRESS      reserved addresses go up; an open port's frame gets its VLAN and loses its tag
 DESTINATION  a known station's port is noted; any other frame will be flooded
 EGRESS       the frame leaves by that port, or by all the forwarding ports of its VLAN
@@ -9,7 +10,7 @@ SOURCE       an unknown source sends a metered copy up. It comes last because a 
 
 from __future__ import annotations
 
-INGRESS, DESTINATION, EGRESS, SOURCE = range(4)
+DETOUR, INGRESS, DESTINATION, EGRESS, SOURCE = range(5)
 
 # Above zero, where another application's table-miss rule would catch a blocked port's frames.
 MISS, ENTRY, EXCEPTION, RESERVED, TO_CONTROLLER = 1000, 2000, 3000, 4000, 5000

@@ -20,6 +20,7 @@ REQUIRED_XID, OPTIONAL_XID, FIRST_BARRIER_XID = range(0x5354_0000, 0x5354_0003)
 _VERSION = 4
 _PACKET_OUT, _FLOW_MOD, _GROUP_MOD, _PORT_MOD, _BARRIER, _METER_MOD = 13, 14, 15, 16, 20, 29
 _ADD, _DELETE, _DELETE_STRICT = 0, 3, 4
+_SELECT, _FAST_FAILOVER = 1, 3
 _ANY = 0xFFFF_FFFF
 _REPORT_REMOVAL = 1
 _FLOW_BODY = struct.Struct("!QQBBHHHIIIH2x")
@@ -63,6 +64,10 @@ def vlan_vid(value: int, mask: int | None = None) -> bytes:
     return _field(6, 2, value, mask)
 
 
+def vlan_pcp(priority: int) -> bytes:
+    return _field(7, 1, priority)
+
+
 def output(port: int, most_bytes: int = 0xFFFF) -> bytes:
     return struct.pack("!HHIH6x", 0, 16, port, most_bytes)
 
@@ -74,6 +79,11 @@ def to_group(group: int) -> bytes:
 def set_field(field: bytes) -> bytes:
     size = -(-(4 + len(field)) // 8) * 8
     return (struct.pack("!HH", 25, size) + field).ljust(size, b"\0")
+
+
+def set_arrival_port(port: int) -> bytes:
+    """OpenFlow's own in_port cannot be written. Open vSwitch's 16-bit one can."""
+    return set_field(struct.pack("!HBBH", 0, 0, 2, port & 0xFFFF))
 
 
 def push_tag(vlan: int) -> bytes:
@@ -122,10 +132,23 @@ def delete_flows(cookie: int, mask: int = EVERY_BIT) -> bytes:
     return _message(_FLOW_MOD, body + _match(b""))
 
 
+def _group(group: int, kind: int, buckets: Iterable[tuple[int, bytes]], exists: bool) -> bytes:
+    weight = int(kind == _SELECT)
+    packed = b"".join(
+        struct.pack("!HHII4x", 16 + len(actions), weight, watched, _ANY) + actions
+        for watched, actions in buckets
+    )
+    return _message(_GROUP_MOD, struct.pack("!HBxI", int(exists), kind, group) + packed)
+
+
 def select_group(group: int, ports: Iterable[int], exists: bool) -> bytes:
     """Spreads flows over whichever of the ports have a link."""
-    buckets = b"".join(struct.pack("!HHII4x", 32, 1, port, _ANY) + output(port) for port in ports)
-    return _message(_GROUP_MOD, struct.pack("!HBxI", int(exists), 1, group) + buckets)
+    return _group(group, _SELECT, ((port, output(port)) for port in ports), exists)
+
+
+def failover_group(group: int, buckets: Iterable[tuple[int, bytes]], exists: bool) -> bytes:
+    """Takes the actions of the first bucket whose port is alive."""
+    return _group(group, _FAST_FAILOVER, buckets, exists)
 
 
 def delete_group(group: int) -> bytes:

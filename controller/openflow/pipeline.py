@@ -12,6 +12,8 @@ from ..switch.effects import (
     LearnStation,
     SendFrame,
     SetBundle,
+    SetDetourHop,
+    SetFailover,
     SetGate,
     SetPortPower,
     Tagging,
@@ -20,6 +22,7 @@ from ..switch.ports import FIRST_BUNDLE
 from ..wire import ethernet
 from . import layout
 from . import messages as of
+from .detour_rules import failover_group, hop_rule
 from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, MISS, SOURCE
 
 _ARRIVAL = layout.VLAN_MASK | layout.ARRIVAL_MASK
@@ -32,6 +35,8 @@ class Pipeline:
         self._speed = speed
         self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
         self._bundles: dict[int, tuple[int, ...]] = {}
+        self._has_group: set[int] = set()
+        self._detoured: set[int] = set()
         self._stale_floods: dict[int, None] = {}
 
     def start(self) -> bytes:
@@ -70,6 +75,10 @@ class Pipeline:
             return self._learn(effect)
         if isinstance(effect, ForgetStation):
             return of.delete_flow(DESTINATION, ENTRY, _destination(effect.vlan, effect.mac))
+        if isinstance(effect, SetFailover):
+            return self._set_failover(effect)
+        if isinstance(effect, SetDetourHop):
+            return hop_rule(effect)
         if isinstance(effect, SetBundle):
             return self._set_bundle(effect)
         if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
@@ -85,11 +94,11 @@ class Pipeline:
         messages = self._ingress_rules(effect, self._bundles.get(port, (port,)))
         exit_match = of.metadata(layout.exit_by(port) | vlan, _EXIT)
         if forwards:
-            messages += _egress_rule(ENTRY, exit_match, _outputs(vlan, [effect]))
+            messages += _egress_rule(ENTRY, exit_match, self._outputs(vlan, [effect]))
             self._stale_floods[vlan] = None
         elif before is not None and before.gate is Gate.FORWARDING:
             messages += of.delete_flow(EGRESS, ENTRY, exit_match)
-            if port in self._bundles:
+            if port in self._bundles or port in self._has_group:
                 messages += of.delete_flow(EGRESS, EXCEPTION, _flood_from(vlan, port))
             self._stale_floods[vlan] = None
         return messages
@@ -116,20 +125,22 @@ class Pipeline:
         gates = [gate for gate in self._open[vlan].values() if gate.gate is Gate.FORWARDING]
         if not gates:
             return of.delete_flow(EGRESS, ENTRY, match)
-        messages = _egress_rule(ENTRY, match, _outputs(vlan, gates))
-        # OpenFlow skips the arrival port by itself, but not the rest of its bundle.
-        for bundle in (gate for gate in gates if gate.port in self._bundles):
+        messages = _egress_rule(ENTRY, match, self._outputs(vlan, gates))
+        # OpenFlow skips the arrival port by itself, but not the rest of its bundle or its detour.
+        for bundle in (
+            gate for gate in gates if gate.port in self._bundles or gate.port in self._has_group
+        ):
             others = [gate for gate in gates if gate is not bundle]
-            rule = _egress_rule(EXCEPTION, _flood_from(vlan, bundle.port), _outputs(vlan, others))
+            rule = _egress_rule(
+                EXCEPTION, _flood_from(vlan, bundle.port), self._outputs(vlan, others)
+            )
             messages = rule + messages
         return messages
 
     def _set_bundle(self, effect: SetBundle) -> bytes:
         port, members = effect.port, effect.members
         before = self._bundles.pop(port, ())
-        hairpin = of.metadata(
-            layout.arrival(0, port) | layout.exit_by(port), layout.ARRIVAL_MASK | layout.EXIT_MASK
-        )
+        hairpin = _hairpin(port)
         if not members:
             return of.delete_flow(EGRESS, EXCEPTION, hairpin) + of.delete_group(port)
         self._bundles[port] = members
@@ -142,6 +153,29 @@ class Pipeline:
             closed = SetGate(gate.vlan, port, Gate.CLOSED, gate.tagging)
             messages += self._ingress_rules(closed, left) + self._ingress_rules(gate, joined)
         return messages + of.select_group(port, members, exists=bool(before))
+
+    def _set_failover(self, failover: SetFailover) -> bytes:
+        port, is_new = failover.port, failover.port not in self._has_group
+        was_detoured = port in self._detoured
+        messages = failover_group(failover, exists=not is_new)
+        messages += _egress_rule(EXCEPTION, _hairpin(port), b"") if is_new else b""
+        self._has_group.add(port)
+        (self._detoured.discard if failover.first_hop is None else self._detoured.add)(port)
+        for gates in self._open.values() if was_detoured != (port in self._detoured) else ():
+            messages += self._set_gate(gates[port]) if port in gates else b""
+        return messages
+
+    def _outputs(self, vlan: int, gates: list[SetGate]) -> bytes:
+        def output(port: int) -> bytes:
+            return (
+                of.to_group(port)
+                if port >= FIRST_BUNDLE or port in self._detoured
+                else of.output(port)
+            )
+
+        plain = b"".join(output(gate.port) for gate in gates if gate.tagging is not Tagging.TAGGED)
+        tagged = b"".join(output(gate.port) for gate in gates if gate.tagging is Tagging.TAGGED)
+        return plain + (of.push_tag(vlan) + tagged if tagged else b"")
 
     def _learn(self, station: LearnStation) -> bytes:
         vlan, mac, port = station.vlan, station.mac, station.port
@@ -167,6 +201,7 @@ def _fixed_rules() -> list[tuple[int, int, bytes, bytes]]:
     reserved = of.eth_dst(ethernet.IEEE_BRIDGES, ethernet.IEEE_RESERVED_MASK)
     learning_only = of.metadata(layout.LEARNING_ONLY, layout.LEARNING_ONLY)
     return [
+        (layout.DETOUR, MISS, b"", of.goto(INGRESS)),
         (INGRESS, MISS, b"", b""),
         *[(INGRESS, layout.TO_CONTROLLER, of.eth_dst(address), up) for address in ours],
         (INGRESS, layout.RESERVED, reserved, b""),
@@ -198,11 +233,6 @@ def _egress_rule(priority: int, fields: bytes, actions: bytes) -> bytes:
     return of.add_flow(EGRESS, priority, fields, of.apply(actions) + of.goto(SOURCE), COOKIE)
 
 
-def _outputs(vlan: int, gates: list[SetGate]) -> bytes:
-    plain = b"".join(_output(gate.port) for gate in gates if gate.tagging is not Tagging.TAGGED)
-    tagged = b"".join(_output(gate.port) for gate in gates if gate.tagging is Tagging.TAGGED)
-    return plain + (of.push_tag(vlan) + tagged if tagged else b"")
-
-
-def _output(port: int) -> bytes:
-    return of.to_group(port) if port >= FIRST_BUNDLE else of.output(port)
+def _hairpin(port: int) -> bytes:
+    both = layout.ARRIVAL_MASK | layout.EXIT_MASK
+    return of.metadata(layout.arrival(0, port) | layout.exit_by(port), both)

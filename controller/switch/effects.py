@@ -46,6 +46,26 @@ class SetPortPower:
 
 
 @dataclass(frozen=True)
+class SetFailover:
+    """While this physical port is dead, label its frames and send them by `first_hop`, if any."""
+
+    port: int
+    label: int
+    first_hop: int | None
+
+
+@dataclass(frozen=True)
+class SetDetourHop:
+    """Pass labelled frames `onward`; or, where the detour ends, take them as arriving there."""
+
+    label: int
+    arrival: int
+    onward: int
+    ends_here: bool
+    present: bool
+
+
+@dataclass(frozen=True)
 class Barrier:
     """Nothing after this may take effect until everything before it has."""
 
@@ -117,6 +137,8 @@ Effect = Union[
     SetGate,
     SetBundle,
     SetPortPower,
+    SetFailover,
+    SetDetourHop,
     Barrier,
     SendFrame,
     LearnStation,

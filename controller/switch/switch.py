@@ -37,6 +37,8 @@ class Switch:
         self.counters: Counter[str] = Counter()
         self.outbox = Outbox()
         self.warden = Warden()
+        # Physical ports whose frames still get through, by a detour, when the link is down.
+        self.detoured: set[int] = set()
         self.station_updates = StationUpdates()
         self.channels = Channels(self)
         self.guards = Guards(self)
@@ -139,10 +141,8 @@ class Switch:
         return True
 
     def review_port(self, vlan_number: int, port: int, now: float) -> None:
-        """Ask the warden again about a port that the protocol has forwarding."""
-        vlan = self.vlans.get(vlan_number)
-        if vlan is not None and port in vlan.ports:
-            self.touch(vlan, now).tree.changed.setdefault(port, "the interlock found it safe")
+        if vlan_number in self.vlans:
+            self.touch(self.vlans[vlan_number], now).review(port)
 
     def expire_timers(self, now: float) -> None:
         for number in self._vlan_timers.expired(now):
@@ -215,6 +215,7 @@ class Switch:
             vlan = self.touch(self.vlans.pop(number), now)
             for port in list(vlan.ports):
                 vlan.remove_port(port, has_link=True)
+            vlan.close_leftovers()
             del self._touched[number]
             self._vlan_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):

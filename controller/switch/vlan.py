@@ -93,7 +93,10 @@ class Vlan:
         del self.ports[number]
         self.tree.remove_port(number)
         self._take_events()
-        self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link)
+        if has_link or not self._switch.warden.pins(self.endpoint(number)):
+            self._set_gate(
+                number, Gate.CLOSED, Tagging.ACCESS, has_link or number in self._switch.detoured
+            )
         self._switch.warden.left(self.endpoint(number))
         self.held.pop(number, None)
         self.tree.changed.pop(number, None)
@@ -101,6 +104,22 @@ class Vlan:
             reason = "it left the VLAN" if has_link else "its link is down"
             last = self.reported.pop(number)
             self._announce(replace(last, role=Role.DISABLED, state=State.DISABLED, reason=reason))
+
+    def review(self, number: int) -> None:
+        """Bring a port's gate in line with the protocol, if the warden now allows it."""
+        if number in self.ports:
+            self.tree.changed.setdefault(number, "the interlock found it safe")
+        elif not self._switch.warden.pins(self.endpoint(number)):
+            self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link=True)
+
+    def close_leftovers(self) -> None:
+        for number in list(self._gates):
+            self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link=True)
+
+    def port_name(self, number: int) -> str:
+        """Also of a port whose link is down and whose stations a detour still reaches."""
+        port = self.ports.get(number)
+        return port.name if port else self._switch.physical[number].spec.name
 
     def collect_closings(self) -> None:
         """The first half of turning what the tree did during this input into effects."""
@@ -157,13 +176,21 @@ class Vlan:
 
     def _apply(self, number: int, reason: str) -> None:
         port, role, state = self.ports[number], self.tree.ports[number].role, self.state(number)
-        self._set_gate(number, _GATES.get(state, Gate.CLOSED), port.tagging(self.number), True)
+        warden = self._switch.warden
+        if warden.pins(self.endpoint(number)) and not self.tree.ports[number].inconsistency:
+            was_open = number in self.reported and self.reported[number].state is State.FORWARDING
+            self._outbox.needs_barrier |= (
+                was_open and state is not State.FORWARDING
+            )  # the interlock awaits one
+        else:
+            self._set_gate(number, _GATES.get(state, Gate.CLOSED), port.tagging(self.number), True)
         wires, last = tuple(member.number for member in port.members), self.reported.get(number)
         is_news = last is None or (last.role, last.state, last.wires) != (role, state, wires)
         if last is None or is_news or (number in self.held and last.reason != reason):
             tagged = port.tag(self.number) is not None
             change = PortChanged(self.number, port.name, role, state, reason, wires, tagged)
             self.reported[number] = change
+            warden.changed()
             self._announce(change, is_new_state=last is None or last.state is not state)
 
     def _announce(self, change: PortChanged, is_new_state: bool = True) -> None:
@@ -201,7 +228,9 @@ class Vlan:
         elif isinstance(event, LoopGuardBlocked):
             name = self.ports[event.port].name
             self._switch.log(log_lines.inconsistent(Inconsistency.LOOP, name, self.number))
-        elif isinstance(event, UplinkSwitched):
+        elif isinstance(event, UplinkSwitched) and not self._switch.warden.pins(
+            self.endpoint(event.new_port)
+        ):
             self.stations.move(event.old_port, event.new_port)
             local = (mac for mac, port in self.stations if port not in event.uplinks)
             self._switch.station_updates.add(self.number, local)

@@ -33,6 +33,13 @@ class Warden:
     def left(self, endpoint: Endpoint) -> None:
         pass
 
+    def changed(self) -> None:
+        """Some port's role or state has."""
+
+    def pins(self, endpoint: Endpoint) -> bool:
+        """Whether the datapath is to keep this port as it is, whatever the protocol does."""
+        return False
+
     def objection(self, endpoint: Endpoint, now: float) -> Objection | None:
         """Why the port may not forward. Without one, it does so from now on."""
         return None

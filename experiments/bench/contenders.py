@@ -28,12 +28,14 @@ class Contender:
     on_access: str = ""
     stand_in: str = ""
     protection: bool = False
+    # Its controller is killed once the network is ready.
+    headless: bool = False
     # Its timers run this much faster, to shorten the wait between trials and nothing else.
     speed: float = 1
 
     @property
     def is_peer(self) -> bool:
-        return self.engine != "stplab" or self.stand_in in ("floor", "stplib")
+        return self.engine != "stplab" or bool(self.stand_in)
 
     def takes_part(self, topology: str, fault: str) -> bool:
         return fault in self.faults and (not self.on_access or arena(topology).has_alternate)
@@ -51,14 +53,13 @@ class Contender:
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
         stand_in = (
-            (self.stand_in, topology, bfd * (fault in _UNSEEN_FAULTS))
-            if self.is_peer and self.stand_in
-            else None
+            (self.stand_in, topology, bfd * (fault in _UNSEEN_FAULTS)) if self.stand_in else None
         )
         return lab, LiveOptions(self.speed, datapath, flow_cache, stand_in=stand_in)
 
 
 _RAPID = tuple(fault for fault in FAULTS if fault not in _UNSEEN_FAULTS)
+_CUTS = ("direct", "each-link")
 _DIRECT = ("direct", "restored")
 
 CONTENDERS = {
@@ -76,6 +77,12 @@ CONTENDERS = {
             speed=10,
         ),
         Contender("rstp", "rstp", faults=FAULTS, quick_on=_RAPID),
+        Contender(
+            "protection", "rstp", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, protection=True
+        ),
+        Contender(
+            "protection-alone", "rstp", faults=_CUTS, quick_on=_CUTS, protection=True, headless=True
+        ),
         Contender("ovs-stp", engine="ovs"),
         Contender("ovs-rstp", "rstp", "ovs", faults=FAULTS, quick_on=_RAPID),
         Contender("linux-stp", engine="linux"),

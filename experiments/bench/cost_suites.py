@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Iterator
 
+from ...controller.fabric.detours import Detours, cable_of
 from ...topologies import load_lab, parse_lab
 from ...topologies.model import Event, Probe
 from ...topologies.names import LinkFinder
@@ -34,6 +35,16 @@ def simulator(datapath: str) -> Iterator[Json]:
     yield verdict(
         "campus,1000 at most 15 x campus,100", f"{large / small:.1f} x", large <= 15 * small
     )
+
+
+def detours(datapath: str) -> Iterator[Json]:
+    lab, planner = load_lab("campus,1000"), Detours()
+    pairs = [[(end.node, end.number) for end in link.ends if end.port] for link in lab.links]
+    start = time.process_time()
+    planner.replan({cable_of(*pair) for pair in pairs if len(pair) == 2}, ())
+    seconds, rules = time.process_time() - start, sum(map(len, planner.effects.values()))
+    measured = f"{seconds:.1f} s; {rules} rules and groups for {len(planner.planned)} links"
+    yield verdict("the detours of campus,1000 are planned within 5 s", measured, seconds <= 5)
 
 
 def _simulate_campus(size: int, _: Progress | None) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
+from ...topologies.model import Event
 from ..figures import ranked, summarise
 from ..live.sandbox import Sandbox
 from ..network import Json
@@ -88,8 +89,10 @@ class Failover:
         with ExitStack() as stack:
             first = {cell[2:]: cell for cell in reversed(cells)}
             rigs = {key: stack.enter_context(self._open(cell)) for key, cell in first.items()}
-            for rig in rigs.values():
+            for (name, _), rig in rigs.items():
                 self._note_environment(rig.call(await_ready))
+                if CONTENDERS[str(name)].headless:
+                    rig.call(partial(apply_unwatched, Event(0, "controller", "kill")))
             for number in range(max(map(self._wanted, cells), default=0)):
                 due = [cell for cell in cells if self._done(cell) == number < self._wanted(cell)]
                 generator = random.Random(f"{self.seed} {number}")

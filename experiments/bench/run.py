@@ -17,6 +17,7 @@ SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
     "vlans": live_suites.vlans,
     "agreement": live_suites.agreement,
     "simulator": cost_suites.simulator,
+    "detours": cost_suites.detours,
     "configs": cost_suites.configs,
 }
 

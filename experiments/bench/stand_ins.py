@@ -21,7 +21,6 @@ from .arenas import FAULTS, arena
 _FIRST_TAG = 100
 # stplib says nothing of being ready: two forward delays, a topology change, and some to spare.
 _STPLIB_SETTLING = 70
-_BFD_SETTLING = 2.5
 
 
 def stand_in_network(lab: Lab, options: LiveOptions) -> LiveNetwork:
@@ -110,7 +109,6 @@ class _Floor(_StandIn):
                 )
         if bfd_interval:
             self.testbed.start_bfd(bfd_interval)
-            self.settling, self.changed_at = _BFD_SETTLING, self.now()
 
     def _lay_path(self, source: str, target: str, hops: list[tuple[int, End, End]]) -> None:
         pair = "dl_src={},dl_dst={}".format(

@@ -23,6 +23,14 @@ RATIOS = (
     Ratio("triangle", "direct", "rstp", "ovs-rstp", 1.0),
     Ratio("triangle", "indirect", "rstp", "ovs-rstp", 1.0),
     Ratio("ring", "direct", "rstp", "ovs-rstp", 1.5),
+    *(
+        Ratio(topology, "each-link", ours, peer, most)
+        for topology in ("triangle", "ring", "fattree")
+        for ours in ("protection", "protection-alone")
+        for peer, most in (("floor", 1.2), ("ovs-rstp", 1.0))
+    ),
+    Ratio("triangle", "silent", "protection", "rstp", 0.01),
+    Ratio("triangle", "one-way", "protection", "rstp", 0.01),
 )
 
 

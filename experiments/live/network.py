@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import time
 from dataclasses import replace
 from importlib import metadata
@@ -35,6 +36,9 @@ class LiveNetwork(Network):
         self.foreign_sampling_time = 2.5 * SAMPLING_PERIOD
         self._has_own_switches = bool(lab.plan().switches)
         self._next_notice = 0
+        self._kept_notices: list[Json] = []
+        # What the controller last said, for as long as it is paused or dead.
+        self._last_status: Json | None = None
         prepare_namespace()
         self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
         self.datapath = daemons.choose_datapath(options.datapath)
@@ -46,6 +50,8 @@ class LiveNetwork(Network):
     def start_switches(self) -> None:
         self.start_controller()
         self.testbed.start()
+        if self.lab.protection:
+            self.testbed.prepare_for_detours()
         self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
 
     def start_controller(self) -> None:
@@ -58,14 +64,15 @@ class LiveNetwork(Network):
 
     def run_until(self, until: float) -> None:
         self.open_vswitch.check()
-        if self.controller is not None:
+        if self.controller is not None and self._last_status is None:
             self.controller.check()
         if until - self.now() > _SAMPLING_MARGIN:
             self.testbed.foreign.sample(older_than=SAMPLING_PERIOD)
         time.sleep(max(0, until - self.now()) / self.options.speed)
 
     def is_ready(self) -> bool:
-        ours = not self._has_own_switches or self.client.ask("ready")["ready"]
+        silent = not self._has_own_switches or self._last_status is not None
+        ours = silent or self.client.ask("ready")["ready"]
         return self.testbed.foreign.are_ready() and bool(ours)
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
@@ -83,6 +90,7 @@ class LiveNetwork(Network):
         return output
 
     def introduce(self, hosts: Sequence[str]) -> None:
+        self.testbed.await_bfd(self.faults.failed_links())
         for host in hosts:
             self.testbed.speak(host)
         time.sleep(_LEARNING_TIME)
@@ -95,15 +103,40 @@ class LiveNetwork(Network):
     def stop_probes(self) -> list[ProbeLog]:
         return self._prober.stop()
 
+    def order_controller(self, order: str) -> None:
+        assert self.controller is not None
+        if order in ("pause", "kill"):
+            self._kept_notices, self._last_status = (
+                self.take_notices(),
+                {**self.status(), "ready": False},
+            )
+            self.controller.process.send_signal(
+                signal.SIGSTOP if order == "pause" else signal.SIGKILL
+            )
+            return
+        if order == "resume":
+            self.controller.process.send_signal(signal.SIGCONT)
+        else:
+            self.controller.process.wait()
+            self.start_controller()
+            self._next_notice = 0
+        self._last_status = None
+
     def status(self) -> Json:
-        switches = {**self.client.ask("status")["switches"], **self.testbed.foreign.status()}
-        return {"ready": self.is_ready(), "switches": {n: switches[n] for n in self.lab.switches}}
+        if self._last_status is not None:
+            return self._last_status
+        status = self.client.ask("status")
+        switches = {**status["switches"], **self.testbed.foreign.status()}
+        ordered = {name: switches[name] for name in self.lab.switches if name in switches}
+        return {**status, "ready": self.is_ready(), "switches": ordered}
 
     def take_notices(self) -> list[Json]:
-        reply = self.client.ask("notices", since=self._next_notice)
-        self._next_notice = reply["next"]
+        notices, self._kept_notices = self._kept_notices, []
+        if self._last_status is None:
+            reply = self.client.ask("notices", since=self._next_notice)
+            self._next_notice, notices = reply["next"], notices + reply["notices"]
         sampled, self.testbed.foreign.notices = self.testbed.foreign.notices, []
-        return sorted([*reply["notices"], *sampled], key=lambda notice: float(notice["time"]))
+        return sorted([*notices, *sampled], key=lambda notice: float(notice["time"]))
 
     def environment(self) -> Json:
         return {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import resource
 import socket
+import time
 from typing import Any, Sequence
 
 from mininet.log import setLogLevel
@@ -20,6 +21,8 @@ from .daemons import run
 from .foreign import ForeignBridges
 
 _DISCARD_PORT = 9
+_LONGEST_BFD_START = 10
+_MTU_FOR_TWO_TAGS = 1508
 _MOST_OPEN_FILES = 1 << 17
 
 
@@ -39,6 +42,7 @@ class Testbed:
         self.lab = lab
         self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
         self._handles: dict[int, socket.socket] = {}
+        self._runs_bfd = False
         self._pinned: set[tuple[str, str]] = set()
         self._unplugged_at: dict[int, End] = {}
         setLogLevel("error")
@@ -64,16 +68,48 @@ class Testbed:
         if switches:
             OVSSwitch.batchStartup(switches)
 
+    def prepare_for_detours(self) -> None:
+        """A detour adds a tag to frames that may have one, and may be full-sized."""
+        run("ovs-vsctl", "set", "Open_vSwitch", ".", "other_config:vlan-limit=2")
+        self._set_on_trunks(f"mtu_request={_MTU_FOR_TWO_TAGS}")
+        if self.lab.bfd_interval:
+            self.start_bfd(self.lab.bfd_interval)
+
     def start_bfd(self, interval: float) -> None:
+        self._runs_bfd = True
+        period = round(interval * 1000)
+        self._set_on_trunks("bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}")
+
+    def await_bfd(self, failed: set[int]) -> None:
+        """A session takes a second or two to come up, and until then its link counts as dead."""
+        working = [link for index, link in enumerate(self.lab.links) if index not in failed]
+        names = {self.topo.interface(end) for link in working for end in link.ends}
+        search = (
+            "ovs-vsctl",
+            "--bare",
+            "--columns=name",
+            "find",
+            "interface",
+            "bfd:enable=true",
+            "bfd_status:forwarding!=true",
+        )
+        deadline = time.monotonic() + _LONGEST_BFD_START
+        while (
+            self._runs_bfd
+            and names.intersection(run(*search).split())
+            and time.monotonic() < deadline
+        ):
+            time.sleep(0.2)
+
+    def _set_on_trunks(self, *settings: str) -> None:
         """On every link between two of our switches."""
-        ours, period = {switch.name for switch in self.lab.plan().switches}, round(interval * 1000)
+        ours = {switch.name for switch in self.lab.plan().switches}
         ends = [
             end
             for link in self.lab.links
             if {e.node for e in link.ends} <= ours
             for end in link.ends
         ]
-        settings = ["bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}"]
         words = [
             w
             for end in ends

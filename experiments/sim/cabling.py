@@ -29,6 +29,8 @@ class Cabling:
         self.carrier = [link.starts_up for link in lab.links]
         # Gets each frame that a switch made, on each link that it crosses. Probes have no bytes.
         self.tap: Callable[[int, bytes], None] | None = None
+        # Links that the datapaths themselves know to be dead, by carrier or by BFD.
+        self.known_dead: set[int] = set()
         self.lossy: set[tuple[int, int]] = set()
         self.sockets: dict[tuple[str, int], tuple[int, int]] = {}
         self._hub_ports: dict[str, list[int]] = {hub: [] for hub in lab.hubs}
@@ -44,16 +46,39 @@ class Cabling:
         while leaving:
             step = leaving.popleft()
             passes[step] = passes.get(step, 0) + 1
-            socket = self.sockets.get(step[:2])
-            if socket is None or passes[step] > _MOST_PASSES:
+            # What a controller sends goes by plain output, and takes no detour.
+            far = self._cross(*step[:2]) if len(passes) == 1 else self._cross_or_detour(*step[:2])
+            if far is None or passes[step] > _MOST_PASSES:
                 continue
-            if self.carrier[socket[0]] and socket not in self.lossy:
-                if self.tap and packet.data:
-                    self.tap(socket[0], retag(packet.data, step[2]))
-                far = self._lab.links[socket[0]].ends[1 - socket[1]]
-                exits = self._arrive(far.node, far.number, step[2], packet, journey)
-                leaving.extend((far.node, port, new_tag) for port, new_tag in exits)
+            if self.tap and packet.data:
+                self.tap(self.sockets[step[:2]][0], retag(packet.data, step[2]))
+            exits = self._arrive(*far, step[2], packet, journey)
+            leaving.extend((far[0], port, new_tag) for port, new_tag in exits)
         return journey
+
+    def _cross(self, node: str, wire: int) -> tuple[str, int] | None:
+        socket = self.sockets.get((node, wire))
+        if socket is None or not self.carrier[socket[0]] or socket in self.lossy:
+            return None
+        far = self._lab.links[socket[0]].ends[1 - socket[1]]
+        return far.node, far.number
+
+    def _cross_or_detour(self, node: str, wire: int) -> tuple[str, int] | None:
+        failover = self.datapaths[node].failovers.get(wire) if node in self.datapaths else None
+        if (
+            failover is None
+            or failover.first_hop is None
+            or self.sockets[node, wire][0] not in self.known_dead
+        ):
+            return self._cross(node, wire)
+        place = self._cross(node, failover.first_hop)
+        while place and (
+            hop := self.datapaths[place[0]].detour_hops.get((failover.label, place[1]))
+        ):
+            if hop.ends_here:
+                return place[0], hop.onward
+            place = self._cross(place[0], hop.onward)
+        return None
 
     def _arrive(
         self, node: str, wire: int, tag: int | None, packet: Packet, journey: Journey

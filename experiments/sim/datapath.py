@@ -13,6 +13,8 @@ from ...controller.switch.effects import (
     Gate,
     LearnStation,
     SetBundle,
+    SetDetourHop,
+    SetFailover,
     SetGate,
     Tagging,
 )
@@ -40,6 +42,8 @@ class Datapath:
         self.plain = plain
         self.gates: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
         self.watches: dict[tuple[int, int, int], Watch] = {}
+        self.failovers: dict[int, SetFailover] = {}
+        self.detour_hops: dict[tuple[int, int], SetDetourHop] = {}
         self._untagged: dict[int, int] = {}
         self._stations: dict[tuple[int, int], int] = {}
         self._bundles: dict[int, tuple[int, ...]] = {}
@@ -60,6 +64,12 @@ class Datapath:
                 if (vlan, port) == (effect.vlan, effect.port):
                     del self._stations[vlan, mac]
                     self.watches.pop((vlan, port, mac), None)
+        elif isinstance(effect, SetFailover):
+            self.failovers[effect.port] = effect
+        elif isinstance(effect, SetDetourHop):
+            self.detour_hops[effect.label, effect.arrival] = effect
+            if not effect.present:
+                del self.detour_hops[effect.label, effect.arrival]
         elif isinstance(effect, SetBundle):
             self._bundles[effect.port] = effect.members
             self._bundle_of = {m: port for port, members in self._bundles.items() for m in members}

@@ -26,12 +26,13 @@ from ..captures import Captures
 from ..network import Json, Network
 from ..probe_log import ProbeLog
 from .cabling import Cabling, Journey
-from .datapath import Packet
+from .datapath import Datapath, Packet
 from .probes import SimProbes
 
 # Round figures that give events an order. They are a model, not a measurement.
 CARRIER_DELAY = 0.001
 FRAME_DELAY = 0.0002
+_BFD_MISSES = 3
 
 
 class SimNetwork(Network):
@@ -54,13 +55,32 @@ class SimNetwork(Network):
         self._probes = SimProbes(self, ())
         self._sessions: dict[str, Session] = {}
         self._notices: list[Json] = []
-        for plan in lab.switches.values():
+        self._controller = "running"
+        self._unread: list[tuple[Callable[..., None], tuple[Any, ...]]] = []
+        self._start_switches()
+
+    def _start_switches(self) -> None:
+        for plan in self.lab.switches.values():
             switch = plan.build()
-            self.fabric.add(switch, 0, ours=plan.engine == OUR_ENGINE)
+            self.fabric.add(switch, self._now, ours=plan.engine == OUR_ENGINE)
             for port in plan.ports:
                 link, _ = self.cabling.sockets[plan.name, port.number]
-                switch.set_link(port.number, self._plugged[link], 0)
+                switch.set_link(port.number, self.cabling.carrier[link], self._now)
             self._finish(plan.name)
+
+    def order_controller(self, order: str) -> None:
+        self._controller = {"pause": "paused", "kill": "dead"}.get(order, "running")
+        unread, self._unread = self._unread, []
+        if order == "resume":
+            for action, arguments in unread:
+                action(*arguments)
+        elif order == "start":
+            self.fabric, self._sessions = Fabric(self.lab.plan()), {}
+            self.cabling.datapaths = {
+                n: Datapath(d.plain) for n, d in self.cabling.datapaths.items()
+            }
+            self.version += 1
+            self._start_switches()
 
     def now(self) -> float:
         return self._now
@@ -68,7 +88,11 @@ class SimNetwork(Network):
     @property
     def next_deadline(self) -> float:
         queued = self._queue[0][0] if self._queue else NEVER
-        return min(queued, self.fabric.next_deadline, self._watches.next_deadline)
+        return min(queued, self._controller_deadline, self._watches.next_deadline)
+
+    @property
+    def _controller_deadline(self) -> float:
+        return self.fabric.next_deadline if self._controller == "running" else NEVER
 
     def run_until(self, until: float) -> None:
         while True:
@@ -84,7 +108,9 @@ class SimNetwork(Network):
                 return
 
     def is_ready(self) -> bool:
-        return not self._queue and self.fabric.is_ready(self._now)
+        return not self._queue and (
+            self._controller != "running" or self.fabric.is_ready(self._now)
+        )
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         self._plugged[link] = plugged
@@ -93,6 +119,8 @@ class SimNetwork(Network):
     def set_loss(self, link: int, side: int, lossy: bool) -> None:
         (self.cabling.lossy.add if lossy else self.cabling.lossy.discard)((link, side))
         self.version += 1
+        if self.lab.protection and self.lab.bfd_interval:
+            self._later(_BFD_MISSES * self.lab.bfd_interval, self._notice_liveness, link)
 
     def execute(self, switch: str, line: str) -> str:
         if switch not in self._sessions:
@@ -115,7 +143,8 @@ class SimNetwork(Network):
         return logs
 
     def status(self) -> Json:
-        return self.fabric.status(self._now)
+        status = self.fabric.status(self._now)
+        return {**status, "ready": status["ready"] and self._controller == "running"}
 
     def take_notices(self) -> list[Json]:
         notices, self._notices = self._notices, []
@@ -132,7 +161,7 @@ class SimNetwork(Network):
         if self._queue and self._queue[0][0] <= now:
             _, _, action, arguments = heapq.heappop(self._queue)
             action(*arguments)
-        elif self.fabric.next_deadline <= now:
+        elif self._controller_deadline <= now:
             self._carry_out(self.fabric.expire_timers(now))
         else:
             self._check_watch(*next(self._watches.expired(now)))
@@ -158,7 +187,7 @@ class SimNetwork(Network):
         elif isinstance(effect, (PortChanged, Log)):
             self._notices.append(notice_json(self._now, name, effect))
         elif isinstance(effect, Barrier):
-            self._later(0, self._pass_barrier, name)
+            self._later(0, self._to_controller, self._pass_barrier, name)
         elif isinstance(effect, SetPortPower):
             socket = self.cabling.sockets[name, effect.port]
             (self._unpowered.discard if effect.enabled else self._unpowered.add)(socket)
@@ -175,10 +204,11 @@ class SimNetwork(Network):
         for watch in journey.watched:
             watch.last_seen = self._now
         for name, port, _ in journey.processors:
-            self._later(FRAME_DELAY, self.deliver, name, port, packet.data)
-        for name, vlan, port in journey.strangers:
-            self._later(0, self._learn, name, vlan, port, packet.source)
-        self.version += bool(journey.strangers)
+            self._later(FRAME_DELAY, self._to_controller, self.deliver, name, port, packet.data)
+        strangers = journey.strangers if self._controller == "running" else []
+        for name, vlan, port in strangers:
+            self._later(0, self._to_controller, self._learn, name, vlan, port, packet.source)
+        self.version += bool(strangers)
         return journey
 
     def deliver(self, name: str, port: int, data: bytes) -> None:
@@ -202,8 +232,23 @@ class SimNetwork(Network):
             return
         del watches[key]
         self.version += 1
+        self._to_controller(self._report_silence, name, key)
+
+    def _report_silence(self, name: str, key: tuple[int, int, int]) -> None:
         self.fabric.switches[name].station_silent(*key, self._now)
         self._finish(name)
+
+    def _to_controller(self, action: Callable[..., None], *arguments: Any) -> None:
+        if self._controller == "running":
+            action(*arguments)
+        elif self._controller == "paused":
+            self._unread.append((action, arguments))
+
+    def _notice_liveness(self, link: int) -> None:
+        lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)]) and self.lab.bfd_interval
+        dead = lossy or not self.cabling.carrier[link]
+        (self.cabling.known_dead.add if dead else self.cabling.known_dead.discard)(link)
+        self.version += 1
 
     def _update_carrier(self, link: int) -> None:
         powered = (link, 0) not in self._unpowered and (link, 1) not in self._unpowered
@@ -211,9 +256,17 @@ class SimNetwork(Network):
         if carrier != self.cabling.carrier[link]:
             self.cabling.carrier[link] = carrier
             self.version += 1
+            self._later(CARRIER_DELAY, self._notice_liveness, link)
             for end in self.lab.links[link].ends:
                 if end.node in self.lab.switches:
-                    self._later(CARRIER_DELAY, self._notice_carrier, end.node, end.number, carrier)
+                    self._later(
+                        CARRIER_DELAY,
+                        self._to_controller,
+                        self._notice_carrier,
+                        end.node,
+                        end.number,
+                        carrier,
+                    )
 
     def _notice_carrier(self, name: str, port: int, carrier: bool) -> None:
         self.fabric.switches[name].set_link(port, carrier, self._now)

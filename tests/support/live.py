@@ -94,7 +94,7 @@ class Live(Driven):
         """Lets frames cross and be learned: each round trip is at least one turn of its loop."""
         for _ in range(6):
             daemons.run("ovs-appctl", "version")
-            self.network.client.ask("ready")
+            self.network.is_ready()
 
     def bridge(self, switch):
         return self.testbed.topo.names[switch]

@@ -18,11 +18,11 @@ def _entries(
     session: Session, vlan: int = 0, mac: int | None = None, ports: tuple[str, ...] = ()
 ) -> list[tuple[int, int, str]]:
     return sorted(
-        (number, address, table.ports[port].name)
+        (number, address, table.port_name(port))
         for number, table in session.switch.vlans.items()
         for address, port in table.stations
         if vlan in (0, number) and mac in (None, address)
-        if not ports or canonical_name(table.ports[port].name) in ports
+        if not ports or canonical_name(table.port_name(port)) in ports
     )
 
 

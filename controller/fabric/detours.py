@@ -1,0 +1,92 @@
+"""Plans a detour between the two ends of every link, and says what each switch must hold for it."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Collection, Iterator, Tuple
+
+from ..switch.effects import Effect, SetDetourHop, SetFailover
+
+Socket = Tuple[str, int]
+Cable = Tuple[Socket, Socket]
+
+# A label is a tag's VLAN ID and one of the priorities that we never give to another frame.
+MOST_LABELS = 6 * 4094
+
+
+def cable_of(one: Socket, other: Socket) -> Cable:
+    return (one, other) if one < other else (other, one)
+
+
+@dataclass(frozen=True)
+class Detour:
+    """`hops` lead from the cable's first end to its second. The way back has the next label."""
+
+    label: int
+    hops: tuple[Cable, ...]
+
+    def runs_over(self, cables: Collection[Cable]) -> bool:
+        return all(cable_of(*hop) in cables for hop in self.hops)
+
+
+class Detours:
+    def __init__(self) -> None:
+        self.planned: dict[Cable, Detour] = {}
+        self.effects: defaultdict[str, list[Effect]] = defaultdict(list)
+        self._labels = itertools.cycle(range(0, MOST_LABELS, 2))
+        self._in_use: set[int] = set()
+
+    def replan(self, working: Collection[Cable], carrying: Collection[Cable]) -> None:
+        """A detour that still works is left alone. `carrying` are dead cables that rely on theirs."""
+        import networkx
+
+        for cable, detour in list(self.planned.items()):
+            if not (cable in working or cable in carrying) or not detour.runs_over(working):
+                self._in_use.remove(self.planned.pop(cable).label)
+                self._emit(cable, detour, present=False)
+        graph = networkx.MultiGraph(
+            [(one[0], other[0], (one, other), {}) for one, other in working]
+        )
+        for cable in sorted(cable for cable in working if cable not in self.planned):
+            ends = cable[0][0], cable[1][0]
+            graph.remove_edge(*ends, cable)
+            try:
+                switches = networkx.bidirectional_shortest_path(graph, *ends)
+            except networkx.NetworkXNoPath:
+                switches = []
+            hops = [
+                _oriented(min(graph[near][far]), near) for near, far in zip(switches, switches[1:])
+            ]
+            graph.add_edge(*ends, cable)
+            if hops and 2 * len(self._in_use) < MOST_LABELS:
+                label = next(label for label in self._labels if label not in self._in_use)
+                self._in_use.add(label)
+                self.planned[cable] = Detour(label, tuple(hops))
+                self._emit(cable, self.planned[cable], present=True)
+
+    def _emit(self, cable: Cable, detour: Detour, present: bool) -> None:
+        back = tuple((far, near) for near, far in reversed(detour.hops))
+        for ends, label, hops in (
+            (cable, detour.label, detour.hops),
+            (cable[::-1], detour.label + 1, back),
+        ):
+            for switch, effect in _rules(ends[0], ends[1], label, hops, present):
+                self.effects[switch].append(effect)
+
+
+def _oriented(cable: Cable, near: str) -> Cable:
+    return cable if cable[0][0] == near else (cable[1], cable[0])
+
+
+def _rules(
+    start: Socket, end: Socket, label: int, hops: tuple[Cable, ...], present: bool
+) -> Iterator[tuple[str, Effect]]:
+    yield end[0], SetDetourHop(label, hops[-1][1][1], end[1], ends_here=True, present=present)
+    for (_, arrival), (departure, _) in zip(hops, hops[1:]):
+        yield (
+            arrival[0],
+            SetDetourHop(label, arrival[1], departure[1], ends_here=False, present=present),
+        )
+    yield start[0], SetFailover(start[1], label, hops[0][0][1] if present else None)

@@ -1,0 +1,134 @@
+import random
+
+import pytest
+
+from stplab.controller.switch.effects import Gate, SetGate
+from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
+from stplab.controller.wire.ethernet import BROADCAST
+from stplab.controller.wire.tree_frames import ieee_frame
+from stplab.experiments import run_lab
+from stplab.experiments.run import Backend
+from stplab.experiments.sim.datapath import Packet
+from stplab.experiments.sweep import sweep_lab
+from stplab.experiments.workers import Workers
+from stplab.topologies import load_lab
+from stplab.topologies.model import Event
+
+from oracle import assert_at_rest, random_lab, seeds
+from scenario import Scenario, lab_of, triangle, triangle_text
+
+BOTH_MODES = pytest.mark.parametrize("mode", ["stp", "rstp"])
+PROTECTED = "protection: true"
+
+
+def forbid_copies(net):
+    """After every opening, no broadcast reaches a host twice, by link or by detour."""
+
+    def check(_, effect):
+        if isinstance(effect, SetGate) and effect.gate is Gate.FORWARDING:
+            for host in net.lab.hosts.values():
+                copies = net.network.cabling.carry(host.name, 1, Packet(host.mac, BROADCAST)).copies
+                assert max(copies.values(), default=0) <= 1 and host.name not in copies
+
+    net.network.after_each_effect = check
+
+
+def protected_links(net):
+    return {
+        " ".join(link["ends"]): link.get("detour", link.get("reason"))
+        for link in net.network.status()["protection"]["links"]
+    }
+
+
+@BOTH_MODES
+@pytest.mark.parametrize(
+    ("fault", "most"), [("down", 0.005), ("silence", 0.035), ("one-way", 0.035)]
+)
+def test_failure_hand_over_and_hand_back_cost_next_to_nothing(mode, fault, most):
+    result = sweep_lab(
+        load_lab("ring,4", mode=mode, protect=True), fault, Backend(sim=True), Workers()
+    )
+    (trial,) = result["trials"]
+    assert trial["failures"] == []
+    assert max(probe["outage_s"] for event in trial["events"] for probe in event["probes"]) <= most
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_every_single_link_failure_on_a_random_graph_with_the_controller_dead(seed):
+    rng = random.Random(seed)
+    net = Scenario(str({**random_lab(rng, hubs=False), "protection": "true"}), mode="rstp").settle()
+    links = protected_links(net)
+    net.network.order_controller("kill")
+    for index, link in enumerate(net.lab.links):
+        if isinstance(links.get(" ".join(sorted(map(str, link.ends)))), list):
+            net.trial.faults.apply(Event(0, "down", "", index))
+            for host in net.wait(0.01).lab.hosts:
+                assert net.broadcast(host) == dict.fromkeys(set(net.lab.hosts) - {host}, 1)
+            net.trial.faults.apply(Event(0, "up", "", index))
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_several_failures_never_loop_and_end_in_the_calculated_tree(seed):
+    rng = random.Random(seed)
+    lab = random_lab(rng, lambda _: ["spanning-tree uplinkfast"] * (rng.random() < 0.2), most=5)
+    net = Scenario(str({**lab, "protection": "true"}), mode=rng.choice(["stp", "rstp"])).settle()
+    forbid_copies(net)
+    for _ in range(3):
+        for _ in range(rng.randint(1, 3)):
+            net.trial.faults.apply(
+                Event(0, rng.choice(["down", "down", "up"]), "", rng.randrange(len(net.lab.links)))
+            )
+            net.wait(rng.choice([0, 0.0015, 0.05, 0.1, 4, 31]))
+        assert_at_rest(net.settle())
+
+
+def test_the_new_tree_is_protected_in_its_turn():
+    net = Scenario(load_lab("mesh,4", protect=True)).settle()
+    for link in (["s1", "s2"], ["s3", "s2"]):
+        assert net.fault("down", link).wait(0.01).reaches("h2", "h1")
+        assert not net.network.is_ready()
+        net.settle()
+
+
+def test_every_vlan_of_a_trunk_is_covered():
+    result = run_lab(load_lab("vlan-load-sharing", protect=True), sim=True)
+    assert result["trials"][0]["probes"][0]["outage_s"] <= 0.005
+
+
+def test_status_says_which_links_are_protected_and_why_not():
+    net = Scenario("""
+        protection: true
+        switches: [A, B, C, D]
+        hubs: [H]
+        links: [[A, B], [B, C], [C, A], [C, D], [A, H], [B, H], [D, D]]
+    """).settle()
+    assert protected_links(net) == {
+        "A:1 B:1": ["A", "C", "B"],
+        "A:2 C:2": ["A", "B", "C"],
+        "B:2 C:1": ["B", "A", "C"],
+        "C:3 D:1": "no other path of plain links joins its ends",
+        "A:3 B:3": "it is a shared segment",
+        "D:2 D:3": "it joins a switch to itself",
+    }
+
+
+def test_with_a_foreign_bridge_the_plain_protocol_runs():
+    worst = 0xF000_0000_0000_0009
+    net = triangle(extra=PROTECTED).inject(
+        "A:3/1", ieee_frame(8, ConfigBpdu(Vector(worst, 0, worst, 1), Times()))
+    )
+    assert set(protected_links(net.wait(1)).values()) == {
+        "off: a bridge that is not ours speaks on A:3/1"
+    }
+    assert not net.fault("down", "A:2/1").wait(1).reaches("C", "S")
+    assert net.settle().reaches("C", "S")
+
+
+@pytest.mark.parametrize(("away", "back"), [("pause", "resume"), ("kill", "start")])
+def test_controller_events(away, back):
+    events = f"events: [{{at: 1, controller: {away}}}, {{at: 2, down: 'A:2/1'}}, {{at: 9, controller: {back}}}]"
+    (trial,) = run_lab(
+        lab_of(triangle_text(extra=f"mode: rstp\nprobes: [{{from: C, to: S}}]\n{events}")), sim=True
+    )["trials"]
+    assert [event["probes"][0]["outage_s"] for event in trial["events"][:2]] == [0, None]
+    assert trial["events"][2]["probes"][0]["outage_s"] < 0.1 and trial["final"]["ready"]
