@@ -5,18 +5,20 @@ from __future__ import annotations
 import ipaddress
 import signal
 import socket as sockets
+import ssl
 import sys
 import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 
 from ..controller.console.errors import CommandError
 from ..controller.fabric.plan import Plan
-from ..controller.options import Options
+from ..controller.options import Options, default_state
+from ..controller.recording import replay
 from ..controller.service.client import (
     Client,
     ControllerUnreachable,
@@ -30,12 +32,17 @@ from .console import console
 from .printing import print_trees
 from .progress import show_progress
 
+_FILE = click.Path(dir_okay=False, path_type=Path)
 _POLL = 0.1
 # Open vSwitch tries its controller again within a second in Mininet, so more may be on the way.
 _ARRIVALS_OVER_AFTER = 1.5
 
 
-def _address(context: click.Context, _: click.Parameter, text: str) -> tuple[str, int]:
+def _address(
+    context: click.Context, _: click.Parameter, text: str | None
+) -> tuple[str, int] | None:
+    if text is None:
+        return None
     host, _colon, port = text.rpartition(":")
     host = "127.0.0.1" if host in ("", "localhost") else host.strip("[]")
     try:
@@ -78,19 +85,49 @@ def _claim(host: str, port: int, option: str) -> None:
     is_flag=True,
     help="The switches have flow-limit=0, so never wait for a cache.",
 )
+@click.option(
+    "--state",
+    type=_FILE,
+    help="Kept for restarts; a second controller given the same one stands by. Default: SOCKET.state.",
+)
+@click.option(
+    "--record", type=_FILE, help='Record every input in this new file, for "stplab replay".'
+)
+@click.option(
+    "--metrics",
+    callback=_address,
+    metavar="[HOST:]PORT",
+    help="Serve Prometheus metrics; on loopback unless HOST is given.",
+)
+@click.option(
+    "--tls",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    nargs=3,
+    metavar="KEY CERT CA",
+    help="Speak TLS, to switches whose certificates CA signed.",
+)
 @common.socket_option
 def controller(
     source: str | None, listen: tuple[str, int], mode: str | None, socket: Path | None, **more: Any
 ) -> None:
     """Run the controller alone, for a network of your own. Without LAB, the mode is rstp."""
-    plan = (
-        common.open_lab(source, mode, more["protect"]).plan()
-        if source
-        else Plan(protection=more["protect"])
-    )
-    plan = replace(plan, unplanned=Settings(mode=mode)) if mode else plan
-    path = socket or default_socket()
-    _claim(*listen, "--listen")
+
+    def read_plan() -> Plan:
+        plan = (
+            common.open_lab(source, mode, more["protect"]).plan()
+            if source
+            else Plan(protection=more["protect"])
+        )
+        return replace(plan, unplanned=Settings(mode=mode)) if mode else plan
+
+    plan, path = read_plan(), socket or default_socket()
+    for option, address in (("--listen", listen), ("--metrics", more["metrics"])):
+        if address:
+            _claim(address[0], address[1], option)
+    if more["record"] and more["record"].exists():
+        raise click.BadParameter("that file exists: name a new one", param_hint="--record")
+    if more["tls"]:
+        _check_certificates(*more["tls"])
     if is_served(path):
         raise MachineError(f"another controller answers at {path}: stop it, or use --socket")
     from ..controller.launch import run_controller  # eventlet is for this command alone
@@ -99,7 +136,50 @@ def controller(
     click.echo(
         f"Listening for switches on {listen[0]}:{listen[1]}; control socket {path}", err=True
     )
-    run_controller(Options(plan, *listen, more["speed"], not more["no_flow_cache"], (path,)))
+    chosen = {name: more[name] for name in ("speed", "record", "metrics", "tls")}
+    state, reload = more["state"] or default_state(path), read_plan if source else None
+    run_controller(
+        Options(
+            plan,
+            *listen,
+            flow_cache=not more["no_flow_cache"],
+            sockets=(path,),
+            state=state,
+            read_plan=reload,
+            **chosen,
+        )
+    )
+
+
+def _check_certificates(key: Path, certificate: Path, authority: Path) -> None:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(certificate, key)
+        context.load_verify_locations(authority)
+    except ssl.SSLError as error:
+        raise click.BadParameter(
+            f"give three PEM files, in this order ({error})", param_hint="--tls"
+        ) from None
+
+
+@click.command("replay")
+@click.argument("recording", type=click.File(errors="replace"))
+def replay_recording(recording: IO[str]) -> int:
+    """Replay what "controller --record" wrote. Exit 1 if the decisions differ."""
+    try:
+        driver, inputs, differs_at = replay(recording)
+    except (ValueError, TypeError, LookupError, AttributeError) as error:
+        raise click.BadParameter(
+            f"it is damaged, or no recording ({error})", param_hint=recording.name
+        ) from None
+    print_trees(driver.fabric.status(0))
+    if differs_at:
+        click.echo(
+            f"{recording.name}:{differs_at}: the decisions differ from the recorded ones", err=True
+        )
+        return common.FAILED
+    click.echo(f"{inputs} inputs led to the same decisions")
+    return 0
 
 
 @click.command()
@@ -173,4 +253,4 @@ def execute(switch: str, commands: tuple[str, ...], socket: Path | None) -> None
             click.echo(output)
 
 
-COMMANDS = (controller, status, wait, execute, console)
+COMMANDS = (controller, status, wait, execute, console, replay_recording)

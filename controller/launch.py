@@ -6,10 +6,11 @@ import gc
 import importlib
 import logging
 import pickle
+import signal
 import sys
 
 from .app import SpanningTree
-from .framework import PACKAGE, app_manager, cfg
+from .framework import PACKAGE, app_manager, cfg, hub
 from .options import Options
 
 
@@ -21,11 +22,22 @@ def run_controller(options: Options) -> None:
     cfg.CONF(args=[], default_config_files=[])
     cfg.CONF.set_override("ofp_listen_host", options.host)
     cfg.CONF.set_override("ofp_tcp_listen_port", options.port)
+    if options.tls:
+        hub.patch(thread=False)  # the standard library's TLS sockets would block every thread
+        for name, value in zip(("ctl_privkey", "ctl_cert", "ca_certs"), options.tls):
+            cfg.CONF.set_override(name, str(value))
+        cfg.CONF.set_override("ofp_ssl_listen_port", options.port)
+    signal.signal(signal.SIGHUP, _ask_for_reload)
     # What exists now is there for good. Left among the rest, it would make each full collection
     # a pause of tens of milliseconds, and one of those could fall in a failover.
     gc.freeze()
     SpanningTree.options = options
     app_manager.AppManager.run_apps([SpanningTree.__module__])
+
+
+def _ask_for_reload(*_: object) -> None:
+    if app := app_manager.lookup_service_brick(SpanningTree.__name__):
+        app.runtime.reload_wanted = True
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass, field, replace
 from importlib import metadata
 from pathlib import Path
+from typing import Callable
 
 from .fabric.plan import Plan
 from .service.client import default_socket, is_served
@@ -20,6 +21,16 @@ class Options:
     speed: float = 1
     flow_cache: bool = True
     sockets: tuple[Path, ...] = ()
+    state: Path | None = None
+    record: Path | None = None
+    metrics: tuple[str, int] | None = None
+    # The controller's key and certificate, and the authority that signs the switches'.
+    tls: tuple[Path, Path, Path] | None = None
+    read_plan: Callable[[], Plan] | None = None
+
+
+def default_state(socket: Path) -> Path:
+    return socket.with_name(socket.name + ".state")
 
 
 def options_from_environment() -> Options:
@@ -36,4 +47,4 @@ def options_from_environment() -> Options:
     path = default_socket()
     if is_served(path):
         raise SystemExit(f"another controller answers at {path}: stop it, or set STPLAB_SOCKET")
-    return Options(plan, sockets=(path,))
+    return Options(plan, sockets=(path,), state=default_state(path))

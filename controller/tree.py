@@ -93,6 +93,16 @@ class LoopGuardBlocked:
 TreeEvent = Union[Transmit, Flush, UplinkSwitched, TopologyChanged, LoopGuardBlocked]
 
 
+@dataclass(frozen=True)
+class PortMemory:
+    role: Role
+    forwarding: bool
+    edge: bool
+    speaks_legacy: bool
+    received: Vector | None
+    times: Times
+
+
 class TreePort:
     """A port whose link is up. A port that loses its link leaves the tree."""
 
@@ -176,6 +186,21 @@ class Tree(ABC, Generic[Port]):
     def detected_change(self) -> bool:
         """Whether this bridge has itself reported a change that is not yet over."""
         return False
+
+    def resume(self, memories: Mapping[int, PortMemory]) -> None:
+        """Put ports that have just been added back as a former controller left them."""
+        self.events.clear()
+        self.cause = "the controller took up the switch's tables"
+        for number in memories.keys() & self.ports.keys():
+            port, memory = self.ports[number], memories[number]
+            port.edge, port.speaks_legacy = memory.edge, memory.speaks_legacy
+            port.received, port.received_times = memory.received, memory.times
+            self.resume_port(port, memory)
+            self.changed[number] = self.cause
+        self.configure(self.config, {})
+
+    def resume_port(self, port: Port, memory: PortMemory) -> None:
+        """Whatever timers and flags the protocol needs for that."""
 
     def restart_migration(self, number: int) -> None:
         """Only a protocol that can fall back to an older one has anything to do."""

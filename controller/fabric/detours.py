@@ -47,7 +47,7 @@ class Detours:
                 self._in_use.remove(self.planned.pop(cable).label)
                 self._emit(cable, detour, present=False)
         graph = networkx.MultiGraph(
-            [(one[0], other[0], (one, other), {}) for one, other in working]
+            [(one[0], other[0], (one, other), {}) for one, other in sorted(working)]
         )
         for cable in sorted(cable for cable in working if cable not in self.planned):
             ends = cable[0][0], cable[1][0]
@@ -65,6 +65,11 @@ class Detours:
                 self._in_use.add(label)
                 self.planned[cable] = Detour(label, tuple(hops))
                 self._emit(cable, self.planned[cable], present=True)
+
+    def repeat_for(self, switch: str) -> None:
+        for cable, detour in self.planned.items():
+            if any(switch in (near[0], far[0]) for near, far in detour.hops):
+                self._emit(cable, detour, present=True)
 
     def _emit(self, cable: Cable, detour: Detour, present: bool) -> None:
         back = tuple((far, near) for near, far in reversed(detour.hops))

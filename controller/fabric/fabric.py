@@ -39,18 +39,19 @@ class Fabric:
         review_at = self.protection.review_at if self.protection else NEVER
         return min(self._timers.next_deadline, self.interlock.next_deadline, review_at)
 
-    def add(self, switch: Switch, now: float, ours: bool = True) -> None:
+    def add(self, switch: Switch, now: float, ours: bool = True, warm: bool = False) -> None:
         """A switch that is not `ours` stands in for a foreign bridge, and is left to itself."""
         self.switches[switch.name] = switch
+        (self.interlock.regain_switch if warm else self.interlock.forget_switch)(switch.name)
+        if self.protection:
+            self.protection.start_over(switch.name)
         if ours and (self._plan.interlock or self.protection):
             switch.warden = self.interlock
         switch.reconfigure(now)
 
     def remove(self, name: str, now: float) -> Work:
-        for vlan in self.switches.pop(name).vlans.values():
-            for port in vlan.ports:
-                self.interlock.left(Endpoint(name, vlan.number, port))
-        self.interlock.forget_barriers(name)
+        del self.switches[name]
+        self.interlock.lose_switch(name)
         self._timers.stop(name)
         return self._settle([], now)
 
@@ -125,5 +126,6 @@ class Fabric:
         return list(touched.values())
 
     def _port_name(self, endpoint: Endpoint) -> str:
-        port = self.switches[endpoint.switch].vlans[endpoint.vlan].ports[endpoint.port]
-        return f"{endpoint.switch}:{port.name}"
+        switch = self.switches.get(endpoint.switch)
+        port = switch.bridge_ports.get(endpoint.port) if switch else None
+        return f"{endpoint.switch}:{port.name if port else endpoint.port}"

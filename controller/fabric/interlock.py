@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from typing import Callable, Iterator
+from typing import Any, Callable, Iterable, Iterator, Mapping, Sequence
 
 from ..switch.warden import Endpoint, Objection, Warden
 from ..timers import NEVER
@@ -31,6 +31,8 @@ class Interlock(Warden):
         self._barriers_passed: Counter[str] = Counter()
         # Whether each held port is held for good, as the end of a link that has gone deaf.
         self._held: dict[Endpoint, bool] = {}
+        # Switches without a control connection, which go on forwarding as they last did.
+        self._absent: set[str] = set()
         self._doubted: set[Endpoint] = set()
         # Deaf ends that are being closed, each with the port that is to open in its stead.
         self._evicted: dict[Endpoint, Endpoint] = {}
@@ -58,7 +60,9 @@ class Interlock(Warden):
 
     def left(self, endpoint: Endpoint) -> None:
         self.closed(endpoint)
-        self.links.leave(endpoint)
+        # No BPDU would reveal a link to an absent switch again, so it is kept.
+        if not any(end.switch in self._absent for end in self.links.neighbours(endpoint)):
+            self.links.leave(endpoint)
         self._closing.pop(endpoint, None)
         self._open[endpoint[:2]].pop(endpoint, None)
         self._doubted.discard(endpoint)
@@ -77,8 +81,40 @@ class Interlock(Warden):
     def barriers_are_in(self) -> bool:
         return not self._barriers_sent - self._barriers_passed
 
-    def forget_barriers(self, switch: str) -> None:
+    def lose_switch(self, switch: str) -> None:
+        self._absent.add(switch)
         self._barriers_passed[switch] = self._barriers_sent[switch]
+        for states in (self._closing, self._held, self._evicted):
+            for endpoint in [end for end in states if end.switch == switch]:
+                del states[endpoint]
+        self.review_all()
+
+    def regain_switch(self, switch: str) -> None:
+        self._absent.discard(switch)
+
+    def forget_switch(self, switch: str) -> None:
+        """It has started afresh, with every port closed."""
+        if switch in self._absent:
+            self._absent.remove(switch)
+            opened = [
+                end for (name, _), ends in self._open.items() if name == switch for end in ends
+            ]
+            linked = [
+                end for segment in self.links.segments() for end in segment if end.switch == switch
+            ]
+            for endpoint in sorted({*opened, *linked}):
+                self.left(endpoint)
+
+    def adopt(
+        self, forwarding: Mapping[str, Iterable[tuple[int, int]]], links: Iterable[Sequence[Any]]
+    ) -> None:
+        """Take up what a former controller knew. Every switch is absent until it connects."""
+        self._absent.update(forwarding)
+        for switch, ports in forwarding.items():
+            for vlan, port in sorted(ports):
+                self._open[switch, vlan][Endpoint(switch, vlan, port)] = None
+        for ends in links:
+            self.links.adopt([Endpoint(*end) for end in ends])
 
     def review_all(self) -> None:
         self.reviews.update(dict.fromkeys(self._held))
@@ -130,7 +166,10 @@ class Interlock(Warden):
     def _deaf_ends(self, cycle: Cycle, now: float) -> Iterator[Endpoint]:
         for crossing in cycle:
             for listener, speaker in (crossing, crossing[::-1]):
-                if self.links.is_deaf(listener, speaker, now):
+                unheard = speaker.switch in self._absent or self.links.is_deaf(
+                    listener, speaker, now
+                )
+                if unheard and listener.switch not in self._absent:
                     yield listener
 
     def _cycle(self, port: Endpoint, now: float, with_closing: bool) -> Cycle | None:

@@ -68,6 +68,10 @@ class LinkMap:
         if self._speakers.get(signature) == endpoint:
             del self._speakers[signature]
 
+    def adopt(self, ends: list[Endpoint]) -> None:
+        for end in ends[1:]:
+            self._join(ends[0], end).shared = len(ends) > 2
+
     def knows(self, frame: bytes) -> bool:
         return _signature(frame) in self._speakers
 

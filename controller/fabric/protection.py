@@ -51,7 +51,7 @@ class Protection(Interlock):
         self._released: set[Endpoint] = set()
         self._apart_since = self._flush_at = NEVER
         self._delay = NEVER
-        self._pin_again = False
+        self._pin_again = self._newcomers = False
 
     @property
     def at_rest(self) -> bool:
@@ -91,6 +91,17 @@ class Protection(Interlock):
         super().barrier_passed(switch)
         self._delay = 0 if self.phase is Phase.CLOSING else self._delay
 
+    def lose_switch(self, switch: str) -> None:
+        super().lose_switch(switch)
+        self._delay = _AFTER_A_LOSS
+
+    def start_over(self, switch: str) -> None:
+        """A switch that has just connected has neither its pins nor, for certain, its detours."""
+        self._pinned = {end for end in self._pinned if end.switch != switch}
+        self.detours.repeat_for(switch)
+        self._newcomers = True
+        self.changed()
+
     def schedule(self, now: float) -> None:
         self.review_at, self._delay = min(self.review_at, now + self._delay), NEVER
 
@@ -101,19 +112,23 @@ class Protection(Interlock):
         if now >= self._flush_at:
             self._flush_at = NEVER
             touched |= self._flush(now)
-        working = self._working_cables(now)
-        if self.phase is Phase.CLOSING:
+        if self.phase is Phase.CLOSING:  # traffic is waiting, so all else is put off
             touched |= self._finish_hand_over(now) if self.barriers_are_in() else set()
-        elif self.phase is Phase.PINNED:
+            self.review_at = self._flush_at
+            return touched
+        working = self._working_cables(now)
+        if self.phase is Phase.PINNED:
             touched |= self._review_pinned(working, now)
         elif not self._obstacle():
             if self._protocol_is_moving():
                 self.review_at = now + _LOOK_AGAIN
             else:
                 self._pin()
-        if self.phase is not Phase.CLOSING:
+        if not touched or self._obstacle():
             carrying = {cable for cable in map(_cable, self._pinned_tree) if cable}
             self.detours.replan(() if self._obstacle() else working, carrying)
+        else:
+            self.changed()
         self.review_at = min(self.review_at, self._flush_at)
         return touched
 
@@ -132,6 +147,7 @@ class Protection(Interlock):
         datapath = Forest([*actual, *dead])
         if (
             self._obstacle()
+            or self._newcomers
             or datapath.has_cycle
             or not all(self._is_bridged(p, working) for p in dead)
         ):
@@ -196,7 +212,7 @@ class Protection(Interlock):
         )
         for name in sorted({end.switch for end in ends if end.switch in self._switches})[:1]:
             self._switches[name].log(Log("PROTECT", 5, "HANDOVER", text))
-        return self._release(ends, now) | self._flush(now)
+        return self._release(filter(self._is_out_of_line, ends), now) | self._flush(now)
 
     def _release(self, ends: Iterable[Endpoint], now: float) -> set[str]:
         present = [end for end in sorted(ends) if end.switch in self._switches]
@@ -209,7 +225,7 @@ class Protection(Interlock):
         return {name for name, s in switches for vlan in s.vlans if s.flush_stations(vlan, now)}
 
     def _pin(self) -> None:
-        segments = self.links.segments()
+        segments, self._newcomers = self.links.segments(), False
         self.phase, self._pinned = Phase.PINNED, set().union(*segments)
         self._pinned_tree = _open_parts(segments, self._forwards)
 
@@ -226,6 +242,10 @@ class Protection(Interlock):
         return (
             vlan is not None and end.port in vlan.ports and vlan.state(end.port) is State.FORWARDING
         )
+
+    def _is_out_of_line(self, end: Endpoint) -> bool:
+        vlan = self._vlan(end)
+        return vlan is not None and vlan.gate(end.port) is not vlan.wanted_gate(end.port)
 
     def _protocol_is_moving(self) -> bool:
         trees = (

@@ -20,7 +20,7 @@ class Channel:
 
     def __init__(self, send: Callable[[bytes], None], pipeline: Pipeline, settle: float) -> None:
         self._send = send
-        self._pipeline = pipeline
+        self.pipeline = pipeline
         self._settle = settle
         self._waiting: deque[Effect] = deque()
         self._barriers: deque[int] = deque()
@@ -31,20 +31,22 @@ class Channel:
     def idle(self) -> bool:
         return not self._barriers and not self._waiting
 
-    def start(self) -> None:
-        self._send(self._pipeline.start())
+    def write(self, data: bytes) -> None:
+        """For messages that nothing in the queue depends on."""
+        if data:
+            self._send(data)
 
     def submit(self, effects: Iterable[Effect]) -> None:
         self._waiting.extend(effects)
         messages = []
         while self._waiting and not (self._settle and self._barriers):
             effect = self._waiting.popleft()
-            messages.append(self._pipeline.translate(effect))
+            messages.append(self.pipeline.translate(effect))
             if isinstance(effect, Barrier):
                 self._barriers.append(of.FIRST_BARRIER_XID + self._barriers_sent % 0xFF00)
                 self._barriers_sent += 1
                 messages.append(of.barrier(self._barriers[-1]))
-        data = b"".join(messages) + self._pipeline.complete()
+        data = b"".join(messages) + self.pipeline.complete()
         if data:
             self._send(data)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ..switch.effects import SetDetourHop, SetFailover
 from . import layout
 from . import messages as of
@@ -15,7 +17,7 @@ def _tag(label: int) -> tuple[int, int]:
     return vlan + 1, priority + 1
 
 
-def failover_group(failover: SetFailover, exists: bool) -> bytes:
+def failover_group(failover: SetFailover) -> bytes:
     """Without a detour the group stays, since deleting it would delete the rules that use it."""
     buckets = [(failover.port, of.output(failover.port))]
     if failover.first_hop is not None:
@@ -24,8 +26,7 @@ def failover_group(failover: SetFailover, exists: bool) -> bytes:
         actions = of.set_arrival_port(of.CONTROLLER) + of.push_tag(vlan)
         actions += of.set_field(of.vlan_pcp(priority)) + of.output(failover.first_hop)
         buckets.append((failover.first_hop, actions))
-    replacing = b"" if exists else of.delete_group(failover.port)
-    return replacing + of.failover_group(failover.port, buckets, exists)
+    return of.add_or_replace(partial(of.failover_group, failover.port, buckets))
 
 
 def hop_rule(hop: SetDetourHop) -> bytes:

@@ -13,7 +13,7 @@ from __future__ import annotations
 DETOUR, INGRESS, DESTINATION, EGRESS, SOURCE = range(5)
 
 # Above zero, where another application's table-miss rule would catch a blocked port's frames.
-MISS, ENTRY, EXCEPTION, RESERVED, TO_CONTROLLER = 1000, 2000, 3000, 4000, 5000
+MISS, ENTRY, EXCEPTION, RESERVED, TO_CONTROLLER, METERED = range(1000, 7000, 1000)
 
 _ARRIVAL_SHIFT, _EXIT_SHIFT, _PORT_BITS = 12, 32, 0xF_FFFF
 VLAN_MASK = 0xFFF
@@ -24,9 +24,13 @@ FLOOD = 0
 
 COOKIE = 0x5354 << 48
 COOKIE_MASK = 0xFFFF << 48
+_GATE_COOKIE, STATION_COOKIE = COOKIE | 1 << 40, COOKIE | 1 << 41
 
 LEARNING_METER = 0x5354
-LEARNING_RATE, LEARNING_BURST = 2000, 200
+LEARNING_BURST = 100
+_LEARNING_BUDGET, _LEAST_LEARNING_RATE = 2048, 16
+# Each port's protocol frames have a meter: enough for 1,000 VLANs.
+CONTROL_RATE, CONTROL_BURST = 600, 2000
 HEADER_BYTES = 64
 
 
@@ -44,4 +48,29 @@ def exit_by(port: int) -> int:
 
 
 def station_cookie(vlan: int, port: int) -> int:
-    return COOKIE | arrival(vlan, port)
+    return STATION_COOKIE | arrival(vlan, port)
+
+
+def gate_cookie(vlan: int, port: int) -> int:
+    return _GATE_COOKIE | arrival(vlan, port)
+
+
+def port_behind(message: bytes) -> tuple[int, int] | None:
+    """The VLAN and port that a refused message was to open. VLAN 0 stands for all."""
+    value = int.from_bytes(message[8:16], "big")
+    if message[1:2] == b"\x0f":  # a group, numbered as its port is
+        return 0, value & 0xFFFF_FFFF
+    return (
+        read_arrival(value)
+        if message[1:2] == b"\x0e" and value >> 32 == _GATE_COOKIE >> 32
+        else None
+    )
+
+
+def learning_rate(switches: int) -> int:
+    """Each switch's share of the reports that the controller takes a second."""
+    return max(_LEARNING_BUDGET >> (switches - 1).bit_length(), _LEAST_LEARNING_RATE)
+
+
+def control_meter(port: int) -> int:
+    return port + (port >= LEARNING_METER)

@@ -7,7 +7,7 @@ The tests have Ryu's parser read back whatever is packed here.
 from __future__ import annotations
 
 import struct
-from typing import Iterable
+from typing import Callable, Iterable
 
 CONTROLLER = 0xFFFF_FFFD
 LAST_PHYSICAL_PORT = 0xFFFF_FF00
@@ -151,14 +151,21 @@ def failover_group(group: int, buckets: Iterable[tuple[int, bytes]], exists: boo
     return _group(group, _FAST_FAILOVER, buckets, exists)
 
 
+def add_or_replace(build: Callable[[bool], bytes]) -> bytes:
+    """For a group that may be there already: deleting it would delete the rules that use it."""
+    return optional(build(False)) + build(True)
+
+
 def delete_group(group: int) -> bytes:
     return _message(_GROUP_MOD, struct.pack("!HBxI", 2, 0, group))
 
 
-def add_meter(meter: int, packets_per_second: int, burst: int) -> bytes:
+def set_meter(meter: int, packets_per_second: int, burst: int, exists: bool = False) -> bytes:
     packet_rate_with_burst = 0x2 | 0x4
     band = struct.pack("!HHII4x", 1, 16, packets_per_second, burst)
-    return _message(_METER_MOD, struct.pack("!HHI", 0, packet_rate_with_burst, meter) + band)
+    return _message(
+        _METER_MOD, struct.pack("!HHI", int(exists), packet_rate_with_burst, meter) + band
+    )
 
 
 def delete_meter(meter: int) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from functools import partial
 
 from ..switch.effects import (
     Effect,
@@ -27,11 +28,21 @@ from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, MISS
 
 _ARRIVAL = layout.VLAN_MASK | layout.ARRIVAL_MASK
 _EXIT = layout.VLAN_MASK | layout.EXIT_MASK
+_SEND_UP = of.apply(of.output(of.CONTROLLER))
+_COPY_UP = of.apply(of.output(of.CONTROLLER, layout.HEADER_BYTES))
+_PROTOCOL_ADDRESSES = (
+    ethernet.IEEE_BRIDGES,
+    ethernet.SLOW_PROTOCOLS,
+    ethernet.CISCO_NEIGHBOURS,
+    ethernet.CISCO_PVST,
+)
 
 
 class Pipeline:
-    def __init__(self, port_macs: dict[int, int], speed: float = 1) -> None:
-        self._port_macs = port_macs
+    def __init__(self, speed: float = 1) -> None:
+        self.port_macs: dict[int, int] = {}
+        self._learning_rate = 0
+        self._last_opened: dict[int, int] = {}
         self._speed = speed
         self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
         self._bundles: dict[int, tuple[int, ...]] = {}
@@ -39,21 +50,36 @@ class Pipeline:
         self._detoured: set[int] = set()
         self._stale_floods: dict[int, None] = {}
 
-    def start(self) -> bytes:
-        """Replace whatever we installed before by tables in which every port is closed."""
-        copy_up = of.apply(of.output(of.CONTROLLER, layout.HEADER_BYTES))
-        meter = layout.LEARNING_METER
-        # A switch without meters refuses the last two and keeps the unmetered rule.
-        return b"".join(
-            [
-                of.delete_flows(COOKIE, layout.COOKIE_MASK),
-                of.optional(of.delete_meter(meter)),
-                *[of.add_flow(*rule, COOKIE) for rule in _fixed_rules()],
-                of.add_flow(SOURCE, MISS, b"", copy_up, COOKIE),
-                of.optional(of.add_meter(meter, layout.LEARNING_RATE, layout.LEARNING_BURST)),
-                of.optional(of.add_flow(SOURCE, MISS, b"", of.metered(meter) + copy_up, COOKIE)),
-            ]
+    def start(self, warm: bool = False) -> bytes:
+        """Close every port; or, if `warm`, forget only the stations."""
+        gone = layout.STATION_COOKIE if warm else COOKIE
+        rules = [*_fixed_rules(), (SOURCE, MISS, b"", _COPY_UP)]
+        return of.delete_flows(gone, gone | layout.COOKIE_MASK) + b"".join(
+            of.add_flow(*rule, COOKIE) for rule in rules
         )
+
+    def limit_learning(self, rate: int) -> bytes:
+        if rate == self._learning_rate:
+            return b""
+        self._learning_rate = rate
+        return _metered(
+            layout.LEARNING_METER, rate, layout.LEARNING_BURST, [(SOURCE, MISS, b"", _COPY_UP)]
+        )
+
+    def add_port(self, port: int, mac: int) -> bytes:
+        """So that one port's flood of BPDUs leaves room for the other ports'."""
+        self.port_macs[port] = mac
+        rules = [
+            (INGRESS, layout.METERED, of.in_port(port) + of.eth_dst(address), _SEND_UP)
+            for address in _PROTOCOL_ADDRESSES
+        ]
+        return _metered(
+            layout.control_meter(port), layout.CONTROL_RATE, layout.CONTROL_BURST, rules
+        )
+
+    def remove_port(self, port: int) -> bytes:
+        known = self.port_macs.pop(port, None) is not None
+        return of.optional(of.delete_meter(layout.control_meter(port))) if known else b""
 
     def translate(self, effect: Effect) -> bytes:
         """The messages for one effect. Call `complete` before sending them."""
@@ -81,8 +107,8 @@ class Pipeline:
             return hop_rule(effect)
         if isinstance(effect, SetBundle):
             return self._set_bundle(effect)
-        if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
-            return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
+        if isinstance(effect, SetPortPower) and effect.port in self.port_macs:
+            return of.port_power(effect.port, self.port_macs[effect.port], effect.enabled)
         return b""
 
     def _set_gate(self, effect: SetGate) -> bytes:
@@ -94,7 +120,10 @@ class Pipeline:
         messages = self._ingress_rules(effect, self._bundles.get(port, (port,)))
         exit_match = of.metadata(layout.exit_by(port) | vlan, _EXIT)
         if forwards:
-            messages += _egress_rule(ENTRY, exit_match, self._outputs(vlan, [effect]))
+            messages += _egress_rule(
+                ENTRY, exit_match, self._outputs(vlan, [effect]), layout.gate_cookie(vlan, port)
+            )
+            self._last_opened[vlan] = port
             self._stale_floods[vlan] = None
         elif before is not None and before.gate is Gate.FORWARDING:
             messages += of.delete_flow(EGRESS, ENTRY, exit_match)
@@ -117,7 +146,13 @@ class Pipeline:
                     messages += of.delete_flow(INGRESS, ENTRY, fields)
                 else:
                     untag = of.apply(of.POP_TAG) if tag else b""
-                    messages += of.add_flow(INGRESS, ENTRY, fields, untag + onward, COOKIE)
+                    messages += of.add_flow(
+                        INGRESS,
+                        ENTRY,
+                        fields,
+                        untag + onward,
+                        layout.gate_cookie(gate.vlan, gate.port),
+                    )
         return messages
 
     def _flood_rules(self, vlan: int) -> bytes:
@@ -125,7 +160,12 @@ class Pipeline:
         gates = [gate for gate in self._open[vlan].values() if gate.gate is Gate.FORWARDING]
         if not gates:
             return of.delete_flow(EGRESS, ENTRY, match)
-        messages = _egress_rule(ENTRY, match, self._outputs(vlan, gates))
+        messages = _egress_rule(
+            ENTRY,
+            match,
+            self._outputs(vlan, gates),
+            layout.gate_cookie(vlan, self._last_opened[vlan]),
+        )
         # OpenFlow skips the arrival port by itself, but not the rest of its bundle or its detour.
         for bundle in (
             gate for gate in gates if gate.port in self._bundles or gate.port in self._has_group
@@ -146,18 +186,18 @@ class Pipeline:
         self._bundles[port] = members
         messages = b""
         if not before:
-            messages += of.delete_group(port) + _egress_rule(EXCEPTION, hairpin, b"")
+            messages += _egress_rule(EXCEPTION, hairpin, b"")
         left = tuple(member for member in before if member not in members)
         joined = tuple(member for member in members if member not in before)
         for gate in [gates[port] for gates in self._open.values() if port in gates]:
             closed = SetGate(gate.vlan, port, Gate.CLOSED, gate.tagging)
             messages += self._ingress_rules(closed, left) + self._ingress_rules(gate, joined)
-        return messages + of.select_group(port, members, exists=bool(before))
+        return messages + of.add_or_replace(partial(of.select_group, port, members))
 
     def _set_failover(self, failover: SetFailover) -> bytes:
         port, is_new = failover.port, failover.port not in self._has_group
         was_detoured = port in self._detoured
-        messages = failover_group(failover, exists=not is_new)
+        messages = failover_group(failover)
         messages += _egress_rule(EXCEPTION, _hairpin(port), b"") if is_new else b""
         self._has_group.add(port)
         (self._detoured.discard if failover.first_hop is None else self._detoured.add)(port)
@@ -190,20 +230,25 @@ class Pipeline:
         return messages
 
 
+def _metered(
+    meter: int, rate: int, burst: int, rules: list[tuple[int, int, bytes, bytes]]
+) -> bytes:
+    """A switch without meters refuses all of this, and keeps its unmetered rules."""
+    messages = [of.set_meter(meter, rate, burst, exists) for exists in (False, True)]
+    messages += [of.add_flow(*rule[:3], of.metered(meter) + rule[3], COOKIE) for rule in rules]
+    return b"".join(map(of.optional, messages))
+
+
 def _fixed_rules() -> list[tuple[int, int, bytes, bytes]]:
-    up = of.apply(of.output(of.CONTROLLER))
-    ours = (
-        ethernet.IEEE_BRIDGES,
-        ethernet.SLOW_PROTOCOLS,
-        ethernet.CISCO_NEIGHBOURS,
-        ethernet.CISCO_PVST,
-    )
     reserved = of.eth_dst(ethernet.IEEE_BRIDGES, ethernet.IEEE_RESERVED_MASK)
     learning_only = of.metadata(layout.LEARNING_ONLY, layout.LEARNING_ONLY)
     return [
         (layout.DETOUR, MISS, b"", of.goto(INGRESS)),
         (INGRESS, MISS, b"", b""),
-        *[(INGRESS, layout.TO_CONTROLLER, of.eth_dst(address), up) for address in ours],
+        *[
+            (INGRESS, layout.TO_CONTROLLER, of.eth_dst(address), _SEND_UP)
+            for address in _PROTOCOL_ADDRESSES
+        ],
         (INGRESS, layout.RESERVED, reserved, b""),
         (INGRESS, layout.RESERVED, of.eth_src(ethernet.GROUP_BIT, ethernet.GROUP_BIT), b""),
         # A second tag could carry a frame into another VLAN. Open vSwitch shows it as the
@@ -229,8 +274,8 @@ def _flood_from(vlan: int, port: int) -> bytes:
     return of.metadata(layout.arrival(vlan, port), _ARRIVAL | layout.EXIT_MASK)
 
 
-def _egress_rule(priority: int, fields: bytes, actions: bytes) -> bytes:
-    return of.add_flow(EGRESS, priority, fields, of.apply(actions) + of.goto(SOURCE), COOKIE)
+def _egress_rule(priority: int, fields: bytes, actions: bytes, cookie: int = COOKIE) -> bytes:
+    return of.add_flow(EGRESS, priority, fields, of.apply(actions) + of.goto(SOURCE), cookie)
 
 
 def _hairpin(port: int) -> bytes:

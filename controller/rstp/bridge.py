@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Mapping
 
-from ..tree import BridgeConfig, Inconsistency, PortConfig, Role, State, Tree
+from ..tree import BridgeConfig, Inconsistency, PortConfig, PortMemory, Role, State, Tree
 from ..wire.tree_frames import RootLinkQuery, TreeMessage
 from . import (
     bridge_detection,
@@ -16,7 +16,7 @@ from . import (
     role_transitions,
     topology_change,
 )
-from .port import DISPUTE_WHILE, FD_WHILE, HELLO_WHEN, TC_WHILE, TX_TICK, RstpPort
+from .port import DISPUTE_WHILE, FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TC_WHILE, TX_TICK, RstpPort
 
 # In order of precedence. Each takes at most one transition, and tells whether it did.
 _MACHINES = (
@@ -57,6 +57,24 @@ class RstpTree(Tree[RstpPort]):
         port.stop_timers()
         self.cause, self.reselect = f"{port.config.name} lost its link", port.received is not None
         self._run(*(uplink for uplink in self.uplinks if uplink is not port))
+
+    def resume_port(self, port: RstpPort, memory: PortMemory) -> None:
+        port.role, port.state = (
+            memory.role,
+            State.FORWARDING if memory.forwarding else State.DISCARDING,
+        )
+        port.tc_active = port.agreed = port.synced = memory.forwarding
+        port.proposing, port.mine = False, None
+        if port.received:
+            port.start(RCVD_INFO_WHILE, self.now + 3 * memory.times.hello)
+        if memory.forwarding:
+            port.stop(FD_WHILE)
+
+    def resume(self, memories: Mapping[int, PortMemory]) -> None:
+        super().resume(memories)
+        # Its neighbours agreed to this very information before, so nothing needs a new sync.
+        for port in self.ports.values():
+            port.agreed = port.synced = port.forwarding or port.synced
 
     def set_inconsistency(self, number: int, inconsistency: Inconsistency | None) -> None:
         port = self.ports[number]

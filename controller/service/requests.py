@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import deque
 from typing import Any, Callable, Dict
 
+from ..clock import Clock
 from ..console.errors import CommandError
-from ..console.session import Session
 from ..openflow.driver import Driver
 from ..suggest import unknown
 from ..switch.effects import Log, Notice, PortChanged
@@ -21,26 +21,22 @@ class BadRequest(Exception):
 
 
 class Requests:
-    def __init__(
-        self, driver: Driver, clock: Callable[[], float], on_change: Callable[[], None]
-    ) -> None:
+    def __init__(self, driver: Driver, clock: Clock, feed: Callable[..., Any]) -> None:
         self._driver = driver
         self._clock = clock
-        self._on_change = on_change
+        self._feed = feed
         self._notices: deque[tuple[float, str, Notice]] = deque(maxlen=_REMEMBERED_NOTICES)
         self._notice_count = 0
         driver.listeners.append(self._remember)
 
-    def answer(self, request: Any, sessions: dict[str, Session]) -> Json:
-        """`sessions` lasts as long as the connection, and keeps its configuration modes."""
+    def answer(self, request: Any, client: int) -> Json:
+        """`client` numbers the connection, which keeps its configuration modes."""
         handlers: dict[str, Callable[[], Json]] = {
             "ready": self._ready,
             "status": self._status,
             "notices": lambda: self._notices_since(_field(request, "since", int)),
-            "question": lambda: {
-                "question": self._session(request, sessions).question(_field(request, "line", str))
-            },
-            "exec": lambda: self._execute(self._session(request, sessions), request),
+            "question": lambda: self._question(client, self._switch(request), request),
+            "exec": lambda: self._execute(client, self._switch(request), request),
         }
         try:
             kind = _field(request, "request", str)
@@ -54,19 +50,19 @@ class Requests:
 
     def _remember(self, switch: str, notice: Notice, now: float) -> None:
         if isinstance(notice, (PortChanged, Log)):
-            self._notices.append((now, switch, notice))
+            self._notices.append((now + self._clock.skipped, switch, notice))
             self._notice_count += 1
 
     def _ready(self) -> Json:
         return {
-            "ready": self._driver.is_ready(self._clock()),
+            "ready": self._driver.is_ready(self._clock.now()),
             "connected": len(self._driver.fabric.switches),
-            "since_arrival": (self._clock() - self._driver.last_arrival) / self._driver.speed,
+            "since_arrival": (self._clock.now() - self._driver.last_arrival) / self._driver.speed,
             "missing": self._driver.missing_switches(),
         }
 
     def _status(self) -> Json:
-        now = self._clock()
+        now = self._clock.now()
         return {**self._driver.fabric.status(now), "ready": self._driver.is_ready(now)}
 
     def _notices_since(self, since: int) -> Json:
@@ -74,24 +70,25 @@ class Requests:
         recent = [self._notices[-back] for back in range(count, 0, -1)]
         return {"next": self._notice_count, "notices": [notice_json(*entry) for entry in recent]}
 
-    def _session(self, request: Json, sessions: dict[str, Session]) -> Session:
-        name, switches = _field(request, "switch", str), self._driver.fabric.switches
+    def _switch(self, request: Json) -> str:
+        name, switches = str(_field(request, "switch", str)), self._driver.fabric.switches
         alike = [known for known in switches if known.lower() == name.lower()]
-        name = alike[0] if len(alike) == 1 else name
-        if name not in switches:
+        if name not in switches and len(alike) != 1:
             raise BadRequest(unknown("switch", name, switches))
-        if name not in sessions or sessions[name].switch is not switches[name]:
-            sessions[name] = Session(switches[name])
-        return sessions[name]
+        return name if name in switches else alike[0]
 
-    def _execute(self, session: Session, request: Json) -> Json:
-        now = self._clock()
-        try:
-            output = session.execute(_field(request, "line", str), now)
-            return {"output": output, "prompt": session.prompt, "switch": session.switch.name}
-        finally:
-            self._driver.finish(session.switch, now)
-            self._on_change()
+    def _question(self, client: int, switch: str, request: Json) -> Json:
+        return {
+            "question": self._driver.session(client, switch).question(_field(request, "line", str))
+        }
+
+    def _execute(self, client: int, switch: str, request: Json) -> Json:
+        output = self._feed("execute", client, switch, _field(request, "line", str))
+        return {
+            "output": output,
+            "prompt": self._driver.session(client, switch).prompt,
+            "switch": switch,
+        }
 
 
 def notice_json(time: float, switch: str, notice: Notice) -> Json:

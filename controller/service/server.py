@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import itertools
 import json
 import os
 import socket
@@ -16,7 +17,9 @@ from .requests import Json
 
 LONGEST_REQUEST = 65_536
 
-Answer = Callable[[Any, Any], Json]
+Answer = Callable[[Any, int], Json]
+
+_clients = itertools.count(1)
 
 
 def serve(path: Path, answer: Answer) -> None:
@@ -36,15 +39,14 @@ def serve(path: Path, answer: Answer) -> None:
 
 def _accept(listener: Any, answer: Answer) -> None:
     while True:
-        hub.spawn(_converse, listener.accept()[0], answer)
+        hub.spawn(_converse, listener.accept()[0], answer, next(_clients))
 
 
-def _converse(connection: Any, answer: Answer) -> None:
-    sessions: dict[str, Any] = {}
+def _converse(connection: Any, answer: Answer, client: int) -> None:
     try:
         with connection, connection.makefile("rb") as lines:
             while (line := lines.readline(LONGEST_REQUEST)).endswith(b"\n"):
-                connection.sendall(json.dumps(answer(_parse(line), sessions)).encode() + b"\n")
+                connection.sendall(json.dumps(answer(_parse(line), client)).encode() + b"\n")
                 hub.sleep(0)
     except OSError:
         pass  # the client has gone

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Mapping
 
+from ..timers import NEVER
 from ..tree import (
     BridgeConfig,
     Inconsistency,
     PortConfig,
+    PortMemory,
     Role,
     State,
     Tree,
@@ -74,6 +76,18 @@ class StpTree(Tree[StpPort]):
             self.uplinkfast.root_port_lost(port)
         if port.state in (State.LEARNING, State.FORWARDING) and not port.edge:
             self.change.detect(port)
+
+    def resume_port(self, port: StpPort, memory: PortMemory) -> None:
+        if memory.forwarding:
+            self.forward_at_once(port, memory.role)
+        elif port.state is State.FORWARDING:
+            port.state = State.BLOCKING
+        if port.received:
+            self.timers.start(
+                ("message age", port.number),
+                self.now + memory.times.max_age - memory.times.message_age,
+            )
+        port.up_at = -NEVER  # its link is not new to UplinkFast
 
     def set_inconsistency(self, number: int, inconsistency: Inconsistency | None) -> None:
         port = self.ports[number]

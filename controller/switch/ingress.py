@@ -44,7 +44,7 @@ class Ingress:
             if frame.destination in (IEEE_BRIDGES, CISCO_PVST):
                 self._receive_tree_frame(port, frame, data, now)
             else:
-                self._switch.channels.receive(port.spec.number, frame, now)
+                self._switch.channels.receive(port.spec.number, frame, data, now)
         except MalformedFrame:
             self._switch.counters["malformed_frames"] += 1
 

@@ -144,6 +144,13 @@ class Switch:
         if vlan_number in self.vlans:
             self.touch(self.vlans[vlan_number], now).review(port)
 
+    def keep_closed(self, vlan_number: int, port: int, now: float) -> None:
+        """The datapath cannot open this port, in one VLAN or, given 0, in any."""
+        for number, vlan in self.vlans.items():
+            if vlan_number in (0, number) and port in vlan.ports and port not in vlan.refused:
+                vlan.refused.add(port)
+                self.review_port(number, port, now)
+
     def expire_timers(self, now: float) -> None:
         for number in self._vlan_timers.expired(now):
             self.touch(self.vlans[number], now).tree.expire_timers()

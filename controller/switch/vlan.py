@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Mapping
 
 from ..rstp.bridge import RstpTree
 from ..stp.bridge import StpTree
@@ -13,6 +13,7 @@ from ..tree import (
     Flush,
     Inconsistency,
     LoopGuardBlocked,
+    PortMemory,
     Role,
     State,
     TopologyChanged,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from .switch import Switch
 
 _GATES = {State.LEARNING: Gate.LEARNING, State.FORWARDING: Gate.FORWARDING}
+_REFUSED = Objection("the switch refused its rules; it is tried again when its link next comes up")
 _TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree, "rstp": RstpTree, "none": NoTree}
 
 
@@ -45,6 +47,7 @@ class Vlan:
         self.tree: Tree[Any] = _TREES[self._protocol()](self._bridge_config(), now)
         self.stations = Stations(number, switch.outbox)
         self.ports: dict[int, BridgePort] = {}
+        self.refused: set[int] = set()
         self._reconfigured = False
         self.held: dict[int, Objection] = {}
         self._gates: dict[int, tuple[Gate, Tagging]] = {}
@@ -61,6 +64,9 @@ class Vlan:
         """The state that a port is really in: the protocol's, unless the warden holds it."""
         closed = State.DISCARDING if self.tree.protocol == "rstp" else State.BLOCKING
         return closed if number in self.held else self.tree.ports[number].state
+
+    def wanted_gate(self, port: int) -> Gate:
+        return _GATES.get(self.state(port), Gate.CLOSED) if port in self.ports else Gate.CLOSED
 
     def gate(self, port: int) -> Gate:
         return self._gates[port][0] if port in self._gates else Gate.CLOSED
@@ -91,6 +97,8 @@ class Vlan:
 
     def remove_port(self, number: int, has_link: bool) -> None:
         del self.ports[number]
+        self.refused.discard(number)
+        self._switch.counters["failovers"] += self.tree.root_port is self.tree.ports[number]
         self.tree.remove_port(number)
         self._take_events()
         if has_link or not self._switch.warden.pins(self.endpoint(number)):
@@ -104,6 +112,10 @@ class Vlan:
             reason = "it left the VLAN" if has_link else "its link is down"
             last = self.reported.pop(number)
             self._announce(replace(last, role=Role.DISABLED, state=State.DISABLED, reason=reason))
+
+    def resume(self, memories: Mapping[int, PortMemory]) -> None:
+        self._configure_tree()
+        self.tree.resume(memories)
 
     def review(self, number: int) -> None:
         """Bring a port's gate in line with the protocol, if the warden now allows it."""
@@ -137,7 +149,12 @@ class Vlan:
         tree = self.tree
         for number, reason in tree.changed.items():
             before = self.held.pop(number, None)
-            objection = self._switch.warden.objection(self.endpoint(number), now)
+            refused = number in self.refused
+            if refused:
+                self._switch.warden.closed(self.endpoint(number))
+            objection = (
+                _REFUSED if refused else self._switch.warden.objection(self.endpoint(number), now)
+            )
             if objection is not None:
                 self.held[number] = objection
             if objection != before and any(o and not o.passing for o in (objection, before)):
@@ -177,7 +194,9 @@ class Vlan:
     def _apply(self, number: int, reason: str) -> None:
         port, role, state = self.ports[number], self.tree.ports[number].role, self.state(number)
         warden = self._switch.warden
-        if warden.pins(self.endpoint(number)) and not self.tree.ports[number].inconsistency:
+        if warden.pins(self.endpoint(number)) and not (
+            self.tree.ports[number].inconsistency or number in self.refused
+        ):
             was_open = number in self.reported and self.reported[number].state is State.FORWARDING
             self._outbox.needs_barrier |= (
                 was_open and state is not State.FORWARDING
@@ -244,6 +263,7 @@ class Vlan:
         if isinstance(message, RootLinkQuery):
             self._outbox.frames.append(SendFrame(wire.number, query_frame(wire.mac, message, tag)))
             return
+        self._switch.counters["bpdus_sent"] += 1
         frames = port.bpdu_frames(wire.mac, message, self.number)
         self._outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
         self._switch.warden.spoke(self.endpoint(port.number), frames[-1], self.tree.now)

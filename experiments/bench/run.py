@@ -7,7 +7,7 @@ from typing import Callable, Iterator, Sequence
 
 from ..network import Json
 from ..results import FORMAT, machine
-from . import cost_suites, live_suites
+from . import cost_suites, endurance, live_suites
 from .failover import Failover, plan_cells, summarise_cells
 from .journal import Journal
 from .targets import judge
@@ -17,6 +17,9 @@ SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
     "vlans": live_suites.vlans,
     "agreement": live_suites.agreement,
     "simulator": cost_suites.simulator,
+    "size": endurance.size,
+    "storm": endurance.storm,
+    "soak": endurance.soak,
     "detours": cost_suites.detours,
     "configs": cost_suites.configs,
 }

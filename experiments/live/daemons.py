@@ -17,6 +17,7 @@ from ..network import MachineError
 from .kernel import SCRATCH
 
 CONTROL_SOCKET = SCRATCH / "controller.sock"
+STATE_FILE = SCRATCH / "controller.state"
 
 _START_TIMEOUT = 120
 

@@ -120,6 +120,7 @@ class LiveNetwork(Network):
             self.controller.process.wait()
             self.start_controller()
             self._next_notice = 0
+            self.controller.wait_for(lambda: not self.client.ask("ready")["missing"])
         self._last_status = None
 
     def status(self) -> Json:
@@ -154,5 +155,6 @@ class LiveNetwork(Network):
             plan=replace(plan, switches=switches),
             speed=options.speed,
             flow_cache=options.flow_cache,
+            state=daemons.STATE_FILE,
             sockets=(*filter(None, [options.socket]), daemons.CONTROL_SOCKET),
         )

@@ -8,6 +8,7 @@ from typing import Any, Callable, Sequence, Tuple
 
 from ...controller.console.session import Session
 from ...controller.fabric.fabric import Fabric, Work
+from ...controller.fabric.memory import Memory, forwarding_ports, recall, remember, settings_from
 from ...controller.service.requests import notice_json
 from ...controller.switch.effects import (
     Barrier,
@@ -56,31 +57,62 @@ class SimNetwork(Network):
         self._sessions: dict[str, Session] = {}
         self._notices: list[Json] = []
         self._controller = "running"
+        self._paused_at = self._stalled_for = self._time_reached = 0.0
         self._unread: list[tuple[Callable[..., None], tuple[Any, ...]]] = []
-        self._start_switches()
+        self._start_switches({})
 
-    def _start_switches(self) -> None:
+    def _start_switches(self, memories: dict[str, Memory]) -> None:
         for plan in self.lab.switches.values():
-            switch = plan.build()
-            self.fabric.add(switch, self._now, ours=plan.engine == OUR_ENGINE)
+            switch, memory = plan.build(), memories.get(plan.name)
+            switch.settings = settings_from(memory["settings"]) if memory else switch.settings
+            self.fabric.add(switch, self._time, ours=plan.engine == OUR_ENGINE, warm=bool(memory))
+            if memory:
+                recall(switch, memory, self._time)
+                self._finish(plan.name)
             for port in plan.ports:
                 link, _ = self.cabling.sockets[plan.name, port.number]
-                switch.set_link(port.number, self.cabling.carrier[link], self._now)
+                switch.set_link(port.number, self.cabling.carrier[link], self._time)
             self._finish(plan.name)
+
+    def _restart_controller(self) -> None:
+        """As live: a switch whose tables are as remembered is taken up, and any other starts cold."""
+        memories = {name: remember(switch) for name, switch in self.fabric.switches.items()}
+        links = sorted(sorted(segment) for segment in self.fabric.interlock.links.segments())
+        self.fabric, self._sessions = Fabric(self.lab.plan()), {}
+        self.fabric.interlock.adopt({n: forwarding_ports(m) for n, m in memories.items()}, links)
+        for name, old in self.cabling.datapaths.items():
+            gates = [gate for vlan in old.gates.values() for gate in vlan.values()]
+            if {(gate.vlan, gate.port) for gate in gates} != forwarding_ports(memories[name]):
+                memories[name], gates = (
+                    {**memories[name], "trees": [], "links_up": [], "partners": {}},
+                    [],
+                )
+                self.fabric.interlock.forget_switch(name)
+            self.cabling.datapaths[name] = Datapath(old.plain)
+            for gate in gates:
+                self.cabling.datapaths[name].apply(gate, self._now)
+        self.version += 1
+        self._start_switches(memories)
 
     def order_controller(self, order: str) -> None:
         self._controller = {"pause": "paused", "kill": "dead"}.get(order, "running")
         unread, self._unread = self._unread, []
         if order == "resume":
+            self._stalled_for += self._now - self._paused_at
             for action, arguments in unread:
                 action(*arguments)
+            for name, switch in self.fabric.switches.items():
+                for vlan in switch.vlans:
+                    switch.flush_stations(vlan, self._time)
+                self._finish(name)
         elif order == "start":
-            self.fabric, self._sessions = Fabric(self.lab.plan()), {}
-            self.cabling.datapaths = {
-                n: Datapath(d.plain) for n, d in self.cabling.datapaths.items()
-            }
-            self.version += 1
-            self._start_switches()
+            self._restart_controller()
+        self._paused_at = self._now
+
+    @property
+    def _time(self) -> float:
+        """The controller's own, which stands still while it is paused."""
+        return max(self._now - self._stalled_for, self._time_reached)
 
     def now(self) -> float:
         return self._now
@@ -92,7 +124,8 @@ class SimNetwork(Network):
 
     @property
     def _controller_deadline(self) -> float:
-        return self.fabric.next_deadline if self._controller == "running" else NEVER
+        running = self._controller == "running"
+        return self.fabric.next_deadline + self._stalled_for if running else NEVER
 
     def run_until(self, until: float) -> None:
         while True:
@@ -109,7 +142,7 @@ class SimNetwork(Network):
 
     def is_ready(self) -> bool:
         return not self._queue and (
-            self._controller != "running" or self.fabric.is_ready(self._now)
+            self._controller != "running" or self.fabric.is_ready(self._time)
         )
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
@@ -126,7 +159,7 @@ class SimNetwork(Network):
         if switch not in self._sessions:
             self._sessions[switch] = Session(self.fabric.switches[switch])
         try:
-            return self._sessions[switch].execute(line, self._now)
+            return self._sessions[switch].execute(line, self._time)
         finally:
             self._finish(switch)
 
@@ -143,7 +176,7 @@ class SimNetwork(Network):
         return logs
 
     def status(self) -> Json:
-        status = self.fabric.status(self._now)
+        status = self.fabric.status(self._time)
         return {**status, "ready": status["ready"] and self._controller == "running"}
 
     def take_notices(self) -> list[Json]:
@@ -162,7 +195,8 @@ class SimNetwork(Network):
             _, _, action, arguments = heapq.heappop(self._queue)
             action(*arguments)
         elif self._controller_deadline <= now:
-            self._carry_out(self.fabric.expire_timers(now))
+            self._time_reached = max(self._time_reached, self.fabric.next_deadline)
+            self._carry_out(self.fabric.expire_timers(self._time))
         else:
             self._check_watch(*next(self._watches.expired(now)))
 
@@ -170,7 +204,7 @@ class SimNetwork(Network):
         heapq.heappush(self._queue, (self._now + delay, next(self._order), action, arguments))
 
     def _finish(self, name: str) -> None:
-        self._carry_out(self.fabric.finish(self.fabric.switches[name], self._now))
+        self._carry_out(self.fabric.finish(self.fabric.switches[name], self._time))
 
     def _carry_out(self, work: Work) -> None:
         for name, effects in work.items():
@@ -212,15 +246,15 @@ class SimNetwork(Network):
         return journey
 
     def deliver(self, name: str, port: int, data: bytes) -> None:
-        self.fabric.switches[name].receive(port, data, self._now)
+        self.fabric.switches[name].receive(port, data, self._time)
         self._finish(name)
 
     def _learn(self, name: str, vlan: int, port: int, mac: int) -> None:
-        self.fabric.switches[name].station_seen(vlan, port, mac, self._now)
+        self.fabric.switches[name].station_seen(vlan, port, mac, self._time)
         self._finish(name)
 
     def _pass_barrier(self, name: str) -> None:
-        self._carry_out(self.fabric.barrier_passed(name, self._now))
+        self._carry_out(self.fabric.barrier_passed(name, self._time))
 
     def _check_watch(self, name: str, key: tuple[int, int, int]) -> None:
         watches = self.cabling.datapaths[name].watches
@@ -235,7 +269,7 @@ class SimNetwork(Network):
         self._to_controller(self._report_silence, name, key)
 
     def _report_silence(self, name: str, key: tuple[int, int, int]) -> None:
-        self.fabric.switches[name].station_silent(*key, self._now)
+        self.fabric.switches[name].station_silent(*key, self._time)
         self._finish(name)
 
     def _to_controller(self, action: Callable[..., None], *arguments: Any) -> None:
@@ -269,5 +303,5 @@ class SimNetwork(Network):
                     )
 
     def _notice_carrier(self, name: str, port: int, carrier: bool) -> None:
-        self.fabric.switches[name].set_link(port, carrier, self._now)
+        self.fabric.switches[name].set_link(port, carrier, self._time)
         self._finish(name)

@@ -104,17 +104,16 @@ def test_shutting_a_port_down_drops_the_carrier_at_both_ends(net):
 @live(STAR)
 def test_stations_are_learned_on_a_switch_that_refuses_meters(net):
     """Replays our start-up with the meter's number spoiled, so that the switch refuses it."""
-    layout.LEARNING_METER = 0xFFFF_FF00
+    net.do("A", "set port disable 1-3")
+    net.ofctl("del-meters", "A")
+    layout.LEARNING_METER, pipeline = 0xFFFF_FF00, Pipeline()
     with socket.socket(socket.AF_UNIX) as connection:
         connection.connect(str(SCRATCH / "s1.mgmt"))
-        net.do("A", "set port disable 1-3")
-        connection.sendall(bytes([4, 0, 0, 8, 0, 0, 0, 0]) + Pipeline({}).start())
-        eventually(
-            lambda: (
-                "meter" not in net.ofctl("dump-flows", "A")
-                and "CONTROLLER:64" in net.ofctl("dump-flows", "A")
-            )
+        connection.sendall(
+            bytes([4, 0, 0, 8, 0, 0, 0, 0]) + pipeline.start() + pipeline.limit_learning(100)
         )
+        eventually(lambda: "CONTROLLER:64" in net.ofctl("dump-flows", "A"))
+    assert "meter" not in net.ofctl("dump-flows", "A")
     net.do("A", "set port enable 1-3")
     net.settle().send("b")
     assert net.send("a", "b") == {"b": 1}

@@ -54,9 +54,10 @@ class Channels:
         else:
             self._regroup(member.group, now)
 
-    def receive(self, number: int, frame: Frame, now: float) -> None:
+    def receive(self, number: int, frame: Frame, data: bytes, now: float) -> None:
         if number in self.members:
-            self.members[number].receive(frame, now)
+            member = self.members[number]
+            member.last_heard = data if member.receive(frame, now) else member.last_heard
             self._regroup(self.members[number].group, now, settings_changed=False)
 
     def expire_timers(self, now: float) -> None:

@@ -41,17 +41,18 @@ class LacpMember(Negotiator):
         return FAST_HELLO if impatient or self.negotiating else SLOW_HELLO
 
     def forget_partner(self) -> None:
-        self._heard = None
+        self._heard, self.last_heard = None, b""
 
-    def receive(self, frame: Frame, now: float) -> None:
+    def receive(self, frame: Frame, now: float) -> bool:
         pdu = lacp.decode_lacp(frame) if frame.destination == SLOW_PROTOCOLS else None
         if pdu is None or pdu.actor.system == self.switch_mac:
-            return
+            return False
         if self.mode == "active" or pdu.actor.state & lacp.ACTIVE:
             self._heard, own = pdu, self._actor()
             self.partner_expires_at = now + _HELLOS_MISSED * SLOW_HELLO
             misread = (pdu.partner.state ^ own.state) & _BITS_THE_PARTNER_MUST_KNOW
             self.reply_owed = bool(misread) or pdu.partner[:5] != own[:5]
+        return self._heard is not None
 
     def compose(self) -> bytes:
         partner = self._heard.actor if self._heard else LacpParty()

@@ -29,6 +29,7 @@ class Member:
         # Whether its partner and settings are those of the rest of the group.
         self.selected = False
         self.next_deadline = NEVER
+        self.last_heard = b""
 
     @property
     def partner(self) -> Hashable | None:
@@ -43,8 +44,9 @@ class Member:
     def negotiating(self) -> bool:
         return False
 
-    def receive(self, frame: Frame, now: float) -> None:
-        pass
+    def receive(self, frame: Frame, now: float) -> bool:
+        """Tells whether the frame was its partner's."""
+        return False
 
     def expire_timers(self, now: float) -> None:
         pass

@@ -37,16 +37,17 @@ class PagpMember(Negotiator):
         return FAST_HELLO if self.negotiating else SLOW_HELLO
 
     def forget_partner(self) -> None:
-        self._heard = None
+        self._heard, self.last_heard = None, b""
 
-    def receive(self, frame: Frame, now: float) -> None:
+    def receive(self, frame: Frame, now: float) -> bool:
         info = decode_pagp(frame) if frame.destination == CISCO_NEIGHBOURS else None
         if info is None or info.local.device == self.switch_mac:
-            return
+            return False
         if not (info.auto and self.mode == "auto"):
             self._heard = info
             self.partner_expires_at = now + _HELLOS_MISSED * SLOW_HELLO
             self.reply_owed = not self.agreed
+        return self._heard is not None
 
     def compose(self) -> bytes:
         bundled = self.membership is Membership.BUNDLED

@@ -12,7 +12,7 @@ def gate(port, level):
 
 def hand_over(settle):
     sent = []
-    channel = Channel(sent.append, Pipeline({}), settle)
+    channel = Channel(sent.append, Pipeline(), settle)
     channel.submit([gate(1, Gate.FORWARDING), gate(3, Gate.FORWARDING)])
     sent.clear()
     channel.submit(

@@ -1,3 +1,5 @@
+import zlib
+
 import pytest
 
 from stplab.controller.fabric.plan import Plan
@@ -7,13 +9,17 @@ from stplab.controller.switch.ports import PortSpec
 from scenario import lab_of
 
 
+def new_driver(plan):
+    return Driver(plan, lambda connection, data: None)
+
+
 def connect(driver, dpid, name, connection=None):
     ports = [PortReport(PortSpec(1, f"{name}-eth1", 0x0A00 + dpid % 256, 10_000), True)]
-    driver.connected(connection or name, lambda data: None, dpid, name, ports, 0)
+    driver.connected(connection or zlib.crc32(name.encode()), dpid, name, ports, None, 0)
 
 
 def test_datapath_ids_that_differ_only_above_bit_48_give_distinct_bridges():
-    driver = Driver(Plan())
+    driver = new_driver(Plan())
     for index, dpid in enumerate([1, 1 << 48 | 1, 1 << 63 | 1, 1 << 24 | 1]):
         connect(driver, dpid, f"s{index}")
     assert len({switch.mac for switch in driver.fabric.switches.values()}) == 4
@@ -21,18 +27,18 @@ def test_datapath_ids_that_differ_only_above_bit_48_give_distinct_bridges():
 
 
 def test_a_second_switch_with_the_same_datapath_id_is_left_out_with_a_message(caplog):
-    driver = Driver(Plan())
+    driver = new_driver(Plan())
     connect(driver, 1, "core1"), connect(driver, 1, "dist1")
     assert list(driver.fabric.switches) == ["core1"]
     assert "core1 and dist1 both have datapath ID 0000000000000001" in caplog.text
 
 
 def test_a_reconnection_stands_when_the_old_socket_closes_late():
-    driver = Driver(Plan())
-    connect(driver, 1, "s1", "old")
+    driver = new_driver(Plan())
+    connect(driver, 1, "s1", 1)
     driver.fabric.switches["s1"].settings.backbonefast = True
-    connect(driver, 1, "s1", "new")
-    driver.disconnected("old", 1)
+    connect(driver, 1, "s1", 2)
+    driver.disconnected(1, 1)
     assert driver.fabric.switches["s1"].settings.backbonefast
 
 
@@ -46,7 +52,7 @@ def test_a_reconnection_stands_when_the_old_socket_closes_late():
     ],
 )
 def test_a_lab_matches_switches_by_dpid_or_name(dpid, bridge, matched):
-    driver = Driver(
+    driver = new_driver(
         lab_of("{switches: {core: {dpid: ab}, edge: }, links: [['core:2/1', 'edge:2/1']]}").plan()
     )
     connect(driver, dpid, bridge)

@@ -53,7 +53,7 @@ def test_ryu_reads_a_flow_as_we_meant_it():
             ),
         ),
         (
-            of.add_meter(1, 50, 5),
+            of.set_meter(1, 50, 5),
             PARSER.OFPMeterMod(DATAPATH, 0, 6, 1, [PARSER.OFPMeterBandDrop(50, 5)]),
         ),
         (of.port_power(3, 2, False), PARSER.OFPPortMod(DATAPATH, 3, "00:00:00:00:00:02", 1, 1, 0)),

@@ -1,0 +1,109 @@
+"""Each parser behind a function of bytes, which may raise nothing. tests/fuzz drives them."""
+
+import json
+from contextlib import suppress
+
+from stplab.controller.clock import Clock
+from stplab.controller.console.errors import CommandError
+from stplab.controller.openflow.driver import Driver, PortReport
+from stplab.controller.service.requests import Requests
+from stplab.topologies import LabError, parse_lab
+from stplab.topologies.saved_config import load_saved_config
+from stplab.topologies.text_files import decode_text
+
+from scenario import Scenario, triangle_text
+
+LAB_TEXT = triangle_text(
+    every="set vlan 5;set spantree backbonefast enable;set trunk 2/1 on",
+    d1="set port channel 1/1 desirable;spanning-tree mode rapid-pvst",
+    d2="set port lacp-channel 1/1 mode active",
+    a="set spantree uplinkfast enable;set spantree guard root 3/1",
+    extra="probes: [{from: C, to: S}]\nevents: [{at: 1s, down: 'A:2/1', expect: {outage: {max: 1s}}}]",
+)
+LAB = parse_lab(LAB_TEXT)
+
+
+def driver_with_switches():
+    driver = Driver(LAB.plan(), lambda *_: None)
+    for number, switch in enumerate(LAB.switches.values()):
+        driver.connected(
+            number, number + 1, switch.name, [PortReport(p, True) for p in switch.ports], None, 0
+        )
+    return driver
+
+
+def frames(data):
+    """Frames are parted by ff ff ff 00, and go to every port in turn."""
+    driver = driver_with_switches()
+    for time, frame in enumerate(data.split(b"\xff\xff\xff\0")[:8]):
+        for number, switch in enumerate(LAB.switches.values()):
+            for port in switch.ports:
+                driver.frame_received(number, port.number, frame, 9 * time)
+        driver.expire_timers(9 * time + 8)
+
+
+def commands(data):
+    driver = driver_with_switches()
+    for line in decode_text(data).split("\n")[:8]:
+        with suppress(CommandError):
+            driver.execute(0, "A", line, 1)
+    driver.state()
+
+
+def configs(data):
+    load_saved_config(LAB.switches["A"].build(), decode_text(data), "a.cfg", skip_unmodelled=False)
+
+
+def lab_files(data):
+    with suppress(LabError):
+        parse_lab(
+            decode_text(data).replace("config-file", "config").replace("config_file", "config")
+        )
+
+
+def requests(data):
+    driver = driver_with_switches()
+    with suppress(UnicodeDecodeError, json.JSONDecodeError, RecursionError):
+        feed = lambda name, *arguments: getattr(driver, name)(*arguments, 1)  # noqa: E731
+        json.dumps(Requests(driver, Clock(1), feed).answer(json.loads(data), 1))
+
+
+def sample_frames():
+    net = Scenario(LAB).settle().fault("down", "D1:2/1").wait(9)
+    ends = [f"{name}:{port.name}" for name, switch in LAB.switches.items() for port in switch.ports]
+    return list(
+        {
+            data[:1] + data[5:6] + data[12:26]: data for end in ends for _, data in net.frames(end)
+        }.values()
+    )
+
+
+CONFIG = b"""int range 2/1 - 2
+switchport trunk allowed vlan add 1-5,9
+channel-group 3 mode active
+spanning-tree vlan 1-3 root primary diameter 4
+set spantree portvlancost 3/1 cost 4 5
+show spanning-tree detail
+banner motd ^C x ^C
+"""
+TARGETS = {
+    "frames": (frames, sample_frames),
+    "commands": (commands, lambda: [CONFIG, *CONFIG.splitlines()]),
+    "configs": (configs, lambda: [CONFIG]),
+    "lab_files": (
+        lab_files,
+        lambda: [
+            LAB_TEXT.encode(),
+            b"topology: {nodes: {a: {kind: linux}}}",
+            b"switches: {A: &a {engine: ovs, dpid: 1}, B: {<<: *a}}",
+        ],
+    ),
+    "requests": (
+        requests,
+        lambda: [
+            b'{"request": "exec", "switch": "a", "line": "sh span ?"}',
+            b'{"request": "notices", "since": 0}',
+            b'{"request": "status"}',
+        ],
+    ),
+}
