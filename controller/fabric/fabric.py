@@ -88,7 +88,7 @@ class Fabric:
                 self._timers.start(switch.name, switch.next_deadline)
                 if effects:
                     work.setdefault(switch.name, []).extend(effects)
-                    if Barrier() in effects:
+                    if Barrier in map(type, effects):
                         self.interlock.barrier_sent(switch.name)
             if self.interlock.reviews or self.interlock.stale_vlans:
                 switches = self._follow_up(now)

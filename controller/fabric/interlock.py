@@ -92,8 +92,8 @@ class Interlock(Warden):
     def regain_switch(self, switch: str) -> None:
         self._absent.discard(switch)
 
-    def forget_switch(self, switch: str) -> None:
-        """It has started afresh, with every port closed."""
+    def forget_switch(self, switch: str, rewired: bool = False) -> None:
+        """It has started afresh, with every port closed. If `rewired`, its links may be others."""
         if switch in self._absent:
             self._absent.remove(switch)
             opened = [
@@ -104,6 +104,8 @@ class Interlock(Warden):
             ]
             for endpoint in sorted({*opened, *linked}):
                 self.left(endpoint)
+                if rewired:
+                    self.links.leave(endpoint)
 
     def adopt(
         self, forwarding: Mapping[str, Iterable[tuple[int, int]]], links: Iterable[Sequence[Any]]

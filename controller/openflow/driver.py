@@ -89,7 +89,7 @@ class Driver:
 
     def take_over(self, state: Memory, now: float) -> None:
         """Until they connect, the switches are taken to forward as they last did."""
-        self._absent = dict(state.get("switches", {}))
+        self._absent = {dpid: {**m, "ours": False} for dpid, m in state.get("switches", {}).items()}
         forwarding = {memory["name"]: forwarding_ports(memory) for memory in self._absent.values()}
         self.fabric.interlock.adopt(forwarding, state.get("links", []))
 
@@ -108,7 +108,7 @@ class Driver:
         plan = plan_for(self.plan, dpid, bridge_name, [a.plan for a in self._by_name.values()])
         memory = self._absent.pop(f"{dpid:x}", None)
         if memory is not None and memory["name"] != plan.name:
-            self.fabric.interlock.forget_switch(memory["name"])
+            self.fabric.interlock.forget_switch(memory["name"], rewired=True)
             memory = None
         warm = memory is not None and _tables_match(memory, ingress_marks, ports)
         same_plan = memory is not None and memory["planned"] == _fingerprint(plan)
@@ -130,6 +130,8 @@ class Driver:
         )
         channel.write(channel.pipeline.start(warm))
         self._share_learning_budget()
+        if ingress_marks is None:  # it was made anew, perhaps in another network
+            self.fabric.interlock.forget_switch(plan.name, rewired=True)
         self.fabric.add(switch, now, warm=warm)
         for report in ports:
             self._register_port(attachment, report.spec, now)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import struct
+from functools import lru_cache
 from typing import NamedTuple
 
 BROADCAST = 0xFFFF_FFFF_FFFF
@@ -18,6 +19,9 @@ TAG_TYPE = 0x8100
 SERVICE_TAG_TYPE = 0x88A8
 LARGEST_LENGTH = 1500
 CISCO_SNAP = bytes.fromhex("aaaa0300000c")
+
+# At rest a port sends the same BPDU every hello, so the codecs remember their latest work.
+REMEMBERED_FRAMES = 8192
 
 _SHORTEST_FRAME = 60
 _NETWORK_CONTROL_PRIORITY = 7 << 13
@@ -38,6 +42,7 @@ class Frame(NamedTuple):
     payload: bytes
 
 
+@lru_cache(maxsize=REMEMBERED_FRAMES)
 def parse_frame(data: bytes) -> Frame:
     """Split a frame. A priority tag (VLAN 0) counts as no tag."""
     if len(data) < 14:

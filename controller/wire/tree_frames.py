@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Union
 
 from .bpdu import Bpdu, ConfigBpdu, TcnBpdu, Times, Vector, decode_bpdu, encode_bpdu
@@ -12,6 +13,7 @@ from .ethernet import (
     CISCO_SNAP,
     IEEE_BRIDGES,
     LARGEST_LENGTH,
+    REMEMBERED_FRAMES,
     Frame,
     MalformedFrame,
     build_frame,
@@ -47,10 +49,12 @@ class TreeFrame(NamedTuple):
     origin_vlan: int | None = None
 
 
+@lru_cache(maxsize=REMEMBERED_FRAMES)
 def ieee_frame(source: int, bpdu: Bpdu) -> bytes:
     return build_frame(IEEE_BRIDGES, source, _IEEE_LLC + encode_bpdu(bpdu))
 
 
+@lru_cache(maxsize=REMEMBERED_FRAMES)
 def pvst_frame(source: int, bpdu: Bpdu, vlan: int, tag: int | None) -> bytes:
     body = encode_bpdu(bpdu).ljust(_ORIGIN_OFFSET, b"\0")
     origin = bytes(_ORIGIN_TLV.size) if isinstance(bpdu, TcnBpdu) else _ORIGIN_TLV.pack(0, 2, vlan)
@@ -64,6 +68,7 @@ def query_frame(source: int, query: RootLinkQuery, tag: int | None) -> bytes:
     return build_frame(IEEE_BRIDGES, source, header + body, tag)
 
 
+@lru_cache(maxsize=REMEMBERED_FRAMES)
 def decode_tree_frame(frame: Frame) -> TreeFrame:
     """Read a frame sent to the IEEE bridge address or to the PVST+ address."""
     payload = frame.payload

@@ -3,7 +3,10 @@ import json
 import pytest
 
 from stplab.controller.clock import Clock
+from stplab.controller.fabric.plan import Plan
+from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.state_file import StateFile
+from stplab.controller.switch.ports import PortSpec
 from stplab.experiments.bench.endurance import soak_lab
 from stplab.experiments.sim.network import SimNetwork
 from stplab.experiments.soak import soak
@@ -138,3 +141,22 @@ def test_a_reconnection_with_a_barrier_outstanding_stands():
     driver.barrier_replied(2, 0x5354_0002, 3), driver.disconnected(2, 3)
     assert driver._attached[9].channel.idle and driver.fabric.interlock.barriers_are_in()
     assert not driver.fabric.switches["A"].settings.ports["2/2"].enabled
+
+
+def test_a_former_networks_state_does_not_haunt_a_new_one():
+    """s1 once had two links to a switch that is gone for good. Now hosts are on those ports."""
+    tree = STATE_1["switches"]["1"]["trees"][0]
+    gone = {**STATE_1["switches"]["1"], "name": "s2", "trees": [tree, {**tree, "port": 2}]}
+    links = [[["s1", 1, port], ["s2", 1, port]] for port in (1, 2)]
+    driver = Driver(Plan(), lambda *_: None)
+    driver.take_over(
+        {"switches": {"1": {**STATE_1["switches"]["1"], "ours": True}, "2": gone}, "links": links},
+        0,
+    )
+    driver.connected(
+        1, 1, "s1", [PortReport(PortSpec(n, f"s1-eth{n}", n), True) for n in (1, 2)], None, 0
+    )
+    driver.expire_timers(4)
+    ports = driver.fabric.status(4)["switches"]["s1"]["vlans"]["1"]["ports"]
+    assert [port["state"] for port in ports.values()] == ["forwarding"] * 2
+    assert not driver.fabric.switches["s1"].settings.backbonefast
