@@ -99,7 +99,7 @@ def under_ryu(net):
     triangle.configLinkStatus("A", "D1", "down")
     eventually(lambda: "watch: A 2/2 is root, forwarding" in ryu.log.read_text())
     assert "watch: topology change at A in VLAN 1" in ryu.log.read_text()
-    assert triangle.pingAll(timeout=2) == 0
+    eventually(lambda: triangle.pingAll(timeout=1) == 0)  # the others flush a moment after A tells
 
 
 def test_the_app_runs_under_real_ryu_beside_another():

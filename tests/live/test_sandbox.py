@@ -64,7 +64,7 @@ def test_names_never_reach_a_shell_and_files_go_to_the_sudo_user(tmp_path):
     assert 1 < result["trials"][0]["probes"][0]["outage_s"] < 4
     made = [path for path in tmp_path.rglob("*") if path.name != "odd.yaml"]
     assert {(path.name, path.stat().st_uid, path.stat().st_gid) for path in made} == {
-        (name, 12345, 54321) for name in ("a", "b", "result.json")
+        (name, 12345, 54321) for name in ("a", "b", "result.json", "result.csv", "result.xml")
     }
     assert not Path("/x").exists() and not Path("/y").exists()
 

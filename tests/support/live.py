@@ -2,6 +2,7 @@
 
 import importlib.util
 import inspect
+import os
 import select
 import socket
 import time
@@ -35,6 +36,7 @@ def live(lab, speed=10, **options):
 def run_live(body, lab, speed=10, arguments=(), **options):
     job = partial(_call, inspect.getfile(body), body.__name__, arguments)
     made = lab_of(lab) if isinstance(lab, str) else lab
+    speed = min(speed, float(os.environ.get("STPLAB_MOST_SPEED", speed)))
     return run_in_sandbox(made, LiveOptions(speed, **options), job)
 
 
