@@ -71,7 +71,7 @@ def _several(name: str, choices: Any, what: str) -> Any:
 
 
 @click.command()
-@click.option("--quick", is_flag=True, help="The triangle and few trials: under ten minutes.")
+@click.option("--quick", is_flag=True, help="The triangle and few trials.")
 @_several("--suite", ["failover", *SUITES], "suite")
 @_several("--topology", TOPOLOGIES, "topology")
 @_several("--fault", FAULTS, "fault")
