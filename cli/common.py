@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import json
 import math
 import os
 from pathlib import Path
-from typing import Any, Callable, TypeVar
+from typing import Any, Callable, TypeVar, cast
 
 import click
 from rich.console import Console
 from rich.table import Table
 
+from ..experiments import tables
 from ..experiments.live.options import DATAPATHS
 from ..experiments.results import save_result
 from ..topologies import Lab, load_lab
@@ -76,6 +78,23 @@ datapath_option = click.option(
     default="auto",
     help="Open vSwitch's datapath. auto takes the kernel's if there is one.",
 )
+
+
+def web_options(command: F) -> F:
+    """The command gets `web_port`, which is None without the view."""
+
+    @click.option("--web", is_flag=True, help="Also show the network in a browser, on loopback.")
+    @click.option(
+        "--web-port",
+        type=click.IntRange(0, 65535),
+        metavar="PORT",
+        help="Serve the view on this port. Default: any that is free.",
+    )
+    @functools.wraps(command)
+    def with_port(web: bool, web_port: int | None, **others: Any) -> Any:
+        return command(web_port=0 if web and web_port is None else web_port, **others)
+
+    return cast(F, with_port)
 
 
 def live_options(command: F) -> F:
@@ -182,6 +201,13 @@ def table(*headings: str) -> Table:
         justify: Any = "right" if heading.endswith(">") else "left"
         made.add_column(heading.rstrip(">"), justify=justify, overflow="fold")
     return made
+
+
+def print_table(figures: tables.Table) -> None:
+    made = table(*figures.headings)
+    for row in figures.rows:
+        made.add_row(*row)
+    console().print(made)
 
 
 def print_json(document: Any) -> None:

@@ -27,6 +27,8 @@ from ..controller.service.client import (
 )
 from ..controller.switch.settings import Settings
 from ..experiments import MachineError
+from ..experiments.web.controller_watch import watch_controller
+from ..experiments.web.server import open_door
 from . import common
 from .console import console
 from .printing import print_trees
@@ -107,6 +109,7 @@ def _claim(host: str, port: int, option: str) -> None:
     help="Speak TLS, to switches whose certificates CA signed.",
 )
 @common.socket_option
+@common.web_options
 def controller(
     source: str | None, listen: tuple[str, int], mode: str | None, socket: Path | None, **more: Any
 ) -> None:
@@ -130,6 +133,10 @@ def controller(
         _check_certificates(*more["tls"])
     if is_served(path):
         raise MachineError(f"another controller answers at {path}: stop it, or use --socket")
+    if more["web_port"] is not None:
+        door = open_door(more["web_port"], with_token=False)
+        watch_controller(door, path, source or "your network", more["speed"])
+        click.echo(f"Live view: {door.address}", err=True)
     from ..controller.launch import run_controller  # eventlet is for this command alone
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))

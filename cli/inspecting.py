@@ -1,50 +1,17 @@
-"""Commands that start nothing: check, labs, doctor."""
+"""Commands that list what there is: labs, doctor."""
 
 from __future__ import annotations
 
 import sys
-from functools import partial
 
 import click
 from ruamel.yaml import YAML
 
 from ..experiments.live.requirements import all_findings
-from ..experiments.prediction import converged_network
-from ..experiments.review import Finding, review
 from ..topologies import load_lab
 from ..topologies.generators import GENERATORS
 from ..topologies.loader import find_document, shipped_labs
 from . import common
-from .printing import print_trees
-from .progress import show_progress
-
-
-@click.command()
-@common.lab_argument
-@common.mode_option
-@common.protect_option
-@common.json_option
-def check(source: str, mode: str | None, protect: bool, as_json: bool) -> None:
-    """Validate a lab, and print the trees that will form and any design warnings."""
-    lab = load_lab(source, mode=mode, protect=protect)
-    with show_progress({lab.name: None}) as report:
-        network = converged_network(lab, partial(report, lab.name))
-    status, findings = (
-        network.status(),
-        [*(Finding("config", w) for w in lab.warnings), *review(network)],
-    )
-    if as_json:
-        warnings = [vars(finding) for finding in findings]
-        common.print_json(
-            {"lab": lab.name, **status, "skipped_lines": lab.skipped_lines, "warnings": warnings}
-        )
-        return
-    click.echo(f"{lab.name}: {len(lab.switches)} switches, {len(lab.links)} links\n")
-    print_trees(status)
-    for name, count in lab.skipped_lines.items():
-        click.echo(f"{name}: skipped {count} config lines that have nothing to do with bridging")
-    for finding in findings:
-        click.echo(f"warning: {finding.message}")
 
 
 @click.command()
@@ -86,4 +53,4 @@ def doctor(as_json: bool) -> int:
     return 0 if all(finding.ok for finding in findings) else common.MACHINE_LACKS
 
 
-COMMANDS = (check, labs, doctor)
+COMMANDS = (labs, doctor)

@@ -11,7 +11,7 @@ from ..controller.console.errors import CommandError
 from ..controller.service.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
-from . import controlling, inspecting, measuring, running
+from . import checking, controlling, drawing, inspecting, measuring, running
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
 
@@ -26,9 +26,11 @@ def stplab() -> None:
 
 for command in (
     *running.COMMANDS,
+    *checking.COMMANDS,
     *inspecting.COMMANDS,
     *controlling.COMMANDS,
     *measuring.COMMANDS,
+    *drawing.COMMANDS,
 ):
     stplab.add_command(command)
 

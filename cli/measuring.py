@@ -1,4 +1,4 @@
-"""Commands for campaigns and their results: sweep, bench, compare, plot."""
+"""Commands for campaigns and their results: sweep, bench, compare."""
 
 from __future__ import annotations
 
@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-from ..controller.ownership import write_atomically
-from ..experiments import comparison, load_result, plots
+from ..experiments import comparison, load_result
 from ..experiments.bench.arenas import FAULTS, TOPOLOGIES
 from ..experiments.bench.contenders import CONTENDERS
 from ..experiments.bench.journal import Journal
@@ -17,9 +16,10 @@ from ..experiments.bench.run import SUITES, Selection, run_bench
 from ..experiments.live.options import LiveOptions
 from ..experiments.run import Backend
 from ..experiments.sweep import sweep_lab
+from ..experiments.tables import format_outage
 from ..experiments.workers import Workers
 from . import common
-from .printing import format_outage, print_failures
+from .printing import print_failures
 from .printing_campaigns import print_bench, print_sweep
 from .progress import show_progress
 
@@ -142,21 +142,4 @@ def compare(old: str, new: str, as_json: bool) -> int:
     return common.FAILED if regressed else 0
 
 
-@click.command()
-@click.argument("result")
-@click.option(
-    "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
-    default="outages.svg",
-    show_default=True,
-    help="An .svg or .png file.",
-)
-def plot(result: str, out: Path) -> None:
-    """Draw a saved result's outages."""
-    if out.suffix.lower() not in (".svg", ".png"):
-        raise click.BadParameter("name an .svg or a .png file", param_hint="--out")
-    write_atomically(out, plots.plot(load_result(result), out.suffix.lower()[1:]))
-    click.echo(f"saved {out}", err=True)
-
-
-COMMANDS = (sweep, bench, compare, plot)
+COMMANDS = (sweep, bench, compare)

@@ -8,23 +8,10 @@ from typing import Iterable, Sequence
 import click
 
 from ..experiments.network import Json
+from ..experiments.story.sentences import blocked_ports
+from ..experiments.tables import event_table, format_outage, provenance
 from ..topologies.units import format_time, parse_time
-from .common import console, table
-
-
-def provenance(result: Json) -> str:
-    if result["backend"] == "sim":
-        return "simulated, not measured"
-    environment = result["environment"]
-    faster = f", timers {result['speed']:g} times faster" if result["speed"] != 1 else ""
-    return (
-        f"measured on Open vSwitch {environment['open_vswitch']},"
-        f" {environment['datapath']} datapath{faster}"
-    )
-
-
-def format_outage(seconds: float | None) -> str:
-    return "did not recover" if seconds is None else format_time(seconds)
+from .common import console, print_table, table
 
 
 def print_result(result: Json) -> None:
@@ -36,7 +23,7 @@ def print_result(result: Json) -> None:
         loops = sum(trial["loops"] for trial in trials)
         click.echo(f"converged in {format_time(statistics.median(converged))}; loops: {loops}\n")
     if trials[0]["events"] or trials[0]["probes"]:
-        _print_events(trials)
+        print_table(event_table(trials))
     else:
         print_trees(trials[0]["final"])
     for event in trials[0]["events"]:
@@ -58,39 +45,6 @@ def print_failures(results: Iterable[Json]) -> bool:
     return failed
 
 
-def _print_events(trials: list[Json]) -> None:
-    several = len(trials) > 1
-    outage = ["median outage>", "worst>"] if several else ["outage>"]
-    rows = table("at>", "event", "probe", *outage, "lost>", "duplicates>", "")
-    whole_run = [[{"at_s": 0, "action": "whole run", "target": "", **trial}] for trial in trials]
-    events = [trial["events"] for trial in trials] if trials[0]["events"] else whole_run
-    for repeats in zip(*events):
-        event = repeats[0]
-        lead = [f"{event['at_s']:g} s", f"{event['action']} {event['target']}"]
-        if not event["probes"]:
-            rows.add_row(*lead)
-        for probes in zip(*(repeat["probes"] for repeat in repeats)):
-            rows.add_row(*lead, *_probe_cells(probes, several))
-            lead = ["", ""]
-    console().print(rows)
-
-
-def _probe_cells(probes: tuple[Json, ...], several: bool) -> list[str]:
-    probe = probes[0]
-    outages = sorted((p["outage_s"] for p in probes), key=lambda s: (s is None, s))
-    shown = [outages[len(outages) // 2], outages[-1]] if several else outages
-    note = ""
-    if all(p.get("on_path") is False and not p["lost"] for p in probes):
-        note = "off this probe's path: proves nothing"
-    return [
-        f"{probe['kind']} {probe['from']} > {probe['to']}",
-        *(format_outage(outage) if probe["sent"] else "nothing sent" for outage in shown),
-        str(sum(p["lost"] for p in probes)),
-        str(sum(p["duplicates"] for p in probes)),
-        note,
-    ]
-
-
 def print_trees(status: Json) -> None:
     switches = status["switches"]
     for vlan in sorted({vlan for switch in switches.values() for vlan in switch["vlans"]}, key=int):
@@ -103,6 +57,8 @@ def print_trees(status: Json) -> None:
             for port, seen in tree["ports"].items()
         ]
         _print_rows(("switch", "root cost", "port", "role", "state", "cost"), rows)
+        if reasons := list(blocked_ports(status, vlan)):
+            click.echo("".join(f"  {reason}\n" for reason in reasons))
     if "protection" in status:
         _print_protection(status["protection"])
 

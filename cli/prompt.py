@@ -13,6 +13,8 @@ from ..controller.console.session import Session
 from ..controller.suggest import unknown
 from ..experiments.network import Network
 from ..experiments.trial import Trial
+from ..experiments.web.lab_watch import LabWatch
+from ..experiments.web.server import Door, serve_view
 from ..topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
 from ..topologies.names import LinkFinder, find_name
 from ..topologies.units import format_time
@@ -35,6 +37,7 @@ class Prompt:
         self.trial = Trial(network)
         self.nodes = [*self.lab.switches, *self.lab.hosts, *self.lab.hubs]
         self.help = _HELP
+        self.take_notices = network.take_notices
         self._editor = LineEditor(self._choices)
         self._links = LinkFinder(self.lab.links, self.nodes)
         self.words: dict[str, Callable[[list[str]], None]] = {
@@ -54,7 +57,12 @@ class Prompt:
         """A line that starts with none of the shared words."""
         raise ValueError(unknown("command or node", line.split()[0], [*self.words, *self.nodes]))
 
-    def run(self) -> None:
+    def run(self, door: Door | None) -> None:
+        if door:
+            watch = LabWatch(self.network)
+            self.take_notices = watch.take_notices
+            serve_view(door, watch)
+            click.echo(f"Live view: {door.address}")
         click.echo(
             f'{self.lab.name} is up. "wait" returns when it is ready; "help" lists the rest.'
         )
@@ -101,7 +109,7 @@ class Prompt:
         return "\n".join(f"  {word}" for word in words if word.startswith(partial_word))
 
     def print_log(self) -> None:
-        for notice in self.network.take_notices():
+        for notice in self.take_notices():
             if "log" in notice:
                 click.echo(f"{notice['switch']}: {notice['log']}")
 
@@ -143,4 +151,4 @@ class Prompt:
 
     def let_it_react(self) -> None:
         """So that the next command sees what a fault did at once."""
-        self.network.run_until(self.network.now() + 0.1)
+        self.network.run_until(self.network.now() + 0.1 * self.network.speed)

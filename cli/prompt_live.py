@@ -6,6 +6,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from ..experiments.trial import Progress
+from ..experiments.web.server import Door
 from .prompt import Prompt
 
 if TYPE_CHECKING:
@@ -32,9 +33,6 @@ class LivePrompt(Prompt):
                     node.sendInt()
                     node.waitOutput()
             raise
-
-    def let_it_react(self) -> None:
-        self.network.run_until(self.network.now() + 0.1 * self.network.options.speed)
 
 
 def _mininet_cli(network: LiveNetwork) -> Any:
@@ -63,6 +61,6 @@ def _mininet_cli(network: LiveNetwork) -> Any:
     return cli
 
 
-def run_live_prompt(network: LiveNetwork, _: Progress | None) -> None:
-    LivePrompt(network).run()
+def run_live_prompt(door: Door | None, network: LiveNetwork, _: Progress | None) -> None:
+    LivePrompt(network).run(door)
     sys.stdout.flush()

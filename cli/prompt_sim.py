@@ -27,6 +27,10 @@ class SimPrompt(Prompt):
     def prompt(self) -> str:
         return f"stplab (simulated, {self.network.now():.3f} s)> "
 
+    def handle(self, line: str) -> None:
+        with self.network.turn:  # the live view lets time pass too
+            super().handle(line)
+
     def other(self, line: str) -> None:
         words = shlex.split(line)
         if not any(words[0].lower() == host.lower() for host in self.lab.hosts):
@@ -41,10 +45,10 @@ class SimPrompt(Prompt):
 
     def _step(self, _: list[str]) -> None:
         network, limit = self.network, self.network.now() + _LONGEST_STEP
-        network.take_notices()
+        self.take_notices()
         while network.now() < limit:
             network.run_until(min(network.next_deadline, limit))
-            changes = [notice for notice in network.take_notices() if "state" in notice]
+            changes = [notice for notice in self.take_notices() if "state" in notice]
             for change in changes:
                 click.echo(
                     "{time:.3f} s  {switch} {port} is {role}, {state} in VLAN {vlan}:"

@@ -17,8 +17,10 @@ from ..experiments.live.requirements import require_live_backend
 from ..experiments.live.sandbox import run_in_sandbox
 from ..experiments.run import Backend, usable_speed
 from ..experiments.sim.network import SimNetwork
+from ..experiments.web.server import open_door
 from . import common
 from .printing import print_demo, print_failures, print_result
+from .printing_story import print_story
 from .progress import show_progress
 from .prompt_live import run_live_prompt
 from .prompt_sim import SimPrompt
@@ -53,13 +55,18 @@ def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
 @click.command()
 @common.lab_argument
 @common.trial_options
-def run(source: str, pcap: bool, out: Path | None, as_json: bool, **options: Any) -> int:
+@click.option("--explain", is_flag=True, help="Also print every change of a port, and why.")
+def run(
+    source: str, pcap: bool, explain: bool, out: Path | None, as_json: bool, **options: Any
+) -> int:
     """Play a lab's events, and measure what its probes lose."""
     lab = common.open_lab_for_trials(source, options)
     folder = common.pcap_folder(pcap, out)
     with show_progress({lab.name: None}) as report:
         result = run_lab(lab, pcap=folder, progress=partial(report, lab.name), **options)
     common.save(result, out)
+    if explain:
+        print_story(lab, result, to_stderr=as_json)
     (common.print_json if as_json else print_result)(result)
     return common.FAILED if print_failures([result]) else 0
 
@@ -71,15 +78,23 @@ def run(source: str, pcap: bool, out: Path | None, as_json: bool, **options: Any
 @common.protect_option
 @common.live_options
 @common.socket_option
+@common.web_options
 def up(
-    source: str, sim: bool, mode: str | None, protect: bool, socket: Path | None, **live: Any
+    source: str,
+    sim: bool,
+    mode: str | None,
+    protect: bool,
+    socket: Path | None,
+    web_port: int | None,
+    **live: Any,
 ) -> None:
     """Start a lab, and give a Mininet prompt."""
     lab = common.open_lab(source, mode, protect)
     common.note_foreign_bridges(lab, sim, live["speed"])
     live["speed"] = usable_speed(lab, live["speed"])
+    door = None if web_port is None else open_door(web_port, with_token=True)
     if sim:
-        SimPrompt(SimNetwork(lab)).run()
+        SimPrompt(SimNetwork(lab)).run(door)
         return
     path: Path | None = (socket or default_socket()).absolute()
     if path and is_served(path):
@@ -91,7 +106,8 @@ def up(
         path = None
     # Ctrl-C is for whatever runs at the prompt. A handler, unlike SIG_IGN, is not inherited.
     signal.signal(signal.SIGINT, lambda *_: None)
-    run_in_sandbox(lab, LiveOptions(**live, socket=path), run_live_prompt, interactive=True)
+    options = LiveOptions(**live, socket=path, inherited=(door.descriptor,) if door else ())
+    run_in_sandbox(lab, options, partial(run_live_prompt, door), interactive=True)
 
 
 COMMANDS = (demo, run, up)

@@ -17,7 +17,7 @@ from .options import Options, options_from_environment
 from .runtime import Runtime
 from .service.requests import Requests
 from .service.server import serve
-from .switch.effects import Log, Notice, PortChanged
+from .switch.effects import Log, Notice, PortChanged, TopologyChange
 from .wire.ethernet import parse_mac
 
 logger = logging.getLogger("stplab")
@@ -138,7 +138,7 @@ class SpanningTree(App):  # type: ignore[misc]
     def _publish(self, switch: str, notice: Notice, now: float) -> None:
         if isinstance(notice, Log):
             logger.info("%s: %s", switch, notice)
-        elif self.observers:
+        elif self.observers and isinstance(notice, (PortChanged, TopologyChange)):
             dpid = self.runtime.driver.dpid_of(switch)
             if isinstance(notice, PortChanged):
                 self._outgoing.append(EventPortStateChange(switch, dpid, notice))

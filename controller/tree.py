@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Generic, Mapping, Tuple, TypeVar, Union
 
+from .causes import Cause, Expired, RootPath, Standing, Trigger
 from .timers import Timers
 from .wire.bpdu import Times, Vector
 from .wire.tree_frames import TreeMessage
@@ -40,6 +41,14 @@ class Inconsistency(str, Enum):
     LOOP = "loop"
     PVID = "pvid"
     TYPE = "type"
+
+
+INCONSISTENCIES = {
+    Inconsistency.ROOT: "root guard heard a superior BPDU on it",
+    Inconsistency.LOOP: "loop guard found that its BPDUs have stopped",
+    Inconsistency.PVID: "the two ends of its trunk have different native VLANs",
+    Inconsistency.TYPE: "it is an access port, and faces a trunk",
+}
 
 
 @dataclass(frozen=True)
@@ -133,7 +142,7 @@ Port = TypeVar("Port", bound=TreePort)
 
 
 class Tree(ABC, Generic[Port]):
-    """The switch sets `now`, calls one input, then collects `events` and `changed`."""
+    """The switch sets `now` and `trigger`, calls one input, then collects `events` and `changed`."""
 
     protocol: str
 
@@ -147,8 +156,10 @@ class Tree(ABC, Generic[Port]):
         self.times = config.times
         self.timers: Timers[Tuple[str, int]] = Timers()
         self.events: list[TreeEvent] = []
-        self.changed: dict[int, str] = {}
-        self.cause = ""
+        self.changed: dict[int, Cause] = {}
+        self.reason = ""
+        self.trigger: Trigger = None
+        self.root_cause = Cause("it has heard of no better bridge yet")
         self.counters: Counter[str] = Counter()
         self.short_ageing = False
         self.last_change_at = now
@@ -162,7 +173,7 @@ class Tree(ABC, Generic[Port]):
     def add_port(self, number: int, config: PortConfig) -> None: ...
 
     @abstractmethod
-    def remove_port(self, number: int) -> None: ...
+    def remove_port(self, number: int, has_link: bool) -> None: ...
 
     @abstractmethod
     def receive(self, number: int, message: TreeMessage) -> None: ...
@@ -190,13 +201,13 @@ class Tree(ABC, Generic[Port]):
     def resume(self, memories: Mapping[int, PortMemory]) -> None:
         """Put ports that have just been added back as a former controller left them."""
         self.events.clear()
-        self.cause = "the controller took up the switch's tables"
+        self.reason = "the controller took up the switch's tables"
         for number in memories.keys() & self.ports.keys():
             port, memory = self.ports[number], memories[number]
             port.edge, port.speaks_legacy = memory.edge, memory.speaks_legacy
             port.received, port.received_times = memory.received, memory.times
             self.resume_port(port, memory)
-            self.changed[number] = self.cause
+            self.changed[number] = Cause(self.reason)
         self.configure(self.config, {})
 
     def resume_port(self, port: Port, memory: PortMemory) -> None:
@@ -216,11 +227,39 @@ class Tree(ABC, Generic[Port]):
         """What this bridge would say on the port as its designated bridge."""
         return Vector(self.root_id, self.root_cost, self.config.bridge_id, port.config.port_id)
 
-    def move(self, port: TreePort, role: Role, state: State) -> None:
+    def standing(self, port: TreePort) -> Standing:
+        uplink = self.root_port
+        best = (uplink.config.name, path_through(uplink)) if uplink else ("", None)
+        return Standing(self.offer(port), port.received, port.config.cost, *best)
+
+    def choose_root(self, port: Port | None) -> None:
+        """Reach the root through this port, or be the root."""
+        root = path_through(port)[:2] if port else (self.config.bridge_id, 0)
+        if root != (self.root_id, self.root_cost):
+            self.root_cause = Cause(self.reason, self.trigger)
+        self.root_port, (self.root_id, self.root_cost) = port, root
+
+    def note_departure(self, port: TreePort, has_link: bool) -> None:
+        subject = "its root port " * (port is self.root_port) + port.config.name
+        self.reason = f"{subject} {'left the tree' if has_link else 'lost carrier'}"
+
+    def note_expiry(self, port: TreePort, timer: str, reason: str) -> None:
+        self.reason, self.trigger = reason, Expired(port.config.name, timer)
+
+    def note_inconsistency(self, inconsistency: Inconsistency | None) -> None:
+        self.reason = INCONSISTENCIES[inconsistency] if inconsistency else "it is consistent again"
+
+    def guard_remark(self, port: TreePort) -> str:
+        """Loop guard acts in the midst of another input, whose reason does not mention it."""
+        guarded = port.inconsistency is Inconsistency.LOOP
+        return ", and loop guard keeps it closed" if guarded else ""
+
+    def move(self, port: TreePort, role: Role, state: State, because: str = "") -> None:
+        """`because` continues the input's reason, with what it means for this port."""
         if (role, state) != (port.role, port.state):
             port.forward_transitions += state is State.FORWARDING and port.state is not state
             port.role, port.state = role, state
-            self.changed[port.number] = self.cause
+            self.changed[port.number] = Cause(self.reason + because, self.trigger)
 
     def transmit(self, port: TreePort, message: TreeMessage) -> None:
         port.bpdus_sent += 1
@@ -239,7 +278,7 @@ class Tree(ABC, Generic[Port]):
             self.events.append(LoopGuardBlocked(port.number))
 
 
-def path_through(port: TreePort) -> tuple[int, int, int, int, int]:
+def path_through(port: TreePort) -> RootPath:
     """The root path priority vector of a port that holds received information."""
     assert port.received is not None
     root, cost, bridge, sender = port.received

@@ -7,6 +7,7 @@ import io
 from typing import Iterator
 from xml.etree import ElementTree
 
+from ..topologies.problems import printable
 from .network import Json
 
 _PROBE_COLUMNS = ("from", "to", "kind", "outage_s", "sent", "lost", "duplicates", "on_path")
@@ -70,7 +71,7 @@ def as_junit(result: Json) -> bytes:
         f"trial {n}": trial["failures"] for n, trial in enumerate(result.get("trials", []), start=1)
     }
     cases.update({t["target"]: [t["measured"]] * (not t["met"]) for t in result.get("targets", [])})
-    name = _printable(f"{result['lab']} ({result['backend']})")
+    name = printable(f"{result['lab']} ({result['backend']})")
     failed = str(sum(map(bool, cases.values())))
     suites = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(
@@ -79,10 +80,6 @@ def as_junit(result: Json) -> bytes:
     for case, failures in cases.items():
         element = ElementTree.SubElement(suite, "testcase", classname=name, name=case)
         if failures:
-            failure = ElementTree.SubElement(element, "failure", message=_printable(failures[0]))
-            failure.text = "\n".join(map(_printable, failures))
+            failure = ElementTree.SubElement(element, "failure", message=printable(failures[0]))
+            failure.text = "\n".join(map(printable, failures))
     return bytes(ElementTree.tostring(suites, encoding="utf-8", xml_declaration=True))
-
-
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else "?" for c in text)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Iterator, NamedTuple, Sequence
 
-from ..topologies.model import Event
+from ..topologies.model import Event, Link
 
 if TYPE_CHECKING:
     from .network import Network
+
+REPAIRS = {"down": "up", "silence": "mend", "one-way": "mend", "power-off": "power-on"}
 
 
 @dataclass(frozen=True)
@@ -20,50 +22,81 @@ class LinkChange:
     passes: tuple[bool, bool]
 
 
-class Faults:
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        self._links = network.lab.links
-        self._unplugged = {index for index, link in enumerate(self._links) if not link.starts_up}
-        self._down = set(self._unplugged)
-        self._powerless: set[str] = set()
-        self._lossy: set[tuple[int, int]] = set()
-        self.changes: list[LinkChange] = []
+class Move(NamedTuple):
+    """One end of a link gains or loses its carrier, or else what it sends."""
 
-    def apply(self, event: Event) -> None:
-        if event.action == "controller":
-            self._network.order_controller(event.target)
-        elif event.link is None:
-            mark = self._powerless.add if event.action == "power-off" else self._powerless.discard
+    link: int
+    side: int
+    of_carrier: bool
+    works: bool
+
+
+class FaultState:
+    def __init__(self, links: Sequence[Link]) -> None:
+        self._links = links
+        self._unplugged = {index for index, link in enumerate(links) if not link.starts_up}
+        self._down = set(self._unplugged)
+        self._lossy: set[tuple[int, int]] = set()
+        self.powerless: set[str] = set()
+
+    def moves(self, event: Event) -> Iterator[Move]:
+        """Takes up an event on a link or a switch, a move at a time."""
+        if event.link is None:
+            mark = self.powerless.add if event.action == "power-off" else self.powerless.discard
             mark(event.target)
             for index, link in enumerate(self._links):
                 for side in (side for side in (0, 1) if link.ends[side].node == event.target):
-                    self._update_carrier(index, side)
+                    yield from self._update_carrier(index, side)
         elif event.action in ("down", "up"):
             (self._unplugged.add if event.action == "down" else self._unplugged.discard)(event.link)
-            self._update_carrier(event.link, event.side)
+            yield from self._update_carrier(event.link, event.side)
         else:
             for side in (event.side,) if event.action == "one-way" else (0, 1):
-                self._set_loss(event.link, side, event.action != "mend")
+                yield from self._set_loss(event.link, side, event.action != "mend")
 
     def failed_links(self) -> set[int]:
         return self._down | {link for link, _ in self._lossy}
 
-    def _update_carrier(self, link: int, side: int) -> None:
-        powerless = any(end.node in self._powerless for end in self._links[link].ends)
+    def passes(self, link: int) -> tuple[bool, bool]:
+        up = link not in self._down
+        return up and (link, 0) not in self._lossy, up and (link, 1) not in self._lossy
+
+    def fault_on(self, link: int) -> str | None:
+        """By the name of the event that would cause it."""
+        return (
+            "down" if link in self._down else ("silence", "one-way", None)[sum(self.passes(link))]
+        )
+
+    def _update_carrier(self, link: int, side: int) -> Iterator[Move]:
+        powerless = any(end.node in self.powerless for end in self._links[link].ends)
         down = powerless or link in self._unplugged
         if down != (link in self._down):
             (self._down.add if down else self._down.discard)(link)
-            self._note(link)
-            self._network.set_cable(link, side, not down)
+            yield Move(link, side, of_carrier=True, works=not down)
 
-    def _set_loss(self, link: int, side: int, lossy: bool) -> None:
+    def _set_loss(self, link: int, side: int, lossy: bool) -> Iterator[Move]:
         if lossy != ((link, side) in self._lossy):
             (self._lossy.add if lossy else self._lossy.discard)((link, side))
-            self._note(link)
-            self._network.set_loss(link, side, lossy)
+            yield Move(link, side, of_carrier=False, works=not lossy)
 
-    def _note(self, link: int) -> None:
-        up = link not in self._down
-        passes = up and (link, 0) not in self._lossy, up and (link, 1) not in self._lossy
-        self.changes.append(LinkChange(self._network.now(), link, passes))
+
+class Faults(FaultState):
+    def __init__(self, network: Network) -> None:
+        super().__init__(network.lab.links)
+        self._network = network
+        self.applied: list[tuple[float, Event]] = []
+        self.changes: list[LinkChange] = []
+
+    def apply(self, event: Event) -> None:
+        network = self._network
+        with network.turn:
+            self.applied.append((network.now(), event))
+            if event.action == "controller":
+                network.order_controller(event.target)
+                return
+            for link, side, of_carrier, works in self.moves(event):
+                self.changes.append(LinkChange(network.now(), link, self.passes(link)))
+                if of_carrier:
+                    network.set_cable(link, side, works)
+                else:
+                    network.set_loss(link, side, not works)

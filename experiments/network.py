@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from abc import ABC, abstractmethod
 from typing import Any, Dict, Sequence
 
@@ -20,12 +21,16 @@ class MachineError(Exception):
 class Network(ABC):
     """A running lab. Times are protocol seconds, on a clock that starts anywhere."""
 
+    simulated = False
+    speed = 1.0
     # How long before an event a probe may have left and still be lost to it.
     probe_flight_time = 0.0
     foreign_sampling_time = 0.0
 
     def __init__(self, lab: Lab) -> None:
         self.lab = lab
+        # Held to apply a fault or take notices, since the live view does both from its own threads.
+        self.turn = threading.RLock()
         self.faults = Faults(self)
         self.captures: Captures | None = None
 
@@ -70,7 +75,7 @@ class Network(ABC):
 
     @abstractmethod
     def take_notices(self) -> list[Json]:
-        """Port changes and log lines since the last call."""
+        """What the switches have reported since the last call."""
 
     @abstractmethod
     def environment(self) -> Json: ...

@@ -9,6 +9,7 @@ import os
 import platform
 from importlib import metadata
 from pathlib import Path
+from typing import Iterator
 
 from ..controller.ownership import write_atomically
 from ..topologies.model import Lab
@@ -65,20 +66,40 @@ def save_result(result: Json, folder: Path) -> Path:
 def load_result(path: str | os.PathLike[str]) -> Json:
     """Read a result file, or the one in a folder. Raises `LabError` if it is not one."""
     file = Path(path) / RESULT_NAME if os.path.isdir(path) else Path(path)
+    return _checked(_read_json(file), str(file))
+
+
+def load_results(path: str) -> Iterator[tuple[str, Json]]:
+    """Each with its place. A demo is several results: in one file, or in a folder each."""
+    file = Path(path) / RESULT_NAME if os.path.isdir(path) else Path(path)
+    inner = [] if file.exists() else sorted(Path(path).glob(f"*/{RESULT_NAME}"))
+    for found in inner or [file]:
+        document = _read_json(found)
+        if isinstance(document, dict) and isinstance(document.get("results"), list):
+            for number, result in enumerate(document["results"], start=1):
+                yield f"{found}, result {number}", _checked(result, str(found))
+        else:
+            yield str(found), _checked(document, str(found))
+
+
+def _read_json(file: Path) -> object:
     try:
-        result = json.loads(read_text(file, _LARGEST_RESULT))
+        return json.loads(read_text(file, _LARGEST_RESULT))
     except (ValueError, RecursionError) as error:
         message = "is not JSON: name a file that --out or --json wrote"
         raise refuse(str(file), message, getattr(error, "lineno", None)) from None
+
+
+def _checked(result: object, place: str) -> Json:
     if not isinstance(result, dict) or "format" not in result:
-        raise refuse(str(file), "is not a result: name a file that --out or --json wrote")
+        raise refuse(place, "is not a result: name a file that --out or --json wrote")
     if result["format"] != FORMAT:
-        raise refuse(str(file), f"has format {result['format']}, not {FORMAT}: upgrade stplab")
+        raise refuse(place, f"has format {result['format']}, not {FORMAT}: upgrade stplab")
     try:
         for outages in series(result).values():
             ranked([*outages, 0.0])
         _ = result["lab"], result["backend"], result["speed"], result["environment"]
     except (KeyError, TypeError, AttributeError):
         message = "is not a whole result of run, sweep or bench: name one that --out wrote"
-        raise refuse(str(file), message) from None
+        raise refuse(place, message) from None
     return result

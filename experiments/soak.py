@@ -6,9 +6,9 @@ import random
 from dataclasses import replace
 
 from ..topologies.model import Event
+from .faults import REPAIRS
 from .network import Json, Network
 from .probe_log import ProbeLog
-from .sweep import REPAIRS
 from .trial import Progress, Trial
 
 _MOST_FAULTS_AT_ONCE = 2

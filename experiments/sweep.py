@@ -11,6 +11,7 @@ from functools import partial
 from ..topologies.model import Event, Lab, Probe
 from ..topologies.problems import refuse
 from ..topologies.resolved import resolved_document
+from .faults import REPAIRS
 from .history import History
 from .network import Json
 from .prediction import converged_network
@@ -18,7 +19,6 @@ from .run import HELLO, Backend, run_scripts
 from .trial import Progress, Trial
 from .workers import Workers
 
-REPAIRS = {"down": "up", "silence": "mend", "one-way": "mend", "power-off": "power-on"}
 MOST_PAIRS = 32
 
 # Each batch has a network of its own, so a result does not depend on how batches are spread.
@@ -120,6 +120,8 @@ def _merge(parts: list[Json]) -> Json:
         **parts[0],
         "events": [],
         "timeline": [],
+        "roots": [],
+        "protection": [],
         "loops": 0,
         "duration_s": 0.0,
         "failures": [],
@@ -136,11 +138,17 @@ def _merge(parts: list[Json]) -> Json:
                     merged["failures"].append(
                         f"{pair} did not recover after {event['action']} {event['target']}"
                     )
-        for key in ("events", "timeline"):
-            kept = [entry for entry in part[key] if not offset or entry["at_s"] >= 0]
-            merged[key] += [{**entry, "at_s": round(entry["at_s"] + offset, 6)} for entry in kept]
+        for key in ("events", "timeline", "roots", "protection"):
+            merged[key] += [_put_off(e, offset) for e in part[key] if not offset or e["at_s"] >= 0]
         merged["loops"] += part["loops"]
         merged["failures"] += part["failures"]
         merged["duration_s"] = round(offset + part["duration_s"], 6)
         merged["final"] = part["final"]
     return merged
+
+
+def _put_off(entry: Json, offset: float) -> Json:
+    times: Json = {
+        key: round(entry[key] + offset, 6) for key in ("at_s", "played_s") if key in entry
+    }
+    return {**entry, **times}

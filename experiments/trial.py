@@ -102,8 +102,14 @@ class Trial:
             ],
             "events": self._measure(history, logs, origin),
             "final": final,
-            "timeline": [_relative(notice, origin) for notice in self._notices],
+            "timeline": self._noted("state", "log"),
+            "roots": self._noted("root_cost"),
+            "protection": self._noted("pinned", "protects"),
         }
+
+    def _noted(self, *keys: str) -> list[Json]:
+        wanted = (notice for notice in self._notices if any(key in notice for key in keys))
+        return [timed_from(self.origin, notice) for notice in wanted]
 
     def wait(self, until: float) -> None:
         while (now := self.network.now()) < until:
@@ -148,11 +154,15 @@ class Trial:
 
     def _measure(self, history: History, logs: list[ProbeLog], origin: float) -> list[Json]:
         measured = [played for played in self._played if not played.event.only_looks]
-        entries = []
-        for played in self._played:
-            event = played.event
-            entry = {"at_s": event.at, "action": event.action, "target": event.target}
-            entries.append({**entry, **played.output, "probes": []})
+        entries = [
+            {
+                **describe_event(played.event),
+                "played_s": round(played.time - origin, 6),
+                **played.output,
+                "probes": [],
+            }
+            for played in self._played
+        ]
         by_event = {id(played): entry for played, entry in zip(self._played, entries)}
         # Events of the same moment are one failure, and share its figures.
         moments = {played.event.at: played.time for played in reversed(measured)}
@@ -195,6 +205,12 @@ def _describe(probe: Probe) -> Json:
     return {"from": probe.source, "to": probe.target, "kind": probe.kind}
 
 
-def _relative(notice: Json, origin: float) -> Json:
-    fields = {key: value for key, value in notice.items() if key not in ("time", "wires", "tagged")}
+def describe_event(event: Event) -> Json:
+    link = {"link": event.link, "side": event.side} if event.link is not None else {}
+    commands = {"commands": list(event.commands)} if event.commands else {}
+    return {"at_s": event.at, "action": event.action, "target": event.target, **link, **commands}
+
+
+def timed_from(origin: float, notice: Json) -> Json:
+    fields = {key: value for key, value in notice.items() if key not in ("time", "at_s")}
     return {"at_s": round(notice["time"] - origin, 6), **fields}

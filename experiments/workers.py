@@ -52,11 +52,11 @@ def _call(task: Task[T]) -> T:
 
 def _in_processes(tasks: Sequence[Task[T]], jobs: int) -> Iterator[T]:
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(min(jobs, len(tasks)), context, _end_with_parent) as pool:
+    with ProcessPoolExecutor(min(jobs, len(tasks)), context, end_with_parent) as pool:
         yield from pool.map(_call, tasks)
 
 
-def _end_with_parent() -> None:
+def end_with_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     parent = multiprocessing.parent_process()
     assert parent is not None

@@ -13,7 +13,7 @@ FOLDERS = ["controller", "topologies", "experiments", "cli"]
 # A module may import from its own layer and from those before it.
 LAYERS = [
     "controller.wire controller.timers controller.suggest controller.ownership",
-    "controller.tree",
+    "controller.tree controller.causes",
     "controller.stp controller.rstp",
     "controller.switch",
     "controller.console controller.fabric",

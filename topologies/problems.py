@@ -8,6 +8,11 @@ from typing import Iterable
 _MOST_SHOWN = 100
 
 
+def printable(text: str) -> str:
+    """What a file contains must not reach a terminal, or XML, as control codes."""
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
 @dataclass(frozen=True)
 class Problem:
     file: str
@@ -16,8 +21,7 @@ class Problem:
 
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}:{self.line}"
-        # What a file contains must not reach a terminal as control codes.
-        return "".join(c if c.isprintable() else "?" for c in f"{place}: {self.message}")
+        return printable(f"{place}: {self.message}")
 
 
 class LabError(Exception):

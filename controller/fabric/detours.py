@@ -7,7 +7,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Collection, Iterator, Tuple
 
-from ..switch.effects import Effect, SetDetourHop, SetFailover
+from ..switch.effects import DetourChanged, Effect, SetDetourHop, SetFailover
 
 Socket = Tuple[str, int]
 Cable = Tuple[Socket, Socket]
@@ -35,6 +35,7 @@ class Detours:
     def __init__(self) -> None:
         self.planned: dict[Cable, Detour] = {}
         self.effects: defaultdict[str, list[Effect]] = defaultdict(list)
+        self.news: list[DetourChanged] = []
         self._labels = itertools.cycle(range(0, MOST_LABELS, 2))
         self._in_use: set[int] = set()
 
@@ -46,6 +47,7 @@ class Detours:
             if not (cable in working or cable in carrying) or not detour.runs_over(working):
                 self._in_use.remove(self.planned.pop(cable).label)
                 self._emit(cable, detour, present=False)
+                self.news.append(DetourChanged(cable[0], ()))
         graph = networkx.MultiGraph(
             [(one[0], other[0], (one, other), {}) for one, other in sorted(working)]
         )
@@ -65,6 +67,7 @@ class Detours:
                 self._in_use.add(label)
                 self.planned[cable] = Detour(label, tuple(hops))
                 self._emit(cable, self.planned[cable], present=True)
+                self.news.append(DetourChanged(cable[0], tuple(near for near, _ in hops)))
 
     def repeat_for(self, switch: str) -> None:
         for cable, detour in self.planned.items():

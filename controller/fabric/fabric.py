@@ -9,6 +9,7 @@ from ..switch.status import switch_status
 from ..switch.switch import Switch
 from ..switch.warden import Endpoint
 from ..timers import NEVER, Timers
+from ..wire.ethernet import format_mac
 from .interlock import Interlock
 from .plan import Plan
 from .protection import Protection
@@ -80,6 +81,28 @@ class Fabric:
             "switches": {name: switch_status(switch) for name, switch in self.switches.items()},
         }
 
+    def wiring(self) -> dict[str, Any]:
+        """Every switch's physical ports, and the sets of them that BPDUs have shown to be joined."""
+        segments = {
+            tuple(sorted((end.switch, self._wires(end)) for end in segment))
+            for segment in self.interlock.links.segments()
+        }
+        return {
+            "switches": {
+                name: {
+                    "mac": format_mac(switch.mac),
+                    "ports": [[n, port.spec.name] for n, port in sorted(switch.physical.items())],
+                }
+                for name, switch in self.switches.items()
+            },
+            "segments": sorted(segments),
+        }
+
+    def _wires(self, endpoint: Endpoint) -> tuple[int, ...]:
+        switch = self.switches.get(endpoint.switch)
+        port = switch.bridge_ports.get(endpoint.port) if switch else None
+        return tuple(member.number for member in port.members) if port else ()
+
     def _settle(self, switches: list[Switch], now: float) -> Work:
         work: Work = {}
         while True:
@@ -109,6 +132,12 @@ class Fabric:
             )
             touched.add(name)
         rules.clear()
+        for news in (self.protection.news, self.protection.detours.news):
+            if news and self.switches:  # it is no one switch's, and any may pass it on
+                messenger = min(touched or self.switches)
+                self.switches[messenger].outbox.notices += news
+                touched.add(messenger)
+                news.clear()
         return [self.switches[name] for name in sorted(touched)]
 
     def _follow_up(self, now: float) -> list[Switch]:

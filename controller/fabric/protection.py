@@ -11,7 +11,7 @@ import importlib
 from enum import Enum
 from typing import Any, Callable, Iterable, Mapping
 
-from ..switch.effects import Gate, Log
+from ..switch.effects import Gate, Log, PinChanged
 from ..switch.ports import FIRST_BUNDLE
 from ..switch.switch import Switch
 from ..switch.vlan import Vlan
@@ -42,6 +42,7 @@ class Protection(Interlock):
         importlib.import_module("networkx")  # now, and not in the midst of a failover
         self.detours = Detours()
         self.phase = Phase.FOLLOWING
+        self.news: list[PinChanged] = []
         self.review_at = NEVER
         self._switches = switches
         self._ruled_out = ruled_out
@@ -210,6 +211,12 @@ class Protection(Interlock):
             if self._pin_again
             else "The protected tree is given up until the protocol has settled"
         )
+        why = (
+            "the protocol has a complete tree again"
+            if self._pin_again
+            else "its tree is beyond repair"
+        )
+        self.news.append(PinChanged(False, why))
         for name in sorted({end.switch for end in ends if end.switch in self._switches})[:1]:
             self._switches[name].log(Log("PROTECT", 5, "HANDOVER", text))
         return self._release(filter(self._is_out_of_line, ends), now) | self._flush(now)
@@ -228,6 +235,7 @@ class Protection(Interlock):
         segments, self._newcomers = self.links.segments(), False
         self.phase, self._pinned = Phase.PINNED, set().union(*segments)
         self._pinned_tree = _open_parts(segments, self._forwards)
+        self.news.append(PinChanged(True, "the protocol is at rest"))
 
     def _vlan(self, end: Endpoint) -> Vlan | None:
         switch = self._switches.get(end.switch)

@@ -13,7 +13,7 @@ from ..console.session import Session
 from ..fabric.fabric import Fabric, Work
 from ..fabric.memory import Memory, forwarding_ports, recall, remember, settings_from
 from ..fabric.plan import Plan, SwitchPlan
-from ..switch.effects import Log, Notice, PortChanged, TopologyChange
+from ..switch.effects import NOTICES, Notice
 from ..switch.ports import PortSpec
 from ..switch.switch import Switch
 from ..timers import Timers
@@ -232,9 +232,8 @@ class Driver:
 
     def session(self, client: int, name: str) -> Session:
         switch = self.fabric.switches[name]
-        if (client, name) not in self._sessions or self._sessions[
-            client, name
-        ].switch is not switch:
+        known = self._sessions.get((client, name))
+        if known is None or known.switch is not switch:
             self._sessions[client, name] = Session(switch)
             if len(self._sessions) > _MOST_SESSIONS:
                 del self._sessions[next(iter(self._sessions))]
@@ -284,7 +283,7 @@ class Driver:
             self._by_name[name].channel.submit(effects)
         for name, effects in work.items():
             for effect in effects:
-                if isinstance(effect, (PortChanged, TopologyChange, Log)):
+                if isinstance(effect, NOTICES):
                     for listener in self.listeners:
                         listener(name, effect, now)
 

@@ -38,24 +38,25 @@ class RstpTree(Tree[RstpPort]):
         self._awake: dict[int, RstpPort] = {}
 
     def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
-        self.config, self.cause, self.reselect = config, "the settings changed", True
+        self.config, self.reason, self.reselect = config, "the settings changed", True
         for number, changed in ports.items():
             self.ports[number].reconfigure(changed)
         self._run(*(self.ports[number] for number in ports))
 
     def add_port(self, number: int, config: PortConfig) -> None:
         port = self.ports[number] = RstpPort(number, config, self.now, self.timers)
-        self.cause = "its link came up" + (" and it is an edge port" if port.edge else "")
+        self.reason = "its link came up" + (" and it is an edge port" if port.edge else "")
         self.move(port, Role.DESIGNATED, State.DISCARDING)
         port.start(FD_WHILE, self.now + self.times.forward_delay)
         protocol_migration.check_rstp(self, port)
         port_information.update(self, port)
         self._run(port)
 
-    def remove_port(self, number: int) -> None:
+    def remove_port(self, number: int, has_link: bool) -> None:
         port = self.ports.pop(number)
         port.stop_timers()
-        self.cause, self.reselect = f"{port.config.name} lost its link", port.received is not None
+        self.note_departure(port, has_link)
+        self.reselect = port.received is not None
         self._run(*(uplink for uplink in self.uplinks if uplink is not port))
 
     def resume_port(self, port: RstpPort, memory: PortMemory) -> None:
@@ -83,16 +84,18 @@ class RstpTree(Tree[RstpPort]):
         if inconsistency and port.received:
             port.received, self.reselect = None, True
         port.start(FD_WHILE, self.now + self.times.forward_delay)
-        self.cause = f"it is {inconsistency.value}-inconsistent" if inconsistency else "it is sound"
+        self.note_inconsistency(inconsistency)
         self._run(port)
 
     def receive(self, number: int, message: TreeMessage) -> None:
         if not isinstance(message, RootLinkQuery):
             port = self.ports[number]
+            self.reason = f"a BPDU arrived on {port.config.name}"
             port_receive.receive(self, port, message)
             self._run(port)
 
     def restart_migration(self, number: int) -> None:
+        self.reason = "it was told to look for RSTP again"
         protocol_migration.check_rstp(self, self.ports[number])
         self._run(self.ports[number])
 
@@ -104,7 +107,7 @@ class RstpTree(Tree[RstpPort]):
             elif timer == TX_TICK:
                 port_transmit.second_passed(self, port)
             else:
-                self.cause = f"the {timer} timer ran out on {port.config.name}"
+                self.note_expiry(port, timer, f"the {timer} timer ran out on {port.config.name}")
                 self.wake(port)
             if self._awake:
                 self._run()

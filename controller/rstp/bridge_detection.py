@@ -16,7 +16,9 @@ def step(tree: RstpTree, port: RstpPort) -> bool:
     if port.edge or not unanswered or not port.config.auto_edge or port.inconsistency:
         return False
     port.edge, port.proposing = True, False
-    tree.cause = "no bridge answered its proposal, so it is an edge port"
+    tree.note_expiry(
+        port, EDGE_DELAY_WHILE, "no bridge answered its proposal, so it is an edge port"
+    )
     if port.bpdus_received:
         # The hosts of this segment were reached through the bridge that has gone.
         topology_change.announce(tree, port)

@@ -22,11 +22,11 @@ def select_roles(tree: RstpTree) -> None:
         if port.received and port.received.root < own and not same_bridge(port.received.bridge, own)
     ]
     before = tree.root_id, tree.root_cost, tree.times
-    tree.root_port = best = min(candidates, key=path_through, default=None)
+    best = min(candidates, key=path_through, default=None)
+    tree.choose_root(best)
     if best is None:
-        tree.root_id, tree.root_cost, tree.times = own, 0, tree.config.times
+        tree.times = tree.config.times
     else:
-        tree.root_id, tree.root_cost = path_through(best)[:2]
         age = round(best.received_times.message_age + 1)
         tree.times = best.received_times._replace(message_age=age)
     tree.uplinks = []

@@ -29,12 +29,12 @@ def enter_role(tree: RstpTree, port: RstpPort, role: Role) -> None:
     if blocked:
         port.stop(FD_WHILE)
     port.disputed = False
-    tree.move(port, role, State.DISCARDING if blocked else port.state)
+    tree.move(port, role, State.DISCARDING if blocked else port.state, tree.guard_remark(port))
 
 
 def step(tree: RstpTree, port: RstpPort) -> bool:
     if port.inconsistency and port.learning:
-        _discard(tree, port)
+        _discard(tree, port, tree.guard_remark(port))
         return True
     if port.role is Role.DESIGNATED:
         return _designated(tree, port)
@@ -68,7 +68,7 @@ def _root(tree: RstpTree, port: RstpPort) -> bool:
     elif port.forwarding and port.re_root:  # REROOTED
         port.re_root = False
     elif not port.forwarding and not port.inconsistency and _root_may_advance(tree, port):
-        _advance(tree, port)
+        _advance(tree, port, ", and RSTP opens a new root port at once" * port.running(FD_WHILE))
     else:
         return False
     return True
@@ -101,7 +101,7 @@ def _designated(tree: RstpTree, port: RstpPort) -> bool:
         port.re_root = False
         tree.wake(*filter(None, [tree.root_port]))
     elif port.disputed or (port.learning and not port.edge and (port.sync or recent_root)):
-        _discard(tree, port)
+        _discard(tree, port, ", so it must wait for a new agreement" * (not port.disputed))
     elif port.forwarding or port.inconsistency or recent_root:
         return False
     elif port.agreed or port.edge or not port.running(FD_WHILE):
@@ -117,16 +117,16 @@ def _all_synced(tree: RstpTree) -> bool:
     return all(port.synced for port in tree.ports.values() if port is not tree.root_port)
 
 
-def _discard(tree: RstpTree, port: RstpPort) -> None:
+def _discard(tree: RstpTree, port: RstpPort, because: str) -> None:
     port.disputed = False
     port.start(FD_WHILE, tree.now + tree.times.forward_delay)
-    tree.move(port, port.role, State.DISCARDING)
+    tree.move(port, port.role, State.DISCARDING, because)
 
 
-def _advance(tree: RstpTree, port: RstpPort) -> None:
+def _advance(tree: RstpTree, port: RstpPort, because: str = "") -> None:
     if port.learning:
         port.stop(FD_WHILE)
-        tree.move(port, port.role, State.FORWARDING)
+        tree.move(port, port.role, State.FORWARDING, because)
     else:
         port.start(FD_WHILE, tree.now + tree.times.forward_delay)
         tree.move(port, port.role, State.LEARNING)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import socket
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -47,11 +48,13 @@ class Client:
                 ' "stplab controller", or name its socket with --socket'
             ) from None
         self._lines = self._socket.makefile("rb")
+        self._asking = threading.Lock()
 
     def ask(self, request: str, **fields: Any) -> dict[str, Any]:
         try:
-            self._socket.sendall(json.dumps({"request": request, **fields}).encode() + b"\n")
-            reply: dict[str, Any] = json.loads(self._lines.readline())
+            with self._asking:
+                self._socket.sendall(json.dumps({"request": request, **fields}).encode() + b"\n")
+                reply: dict[str, Any] = json.loads(self._lines.readline())
         except (OSError, ValueError):
             raise ControllerUnreachable(
                 f"the controller at {self._path} stopped answering. See its log"

@@ -9,7 +9,8 @@ from ..clock import Clock
 from ..console.errors import CommandError
 from ..openflow.driver import Driver
 from ..suggest import unknown
-from ..switch.effects import Log, Notice, PortChanged
+from ..switch.effects import Notice, Recorded, TopologyChange
+from ..switch.notice_data import notice_json
 
 Json = Dict[str, Any]
 
@@ -25,7 +26,7 @@ class Requests:
         self._driver = driver
         self._clock = clock
         self._feed = feed
-        self._notices: deque[tuple[float, str, Notice]] = deque(maxlen=_REMEMBERED_NOTICES)
+        self._notices: deque[tuple[float, str, Recorded]] = deque(maxlen=_REMEMBERED_NOTICES)
         self._notice_count = 0
         driver.listeners.append(self._remember)
 
@@ -34,6 +35,7 @@ class Requests:
         handlers: dict[str, Callable[[], Json]] = {
             "ready": self._ready,
             "status": self._status,
+            "wiring": self._driver.fabric.wiring,
             "notices": lambda: self._notices_since(_field(request, "since", int)),
             "question": lambda: self._question(client, self._switch(request), request),
             "exec": lambda: self._execute(client, self._switch(request), request),
@@ -49,7 +51,7 @@ class Requests:
             return {"refused": str(error), "word": error.word}
 
     def _remember(self, switch: str, notice: Notice, now: float) -> None:
-        if isinstance(notice, (PortChanged, Log)):
+        if not isinstance(notice, TopologyChange):
             self._notices.append((now + self._clock.skipped, switch, notice))
             self._notice_count += 1
 
@@ -89,13 +91,6 @@ class Requests:
             "prompt": self._driver.session(client, switch).prompt,
             "switch": switch,
         }
-
-
-def notice_json(time: float, switch: str, notice: Notice) -> Json:
-    entry: Json = {"time": time, "switch": switch}
-    if isinstance(notice, PortChanged):
-        return {**entry, **vars(notice), "role": notice.role.value, "state": notice.state.value}
-    return {**entry, "log": str(notice)}
 
 
 def _field(request: Any, name: str, kind: type) -> Any:

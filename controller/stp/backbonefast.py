@@ -39,7 +39,7 @@ class BackboneFast:
         for path in paths:
             self._send(path, RootLinkQuery(False, tree.offer(path), tree.config.times))
         if not paths:
-            self._expire(port)
+            self._expire(port, "has no other path to ask about")
 
     def forget(self, port: StpPort) -> None:
         self._doubts.pop(port, None)
@@ -78,16 +78,17 @@ class BackboneFast:
             doubt.unanswered.remove(path)
             positive = reachable_root == doubt.root
             if not positive and path.received and path.received.root == doubt.root:
-                tree.cause = f"BackboneFast found no root behind {path.config.name}"
+                tree.reason = f"BackboneFast's query found no root behind {path.config.name}"
                 tree.discard(path)
                 tree.reselect()
             if (positive or not doubt.unanswered) and port in self._doubts:
-                self._expire(port)
+                finding = f"found the root behind {path.config.name}"
+                self._expire(port, finding if positive else "found the root nowhere")
 
-    def _expire(self, port: StpPort) -> None:
+    def _expire(self, port: StpPort, finding: str) -> None:
         """Do what max age would, and what the next inferior BPDU then would, in one step."""
         tree = self._tree
-        tree.cause = f"BackboneFast expired max age on {port.config.name}"
+        tree.reason = f"{port.config.name} heard an inferior BPDU, and BackboneFast {finding} and so skipped max age"
         tree.counters["backbonefast_transitions"] += 1
         tree.accept(port, self._doubts.pop(port).bpdu)
         if port.received is None:

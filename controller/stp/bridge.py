@@ -46,26 +46,26 @@ class StpTree(Tree[StpPort]):
 
     def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
         """8.8.4 to 8.8.6"""
-        self.config, self.cause = config, "the settings changed"
+        self.config, self.reason = config, "the settings changed"
         for number, changed in ports.items():
             port = self.ports[number]
             port.reconfigure(changed)
             if port.edge:
-                self.forward_at_once(port, Role.DESIGNATED)
+                self.forward_at_once(port, Role.DESIGNATED, " and it has PortFast")
         self.reselect()
 
     def add_port(self, number: int, config: PortConfig) -> None:
         """8.8.2. Like a Catalyst, the port speaks at once and does not wait for a hello."""
         port = self.ports[number] = StpPort(number, config, State.DISABLED, self.now)
-        self.cause = "its link came up" + (" and it has PortFast" if port.edge else "")
+        self.reason = "its link came up" + (" and it has PortFast" if port.edge else "")
         self.move(port, Role.DESIGNATED, State.FORWARDING if port.edge else State.BLOCKING)
         self._select_state(port)
         self.transmit_config(port)
 
-    def remove_port(self, number: int) -> None:
+    def remove_port(self, number: int, has_link: bool) -> None:
         """8.8.3. As on a Catalyst, losing a forwarding port is a topology change."""
         port = self.ports.pop(number)
-        self.cause = f"{port.config.name} lost its link"
+        self.note_departure(port, has_link)
         for timer in ("message age", "forward delay", "hold"):
             self.timers.stop((timer, number))
         self.backbonefast.forget(port)
@@ -92,7 +92,7 @@ class StpTree(Tree[StpPort]):
     def set_inconsistency(self, number: int, inconsistency: Inconsistency | None) -> None:
         port = self.ports[number]
         port.inconsistency, port.edge = inconsistency, False
-        self.cause = f"it is {inconsistency.value}-inconsistent" if inconsistency else "it is sound"
+        self.note_inconsistency(inconsistency)
         if inconsistency:
             self.discard(port)
         self.reselect()
@@ -142,7 +142,7 @@ class StpTree(Tree[StpPort]):
         if bpdu.times.message_age >= bpdu.times.max_age or bpdu.vector[2:] == self.offer(port)[2:]:
             return
         if self._supersedes(port, bpdu):
-            self.cause = f"a better BPDU arrived on {port.config.name}"
+            self.reason = f"a better BPDU arrived on {port.config.name}"
             self.backbonefast.forget(port)
             self.accept(port, bpdu)
         elif port.received is None:
@@ -179,7 +179,9 @@ class StpTree(Tree[StpPort]):
 
     def _age_out(self, port: StpPort) -> None:
         """8.7.4"""
-        self.cause = f"max age ran out on {port.config.name}"
+        lifetime = f"max age ({port.received_times.max_age:g} s)"
+        reason = f"the BPDU stored on {port.config.name} reached {lifetime} with none to renew it"
+        self.note_expiry(port, "max age", reason)
         self.discard(port)
         self.guard_against_loop(port)
         self.reselect()
@@ -203,12 +205,9 @@ class StpTree(Tree[StpPort]):
     def _select_root(self) -> None:
         """8.6.8"""
         candidates = sorted(filter(self.leads_to_root, self.ports.values()), key=path_through)
-        self.root_port = best = self.uplinkfast.choose_root_port(candidates)
-        if best is None:
-            self.root_id, self.root_cost, self.times = self.config.bridge_id, 0, self.config.times
-        else:
-            self.root_id, self.root_cost = path_through(best)[:2]
-            self.times = best.received_times
+        best = self.uplinkfast.choose_root_port(candidates)
+        self.choose_root(best)
+        self.times = best.received_times if best else self.config.times
 
     def leads_to_root(self, port: StpPort) -> bool:
         own, heard = self.config.bridge_id, port.received
@@ -227,7 +226,7 @@ class StpTree(Tree[StpPort]):
         if role in (Role.ALTERNATE, Role.BACKUP) or port.inconsistency:
             was_active = port.state in (State.LEARNING, State.FORWARDING)
             self.timers.stop(("forward delay", port.number))
-            self.move(port, role, State.BLOCKING)
+            self.move(port, role, State.BLOCKING, self.guard_remark(port))
             if was_active:
                 self.change.detect(port)
         elif port.state is State.BLOCKING:
@@ -238,7 +237,9 @@ class StpTree(Tree[StpPort]):
 
     def _advance(self, port: StpPort) -> None:
         """8.7.5"""
-        self.cause = "forward delay ran out"
+        self.note_expiry(
+            port, "forward delay", f"it has been {port.state.value} for one forward delay"
+        )
         if port.state is State.LISTENING:
             self.move(port, port.role, State.LEARNING)
             self.timers.start(("forward delay", port.number), self.now + self.times.forward_delay)
@@ -247,9 +248,9 @@ class StpTree(Tree[StpPort]):
         if any(other.received is None for other in self.ports.values()):
             self.change.detect(port)
 
-    def forward_at_once(self, port: StpPort, role: Role) -> None:
+    def forward_at_once(self, port: StpPort, role: Role, because: str = "") -> None:
         self.timers.stop(("forward delay", port.number))
-        self.move(port, role, State.FORWARDING)
+        self.move(port, role, State.FORWARDING, because)
 
     def _say_hello(self) -> None:
         """8.7.3"""

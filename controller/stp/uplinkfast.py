@@ -48,8 +48,7 @@ class UplinkFast:
         tree = self._tree
         flapping = tree.now < self._flap_protected_until.pop(lost.number, tree.now)
         if tree.config.uplinkfast and lost.state is State.FORWARDING and not flapping:
-            tree.cause = f"root port {lost.config.name} lost its link and UplinkFast chose it"
-            self._switch_over(lost)
+            self._switch_over(lost, " and UplinkFast chose the next uplink")
 
     def forget(self, port: StpPort) -> None:
         self._stop_holding(port)
@@ -60,11 +59,11 @@ class UplinkFast:
         same_root = path_through(port)[0] == tree.root_id
         if timer == _OTHER_ROOT and same_root:
             return
-        tree.cause = f"UplinkFast's hold-down ended on {port.config.name}"
+        tree.note_expiry(port, "hold-down", f"UplinkFast's hold-down ended on {port.config.name}")
         self._released.add(port)
         tree.reselect()
         if same_root and tree.root_port is port and present and present.state is State.BLOCKING:
-            self._switch_over(present)
+            self._switch_over(present, ", the better uplink")
             self._flap_protected_until[port.number] = tree.now + self._period
 
     def _is_new(self, port: StpPort) -> bool:
@@ -73,7 +72,6 @@ class UplinkFast:
 
     def _hold(self, port: StpPort) -> None:
         tree = self._tree
-        tree.cause = f"UplinkFast holds {port.config.name} until its far end forwards"
         self.held.add(port)
         tree.timers.start((_HOLD_DOWN, port.number), port.up_at + self._period)
         # A link to a root that the present uplink never hears of is no second path to wait for.
@@ -84,11 +82,11 @@ class UplinkFast:
         for timer in self.TIMERS:
             self._tree.timers.stop((timer, port.number))
 
-    def _switch_over(self, old: StpPort) -> None:
+    def _switch_over(self, old: StpPort, because: str) -> None:
         tree, new = self._tree, self._tree.root_port
         if new is None or new.state is not State.LISTENING:
             return
-        tree.forward_at_once(new, Role.ROOT)
+        tree.forward_at_once(new, Role.ROOT, because)
         tree.counters["uplinkfast_transitions"] += 1
         group = {port.number for port in tree.ports.values() if tree.leads_to_root(port)}
         tree.events.append(UplinkSwitched(old.number, new.number, frozenset(group | {old.number})))

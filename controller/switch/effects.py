@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import Union
 
+from ..causes import Cause, Standing, Trigger
 from ..tree import Role, State
 
 
@@ -103,7 +104,7 @@ class ForgetPort:
 
 @dataclass(frozen=True)
 class PortChanged:
-    """`wires` are the physical ports behind the bridge port."""
+    """`wires` are the physical ports behind the bridge port. A new role comes with its `standing`."""
 
     vlan: int
     port: str
@@ -112,6 +113,34 @@ class PortChanged:
     reason: str
     wires: tuple[int, ...] = ()
     tagged: bool = False
+    trigger: Trigger = None
+    standing: Standing | None = None
+
+
+@dataclass(frozen=True)
+class RootChanged:
+    """What this switch now believes."""
+
+    vlan: int
+    root_id: int
+    root_cost: int
+    cause: Cause
+
+
+@dataclass(frozen=True)
+class DetourChanged:
+    """A link and each hop of its detour, by a switch and physical port. No hops means no detour."""
+
+    start: tuple[str, int]
+    hops: tuple[tuple[str, int], ...]
+
+
+@dataclass(frozen=True)
+class PinChanged:
+    """Whether protection keeps the datapaths on one tree, whatever the protocol does."""
+
+    pinned: bool
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -132,7 +161,10 @@ class Log:
         return f"%{self.facility}-{self.severity}-{self.mnemonic}: {self.text}"
 
 
-Notice = Union[PortChanged, TopologyChange, Log]
+# The notices that are kept for clients and results.
+Recorded = Union[PortChanged, RootChanged, DetourChanged, PinChanged, Log]
+Notice = Union[Recorded, TopologyChange]
+NOTICES = (PortChanged, RootChanged, DetourChanged, PinChanged, Log, TopologyChange)
 Effect = Union[
     SetGate,
     SetBundle,

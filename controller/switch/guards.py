@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..causes import Expired
 from ..timers import Timers
 from ..tree import Inconsistency
 from ..wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, same_bridge
@@ -100,14 +101,18 @@ class Guards:
         for number, port in self.timers.expired(now):
             vlan = switch.vlans.get(number)
             if number == _ERR_DISABLED and port in switch.physical:
-                switch.log(log_lines.err_recovery(switch.physical[port].spec.name))
+                name = switch.physical[port].spec.name
+                switch.trigger = Expired(name, "err-disable recovery")
+                switch.log(log_lines.err_recovery(name))
                 switch.physical[port].err_disabled = False
                 switch.refresh_port(switch.physical[port], now)
             elif vlan is not None and port in vlan.ports:
                 # Loop guard has no timer: only a BPDU ends it.
                 why = vlan.tree.ports[port].inconsistency
                 if why not in (None, Inconsistency.LOOP):
+                    switch.trigger = Expired(vlan.ports[port].name, f"{why.value} inconsistency")
                     self._unblock(vlan, port, now)
+        switch.trigger = None
 
     def _unblock(self, vlan: Vlan, port: int, now: float) -> None:
         why = vlan.tree.ports[port].inconsistency

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from typing import TYPE_CHECKING
 
+from ..causes import Heard
 from ..tree import Inconsistency
 from ..wire.ethernet import CISCO_PVST, IEEE_BRIDGES, Frame, MalformedFrame, parse_frame
 from ..wire.tree_frames import RootLinkQuery, TreeFrame, decode_tree_frame
@@ -47,6 +48,8 @@ class Ingress:
                 self._switch.channels.receive(port.spec.number, frame, data, now)
         except MalformedFrame:
             self._switch.counters["malformed_frames"] += 1
+        finally:
+            self._switch.trigger = None
 
     def _receive_tree_frame(
         self, physical: PhysicalPort, frame: Frame, data: bytes, now: float
@@ -57,6 +60,7 @@ class Ingress:
             return
         switch.counters["bpdus_received"] += 1
         message, arrival = decoded.message, _vlan_of(port, frame, decoded)
+        switch.trigger = Heard(port.name, message)
         if switch.guards.refuses_bpdus(port, now) or not self._is_consistent(
             port, decoded, arrival, now
         ):

@@ -18,10 +18,10 @@ class NoTree(Tree[TreePort]):
 
     def add_port(self, number: int, config: PortConfig) -> None:
         self.ports[number] = TreePort(number, config, State.DISABLED, self.now)
-        self.cause = "spanning tree is turned off"
+        self.reason = "spanning tree is turned off"
         self.move(self.ports[number], Role.DESIGNATED, State.FORWARDING)
 
-    def remove_port(self, number: int) -> None:
+    def remove_port(self, number: int, has_link: bool) -> None:
         del self.ports[number]
 
     def receive(self, number: int, message: TreeMessage) -> None:

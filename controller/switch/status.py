@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..tree import Role, State
+from ..tree import INCONSISTENCIES, Role, State
 from ..wire.bpdu import format_bridge_id
 from ..wire.ethernet import format_mac
 from .port_names import natural_key
 from .ports import FIRST_BUNDLE
+from .roles_in_words import explain_role
 from .switch import Switch
 from .vlan import Vlan
 
@@ -50,6 +51,8 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
                 "edge": False,
                 "reason": switch.why_disabled(physical),
             }
+            if physical.err_disabled or (physical.carrier and physical.powered):
+                ports[physical.spec.name]["blocked_because"] = switch.why_disabled(physical)
     for number, port in sorted(vlan.tree.ports.items()):
         ports[port.config.name] = {
             "role": port.role.value,
@@ -58,6 +61,8 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
             "edge": port.edge,
             "reason": vlan.reported[number].reason,
         }
+        if vlan.state(number) in (State.BLOCKING, State.DISCARDING):
+            ports[port.config.name]["blocked_because"] = _why_blocked(vlan, number)
         if number >= FIRST_BUNDLE:
             ports[port.config.name]["members"] = [spec.name for spec in vlan.ports[number].members]
         if number in vlan.held:
@@ -67,3 +72,14 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
         if port.inconsistency:
             ports[port.config.name]["inconsistent"] = port.inconsistency.value
     return dict(sorted(ports.items(), key=lambda entry: natural_key(entry[0])))
+
+
+def _why_blocked(vlan: Vlan, number: int) -> str:
+    port = vlan.tree.ports[number]
+    if port.inconsistency:
+        return INCONSISTENCIES[port.inconsistency]
+    if number in vlan.held:
+        return vlan.held[number].reason
+    if port.role in (Role.ALTERNATE, Role.BACKUP):
+        return explain_role(port.role, vlan.tree.standing(port))
+    return f"{vlan.reported[number].reason}; it waits for an agreement, or for forward delay"

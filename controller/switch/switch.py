@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import Iterable
 
+from ..causes import Trigger
 from ..timers import Timers
 from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
@@ -37,6 +38,8 @@ class Switch:
         self.counters: Counter[str] = Counter()
         self.outbox = Outbox()
         self.warden = Warden()
+        # The BPDU or guard timer that is being acted on, for whichever trees it touches.
+        self.trigger: Trigger = None
         # Physical ports whose frames still get through, by a detour, when the link is down.
         self.detoured: set[int] = set()
         self.station_updates = StationUpdates()
@@ -177,7 +180,7 @@ class Switch:
         return self.outbox.drain()
 
     def touch(self, vlan: Vlan, now: float) -> Vlan:
-        vlan.tree.now = now
+        vlan.tree.now, vlan.tree.trigger = now, self.trigger
         self._touched[vlan.number] = vlan
         return vlan
 

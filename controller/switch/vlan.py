@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Mapping
 
+from ..causes import Cause
 from ..rstp.bridge import RstpTree
 from ..stp.bridge import StpTree
 from ..timers import NEVER
@@ -25,7 +25,7 @@ from ..tree import (
 from ..wire.bpdu import bridge_id
 from ..wire.tree_frames import RootLinkQuery, query_frame
 from . import log_lines
-from .effects import Gate, PortChanged, SendFrame, SetGate, Tagging, TopologyChange
+from .effects import Gate, PortChanged, RootChanged, SendFrame, SetGate, Tagging, TopologyChange
 from .no_tree import NoTree
 from .ports import BridgePort
 from .stations import Stations
@@ -50,8 +50,11 @@ class Vlan:
         self.refused: set[int] = set()
         self._reconfigured = False
         self.held: dict[int, Objection] = {}
+        # Why the protocol wants each held port open, to be told when it is let go.
+        self._held_causes: dict[int, Cause] = {}
         self._gates: dict[int, tuple[Gate, Tagging]] = {}
         self.reported: dict[int, PortChanged] = {}
+        self._reported_root: tuple[int, int] | None = None
 
     @property
     def next_deadline(self) -> float:
@@ -93,13 +96,13 @@ class Vlan:
             tree.add_port(port.number, config)
         self._reconfigured |= config != tree.ports[port.number].config
         if known is not None and known.members != port.members:
-            tree.changed.setdefault(port.number, "its members changed")
+            tree.changed.setdefault(port.number, Cause("its members changed"))
 
     def remove_port(self, number: int, has_link: bool) -> None:
         del self.ports[number]
         self.refused.discard(number)
         self._switch.counters["failovers"] += self.tree.root_port is self.tree.ports[number]
-        self.tree.remove_port(number)
+        self.tree.remove_port(number, has_link)
         self._take_events()
         if has_link or not self._switch.warden.pins(self.endpoint(number)):
             self._set_gate(
@@ -109,9 +112,15 @@ class Vlan:
         self.held.pop(number, None)
         self.tree.changed.pop(number, None)
         if number in self.reported:
-            reason = "it left the VLAN" if has_link else "its link is down"
-            last = self.reported.pop(number)
-            self._announce(replace(last, role=Role.DISABLED, state=State.DISABLED, reason=reason))
+            last, reason = self.reported.pop(number), self._why_gone(number, has_link)
+            gone = Role.DISABLED, State.DISABLED, reason, last.wires, last.tagged
+            self._announce(PortChanged(self.number, last.port, *gone, self._switch.trigger))
+
+    def _why_gone(self, number: int, has_link: bool) -> str:
+        switch, physical = self._switch, self._switch.physical.get(number)
+        if physical and (not physical.powered or number in switch.channels.members):
+            return switch.why_disabled(physical)
+        return "it left the VLAN" if has_link else "its link is down"
 
     def resume(self, memories: Mapping[int, PortMemory]) -> None:
         self._configure_tree()
@@ -120,7 +129,8 @@ class Vlan:
     def review(self, number: int) -> None:
         """Bring a port's gate in line with the protocol, if the warden now allows it."""
         if number in self.ports:
-            self.tree.changed.setdefault(number, "the interlock found it safe")
+            cause = self._held_causes[number] if number in self.held else Cause("it was reviewed")
+            self.tree.changed.setdefault(number, cause)
         elif not self._switch.warden.pins(self.endpoint(number)):
             self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link=True)
 
@@ -138,16 +148,17 @@ class Vlan:
         if self._reconfigured:
             self._configure_tree()
         self._take_events()
-        for number, reason in list(self.tree.changed.items()):
+        self._report_root()
+        for number, cause in list(self.tree.changed.items()):
             if self.tree.ports[number].state is not State.FORWARDING:
                 del self.tree.changed[number]
                 self.held.pop(number, None)
                 self._switch.warden.closed(self.endpoint(number))
-                self._apply(number, reason)
+                self._apply(number, cause)
 
     def collect_openings(self, now: float) -> None:
         tree = self.tree
-        for number, reason in tree.changed.items():
+        for number, cause in tree.changed.items():
             before = self.held.pop(number, None)
             refused = number in self.refused
             if refused:
@@ -156,12 +167,15 @@ class Vlan:
                 _REFUSED if refused else self._switch.warden.objection(self.endpoint(number), now)
             )
             if objection is not None:
-                self.held[number] = objection
+                self.held[number], self._held_causes[number] = objection, cause
+                cause = Cause(objection.reason)
+            elif before is not None:
+                cause = cause._replace(reason=f"{cause.reason}; the interlock now finds it safe")
             if objection != before and any(o and not o.passing for o in (objection, before)):
                 self._switch.log(
                     log_lines.interlock(self.ports[number].name, self.number, objection)
                 )
-            self._apply(number, objection.reason if objection else reason)
+            self._apply(number, cause)
         tree.changed.clear()
         ageing = self._switch.settings.ageing(self.number) or NEVER
         watch = min(ageing, tree.times.forward_delay)
@@ -191,25 +205,42 @@ class Vlan:
             settings.hold_count,
         )
 
-    def _apply(self, number: int, reason: str) -> None:
-        port, role, state = self.ports[number], self.tree.ports[number].role, self.state(number)
-        warden = self._switch.warden
-        if warden.pins(self.endpoint(number)) and not (
-            self.tree.ports[number].inconsistency or number in self.refused
-        ):
+    def _report_root(self) -> None:
+        tree, root = self.tree, (self.tree.root_id, self.tree.root_cost)
+        if root != self._reported_root and tree.protocol != NoTree.protocol:
+            self._reported_root = root
+            self._outbox.notices.append(RootChanged(self.number, *root, tree.root_cause))
+
+    def _apply(self, number: int, cause: Cause) -> None:
+        port, state = self.ports[number], self.state(number)
+        must_close = self.tree.ports[number].inconsistency or number in self.refused
+        if self._switch.warden.pins(self.endpoint(number)) and not must_close:
             was_open = number in self.reported and self.reported[number].state is State.FORWARDING
-            self._outbox.needs_barrier |= (
-                was_open and state is not State.FORWARDING
-            )  # the interlock awaits one
+            # The interlock awaits a barrier, although nothing closes.
+            self._outbox.needs_barrier |= was_open and state is not State.FORWARDING
         else:
             self._set_gate(number, _GATES.get(state, Gate.CLOSED), port.tagging(self.number), True)
-        wires, last = tuple(member.number for member in port.members), self.reported.get(number)
-        is_news = last is None or (last.role, last.state, last.wires) != (role, state, wires)
-        if last is None or is_news or (number in self.held and last.reason != reason):
-            tagged = port.tag(self.number) is not None
-            change = PortChanged(self.number, port.name, role, state, reason, wires, tagged)
-            self.reported[number] = change
-            warden.changed()
+        self._report_port(number, state, cause)
+
+    def _report_port(self, number: int, state: State, cause: Cause) -> None:
+        port, seen, last = self.ports[number], self.tree.ports[number], self.reported.get(number)
+        wires = tuple(member.number for member in port.members)
+        is_news = last is None or (last.role, last.state, last.wires) != (seen.role, state, wires)
+        if last is None or is_news or (number in self.held and last.reason != cause.reason):
+            # Every port starts out designated, which needs no explaining.
+            is_new_role = seen.role is not (last.role if last else Role.DESIGNATED)
+            change = self.reported[number] = PortChanged(
+                self.number,
+                port.name,
+                seen.role,
+                state,
+                cause.reason,
+                wires,
+                tagged=port.tag(self.number) is not None,
+                trigger=cause.trigger,
+                standing=self.tree.standing(seen) if is_new_role else None,
+            )
+            self._switch.warden.changed()
             self._announce(change, is_new_state=last is None or last.state is not state)
 
     def _announce(self, change: PortChanged, is_new_state: bool = True) -> None:

@@ -9,11 +9,11 @@ from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
 from ...topologies.model import Event
+from ..faults import REPAIRS
 from ..figures import ranked, summarise
 from ..live.sandbox import Sandbox
 from ..network import Json
 from ..run import HELLO
-from ..sweep import REPAIRS
 from ..workers import side_by_side
 from .arenas import Shot, arena
 from .contenders import CONTENDERS

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import threading
 import time
+from typing import Iterator
 
 from ...controller.wire.ethernet import format_mac
 from ...topologies.mininet_topo import LabTopo
-from ...topologies.model import Lab
+from ...topologies.model import Lab, LabSwitch
 from ..network import Json
 from .foreign_bridge import ForeignBridge
 from .linux_bridge import LinuxBridge
@@ -20,7 +22,8 @@ _ENGINES: dict[str, type[ForeignBridge]] = {"linux": LinuxBridge, "ovs": OvsBrid
 class ForeignBridges:
     def __init__(self, lab: Lab, topo: LabTopo, datapath: str) -> None:
         self.bridges = [_ENGINES[s.engine](s, topo, datapath) for s in lab.foreign_switches]
-        self.notices: list[Json] = []
+        self._notices: list[Json] = []
+        self._sampling = threading.Lock()
         self.sampled_at = 0.0
         self._trees: dict[str, Json] = {}
 
@@ -30,21 +33,24 @@ class ForeignBridges:
         self.sample()
 
     def sample(self, older_than: float = 0) -> None:
-        if not self.bridges or time.monotonic() - self.sampled_at < older_than:
-            return
-        self.sampled_at = time.monotonic()
-        database = read_database() if any(isinstance(b, OvsBridge) for b in self.bridges) else {}
-        for bridge in self.bridges:
-            name, tree = bridge.switch.name, bridge.read(database)
-            before = self._trees.get(name, {}).get("ports", {})
-            self._trees[name] = tree
-            for spec in bridge.switch.ports:
-                seen = tree["ports"][spec.name]
-                if seen != before.get(spec.name):
-                    where = {"switch": name, "vlan": 1, "port": spec.name, "wires": [spec.number]}
-                    how = {"role": seen["role"], "state": seen["state"], "tagged": False}
-                    reason = f"its {bridge.switch.engine} bridge decided so (sampled)"
-                    self.notices.append({"time": self.sampled_at, **where, **how, "reason": reason})
+        with self._sampling:
+            if not self.bridges or time.monotonic() - self.sampled_at < older_than:
+                return
+            self.sampled_at = time.monotonic()
+            has_ovs = any(isinstance(bridge, OvsBridge) for bridge in self.bridges)
+            database = read_database() if has_ovs else {}
+            for bridge in self.bridges:
+                switch, tree = bridge.switch, bridge.read(database)
+                common = {"time": self.sampled_at, "switch": switch.name, "vlan": 1}
+                reason = f"its {switch.engine} bridge decided so (sampled)"
+                changes = _changes(switch, self._trees.get(switch.name, {}), tree)
+                self._notices += [{**common, **change, "reason": reason} for change in changes]
+                self._trees[switch.name] = tree
+
+    def take_notices(self) -> list[Json]:
+        with self._sampling:
+            notices, self._notices = self._notices, []
+        return notices
 
     def are_ready(self) -> bool:
         self.sample(older_than=SAMPLING_PERIOD / 4)
@@ -61,9 +67,25 @@ class ForeignBridges:
         switch = bridge.switch
         tree = {key: value for key, value in self._trees[switch.name].items() if key != "changing"}
         roots = (name for name, port in tree["ports"].items() if port["role"] == "root")
+        why = {"blocked_because": f"its {switch.engine} bridge decided so"}
+        tree["ports"] = {
+            name: {**port, **(why if port["state"] in ("blocking", "discarding") else {})}
+            for name, port in tree["ports"].items()
+        }
         return {
             "mac": format_mac(switch.mac),
             "mode": switch.settings.mode,
             "engine": switch.engine,
             "vlans": {"1": {**tree, "root_port": next(roots, None)}},
         }
+
+
+def _changes(switch: LabSwitch, before: Json, tree: Json) -> Iterator[Json]:
+    root = {key: tree[key] for key in ("root_id", "root_cost")}
+    if any(before.get(key) != value for key, value in root.items()):
+        yield root
+    for spec in switch.ports:
+        seen = tree["ports"][spec.name]
+        if seen != before.get("ports", {}).get(spec.name):
+            how = {"role": seen["role"], "state": seen["state"]}
+            yield {"port": spec.name, **how, "wires": [spec.number], "tagged": False}

@@ -30,7 +30,7 @@ _LEARNING_TIME = 0.05
 class LiveNetwork(Network):
     def __init__(self, lab: Lab, options: LiveOptions) -> None:
         super().__init__(lab)
-        self.options = options
+        self.options, self.speed = options, options.speed
         self.probe_flight_time = _FLIGHT_TIME * options.speed
         self._prober = Prober(lab.hosts, lambda *how: self.testbed.make_socket(*how), options.speed)
         self.foreign_sampling_time = 2.5 * SAMPLING_PERIOD
@@ -60,7 +60,7 @@ class LiveNetwork(Network):
         self.client = Client(daemons.CONTROL_SOCKET)
 
     def now(self) -> float:
-        return time.monotonic() * self.options.speed
+        return time.monotonic() * self.speed
 
     def run_until(self, until: float) -> None:
         self.open_vswitch.check()
@@ -68,7 +68,7 @@ class LiveNetwork(Network):
             self.controller.check()
         if until - self.now() > _SAMPLING_MARGIN:
             self.testbed.foreign.sample(older_than=SAMPLING_PERIOD)
-        time.sleep(max(0, until - self.now()) / self.options.speed)
+        time.sleep(max(0, until - self.now()) / self.speed)
 
     def is_ready(self) -> bool:
         silent = not self._has_own_switches or self._last_status is not None
@@ -136,7 +136,7 @@ class LiveNetwork(Network):
         if self._last_status is None:
             reply = self.client.ask("notices", since=self._next_notice)
             self._next_notice, notices = reply["next"], notices + reply["notices"]
-        sampled, self.testbed.foreign.notices = self.testbed.foreign.notices, []
+        sampled = self.testbed.foreign.take_notices()
         return sorted([*notices, *sampled], key=lambda notice: float(notice["time"]))
 
     def environment(self) -> Json:

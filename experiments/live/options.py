@@ -15,5 +15,7 @@ class LiveOptions:
     flow_cache: bool = False
     socket: Path | None = None
     capture: bool = False
+    # File descriptors that the lab's process gets from ours.
+    inherited: tuple[int, ...] = ()
     # What takes the controller's place in a benchmark: its name, the topology, its BFD interval.
     stand_in: tuple[str, str, float] | None = None

@@ -28,7 +28,7 @@ class Sandbox:
         with theirs:
             self._worker = subprocess.Popen(
                 [sys.executable, "-m", f"{__package__}.worker", str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
+                pass_fds=[theirs.fileno(), *options.inherited],
                 cwd="/",  # or a user's own files could shadow our imports
                 env={**os.environ, "PATH": search_path()},
                 stdin=None if interactive else subprocess.DEVNULL,

@@ -9,17 +9,16 @@ from typing import Any, Callable, Sequence, Tuple
 from ...controller.console.session import Session
 from ...controller.fabric.fabric import Fabric, Work
 from ...controller.fabric.memory import Memory, forwarding_ports, recall, remember, settings_from
-from ...controller.service.requests import notice_json
 from ...controller.switch.effects import (
+    NOTICES,
     Barrier,
     Effect,
     LearnStation,
-    Log,
-    PortChanged,
     SendFrame,
     SetPortPower,
     TopologyChange,
 )
+from ...controller.switch.notice_data import notice_json
 from ...controller.timers import NEVER, Timers
 from ...controller.wire.ethernet import BROADCAST, parse_frame
 from ...topologies.model import OUR_ENGINE, Lab, Probe
@@ -37,6 +36,8 @@ _BFD_MISSES = 3
 
 
 class SimNetwork(Network):
+    simulated = True
+
     def __init__(self, lab: Lab, capture: bool = False) -> None:
         super().__init__(lab)
         self._now = 0.0
@@ -218,15 +219,16 @@ class SimNetwork(Network):
             frame = parse_frame(effect.data)
             packet = Packet(frame.source, frame.destination, effect.data)
             self._carry(name, effect.port, packet, frame.tag)
-        elif isinstance(effect, (PortChanged, Log)):
-            self._notices.append(notice_json(self._now, name, effect))
+        elif isinstance(effect, NOTICES):
+            if not isinstance(effect, TopologyChange):
+                self._notices.append(notice_json(self._now, name, effect))
         elif isinstance(effect, Barrier):
             self._later(0, self._to_controller, self._pass_barrier, name)
         elif isinstance(effect, SetPortPower):
             socket = self.cabling.sockets[name, effect.port]
             (self._unpowered.discard if effect.enabled else self._unpowered.add)(socket)
             self._update_carrier(socket[0])
-        elif not isinstance(effect, TopologyChange):
+        else:
             self.cabling.datapaths[name].apply(effect, self._now)
             self.version += 1
             if isinstance(effect, LearnStation) and effect.watch is not None:

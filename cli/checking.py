@@ -1,0 +1,121 @@
+"""`stplab check`: the trees that a lab will form, as text or as a picture."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import Callable
+
+import click
+
+from ..controller.console.arguments import format_vlans
+from ..controller.ownership import write_atomically
+from ..experiments.drawing.dot import as_dot
+from ..experiments.drawing.sketch import Sketch, sketch_tree
+from ..experiments.drawing.svg import as_svg
+from ..experiments.network import Json
+from ..experiments.prediction import converged_network
+from ..experiments.review import Finding, review
+from ..topologies import load_lab
+from . import common
+from .printing import print_trees
+from .progress import show_progress
+
+_DRAWINGS = {"dot": as_dot, "svg": as_svg}
+
+
+def _drawing_option(name: str, what: str) -> Callable[[common.F], common.F]:
+    return click.option(
+        f"--{name}",
+        is_flag=False,
+        flag_value="-",
+        metavar="[FILE]",
+        help=f"Draw the tree {what}, to FILE or to standard output.",
+    )
+
+
+@click.command()
+@click.argument("source", metavar="LAB", required=False)
+@common.mode_option
+@common.protect_option
+@_drawing_option("dot", "for Graphviz")
+@_drawing_option("svg", "as SVG")
+@click.option("--vlan", type=int, metavar="N", help="The VLAN to draw. Default: the lowest.")
+@common.json_option
+def check(
+    source: str | None,
+    mode: str | None,
+    protect: bool,
+    vlan: int | None,
+    as_json: bool,
+    **wanted: str | None,
+) -> None:
+    """Validate a lab, and print the trees that will form and any design warnings."""
+    drawings = {kind: file for kind, file in wanted.items() if file}
+    source = source or _lab_taken_for_a_file(drawings)
+    to_stdout = list(drawings.values()).count("-")
+    if to_stdout + as_json > 1:
+        raise click.UsageError(
+            "only one thing can go to standard output: give --dot or --svg a file"
+        )
+    for kind, file in drawings.items():
+        if file != "-" and Path(file).suffix.lower() not in (
+            f".{kind}",
+            *[".gv"] * (kind == "dot"),
+        ):
+            raise click.BadParameter(f"name a file that ends in .{kind}", param_hint=f"--{kind}")
+    lab = load_lab(source, mode=mode, protect=protect)
+    with show_progress({lab.name: None}) as report:
+        network = converged_network(lab, partial(report, lab.name))
+    status = network.status()
+    findings = [*(Finding("config", w) for w in lab.warnings), *review(network)]
+    if drawings:
+        _draw(sketch_tree(lab, status, _vlan_to_draw(status, vlan)), drawings)
+    if as_json:
+        warnings = [vars(finding) for finding in findings]
+        common.print_json(
+            {"lab": lab.name, **status, "skipped_lines": lab.skipped_lines, "warnings": warnings}
+        )
+        return
+    if not to_stdout:
+        click.echo(f"{lab.name}: {len(lab.switches)} switches, {len(lab.links)} links\n")
+        print_trees(status)
+        for name, count in lab.skipped_lines.items():
+            click.echo(
+                f"{name}: skipped {count} config lines that have nothing to do with bridging"
+            )
+    for finding in findings:
+        click.echo(f"warning: {finding.message}", err=bool(to_stdout))
+
+
+def _lab_taken_for_a_file(drawings: dict[str, str]) -> str:
+    """In `check --svg ring,8`, click reads the lab as the option's file."""
+    for kind, file in reversed(drawings.items()):
+        if file != "-" and not file.lower().endswith(f".{kind}"):
+            drawings[kind] = "-"
+            return file
+    raise click.UsageError("Missing argument 'LAB'.")
+
+
+def _vlan_to_draw(status: Json, wanted: int | None) -> str:
+    vlans = sorted(
+        {int(vlan) for switch in status["switches"].values() for vlan in switch["vlans"]}
+    )
+    if wanted is not None and wanted not in vlans:
+        raise click.BadParameter(f"this lab's VLANs are {format_vlans(vlans)}", param_hint="--vlan")
+    if wanted is None and vlans[1:]:
+        click.echo(f"drawing VLAN {vlans[0]}; --vlan takes {format_vlans(vlans)}", err=True)
+    return str(wanted or vlans[0])
+
+
+def _draw(sketch: Sketch, drawings: dict[str, str]) -> None:
+    for kind, file in drawings.items():
+        picture = _DRAWINGS[kind](sketch).encode()
+        if file == "-":
+            click.echo(picture, nl=False)
+        else:
+            write_atomically(Path(file), picture)
+            click.echo(f"saved {file}", err=True)
+
+
+COMMANDS = (check,)

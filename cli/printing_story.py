@@ -1,0 +1,42 @@
+"""What `run --explain` prints: every change, and why."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Iterator
+
+import click
+
+from ..experiments.network import Json
+from ..experiments.story.replay import replay
+from ..experiments.tables import provenance
+from ..topologies import Lab
+
+_MARGIN = " " * 15
+
+
+def print_story(lab: Lab, result: Json, to_stderr: bool) -> None:
+    story = replay(lab, result["trials"][0])
+    which = f", the first of {len(result['trials'])} trials" * (len(result["trials"]) > 1)
+    click.echo(f"What happened in {result['lab']} ({provenance(result)}{which}):", err=to_stderr)
+    for step in story.steps:
+        for text in _step_text(step, names_vlans=len(story.vlans) > 1):
+            click.echo(text, err=to_stderr)
+    click.echo(err=to_stderr)
+
+
+def _step_text(step: Json, names_vlans: bool) -> Iterator[str]:
+    """One BPDU may cause several changes, and is printed after the last of them."""
+    lines, clock = step["lines"], f"{step['at']:9.4f} s  "
+    for line, following in itertools.zip_longest(lines, lines[1:]):
+        yield clock + f"VLAN {line.get('vlan')}: " * (names_vlans and "vlan" in line) + line["text"]
+        clock = " " * len(clock)
+        if "why" in line:
+            yield _MARGIN + line["why"]
+        if "evidence" in line and _evidence(line) != _evidence(following or {}):
+            yield f"{_MARGIN}[{_evidence(line)}]"
+
+
+def _evidence(line: Json) -> str:
+    fields = ", ".join(f"{name} {value}" for name, value in line.get("fields", ()))
+    return f"{line.get('evidence')}{': ' * bool(fields)}{fields}"

@@ -1,0 +1,1 @@
+"""A converged tree as a still picture, in DOT or SVG."""

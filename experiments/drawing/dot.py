@@ -1,0 +1,58 @@
+"""A sketch in Graphviz's language."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ..story import palette
+from .sketch import Port, Sketch, Wire
+
+_ARROWS = {
+    "circle": "dot",
+    "square": "box",
+    "diamond": "diamond",
+    "triangle": "normal",
+    "tee": "tee",
+}
+_SHAPES = {"switch": "box", "host": "ellipse", "hub": "hexagon"}
+
+
+def as_dot(sketch: Sketch) -> str:
+    ids = {name: f"n{number}" for number, name in enumerate(sketch.nodes)}
+    lines = [
+        f"label={_quote(sketch.title)}; labelloc=t; fontname=Helvetica; nodesep=1.9; ranksep=1.5",
+        "node [fontname=Helvetica, style=filled]",
+        "edge [fontname=Helvetica, fontsize=9, dir=both, labeldistance=4, labelangle=0]",
+    ]
+    ranks: defaultdict[int, list[str]] = defaultdict(list)
+    for name, node in sketch.nodes.items():
+        label = _quote(name, *[node.caption] * bool(node.caption))
+        lines.append(
+            f'{ids[name]} [label={label}, shape={_SHAPES[node.kind]}, fillcolor="{node.fill}"]'
+        )
+        ranks[node.depth].append(ids[name])
+    lines += [f"{{rank=same; {'; '.join(members)}}}" for members in ranks.values()]
+    for wire in sketch.wires:
+        sides = sorted((0, 1), key=lambda side: sketch.nodes[wire.nodes[side]].depth)
+        ends = " -- ".join(ids[wire.nodes[side]] for side in sides)
+        lines.append(f"{ends} [{_attributes(wire, *(wire.ports[side] for side in sides))}]")
+    return "graph tree {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+
+
+def _attributes(wire: Wire, tail: Port | None, head: Port | None) -> str:
+    colours = [palette.STATE_COLOURS[p.state] if p else palette.IDLE_LINK for p in (tail, head)]
+    words = [
+        f'color="{colours[0]};0.5:{colours[1]}"',
+        "penwidth=2" if wire.in_tree else "style=dashed",
+    ]
+    for side, port in (("tail", tail), ("head", head)):
+        words.append(f"arrow{side}={_ARROWS[palette.ROLE_SHAPES[port.role]] if port else 'none'}")
+        if port:
+            words.append(f"{side}label={_quote(f'{port.name} {port.role}', port.state)}")
+    return ", ".join(words)
+
+
+def _quote(*lines: str) -> str:
+    """Graphviz reads both backslashes and entities in a label."""
+    escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
+    return '"' + "\\n".join(line.translate(escapes) for line in lines) + '"'

@@ -1,0 +1,82 @@
+// Follows a running network. Its story grows at the end, and can be stepped through meanwhile.
+
+const POLL_MILLISECONDS = 250;
+const MOST_STEPS_KEPT = 20000;
+const CLOCK_PACES = [[0, "stopped"], [1, "real time"], [5, "5×"], [25, "25×"]];
+
+class LiveView {
+  constructor(description) {
+    this.view = { ...description, board: { nodes: [], links: [] }, vlans: [] };
+    this.stage = new Stage([this.view], new Reel([{}]), description.can_act ? (link) => this.toggle(link) : undefined);
+    this.state = make("b", { role: "status" });
+    this.alert = make("div.alert", { role: "alert", hidden: true });
+    this.clock = new Chooser("Simulated clock", () => this.catchUp()).offer(CLOCK_PACES, 0);
+    const hint = description.can_act && make("span.faint.push", {}, "Click a link to cut or mend it.");
+    const top = make("div.top.row", {}, make("h1", {}, "stplab, live"), this.state, this.stage.choosers, hint);
+    this.stage.transport.controls.append(...(description.simulated ? [this.clock.element] : []));
+    fill(document.body, make("main.screen", {}, top, this.alert, this.stage.elements));
+    this.stage.start();
+    this.follow();
+  }
+
+  async follow() {
+    let lastTurn = performance.now();
+    for (;;) {
+      const seconds = Math.min((performance.now() - lastTurn) / 1000, 1);
+      lastTurn = performance.now();
+      if (this.clock.value) await this.act({ action: "advance", seconds: seconds * this.clock.value });
+      const fields = new URLSearchParams({ since: this.since ?? "", board: this.boardVersion ?? "" });
+      const news = await fetch(`story?${fields}`).then((reply) => reply.json()).catch(() => null);
+      if (!news) break;
+      this.take(news);
+      await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+    }
+    this.state.textContent = "ended";
+    this.warn("stplab no longer answers. What it showed until then can still be played.");
+  }
+
+  take(news) {
+    const { stage } = this;
+    const following = news.base || (stage.reel.time >= stage.reel.end && !stage.reel.nextStep());
+    if (news.base) stage.reel = new Reel([news.base]);
+    stage.reel.extend([news.steps], Math.max(news.now, stage.reel.end));
+    if (following) stage.reel.seek(stage.reel.end);
+    if (news.board) {
+      this.view.board = news.board;
+      stage.panes[0].picture.setBoard(news.board);
+    }
+    this.view.vlans = news.vlans;
+    this.state.textContent = news.state;
+    this.since = stage.reel.frames.length > MOST_STEPS_KEPT && following ? null : news.next;
+    this.boardVersion = news.board_version;
+    stage.refresh();
+    // At first every switch takes itself for the root. After that, nothing moves unless asked to.
+    const elected = stage.panes[0].tree.roots().length === 1 || news.state === "ready";
+    if (news.board || (elected && !this.laidOut)) {
+      stage.layOut();
+      this.laidOut = elected;
+    }
+  }
+
+  async toggle(link) {
+    const action = this.stage.reel.tracks[0].state.get(`fault:${link.id}`) ? "mend" : "cut";
+    this.catchUp();
+    await this.act({ action, link: link.id });
+  }
+
+  catchUp() {
+    this.stage.transport.go(this.stage.transport.moves.End);
+  }
+
+  async act(order) {
+    const token = new URLSearchParams(location.hash.slice(1)).get("token");
+    const request = { method: "POST", headers: { Authorization: `Bearer ${encodeURIComponent(token)}` }, body: JSON.stringify(order) };
+    const reply = await fetch("act", request).then((answer) => answer.json()).catch(() => ({ error: "stplab no longer answers" }));
+    this.warn(reply.error && `Not done: ${reply.error}.`);
+  }
+
+  warn(message) {
+    this.alert.textContent = message ?? "";
+    this.alert.hidden = !message;
+  }
+}

@@ -1,0 +1,46 @@
+// One run: its picture, its story, and the ports of the chosen switch.
+
+const READABLE_ZOOM = 0.5;
+
+class Pane {
+  constructor(view, stage, toggleLink) {
+    this.view = view;
+    this.stage = stage;
+    this.picture = new Picture(view, {
+      roots: () => this.tree.roots(),
+      caption: () => `VLAN ${stage.reel.vlan} at ${formatClock(stage.reel.time)}`,
+      onNode: (name) => stage.inspect(name),
+      onLink: toggleLink ?? ((link) => stage.inspect(link.ends.find((end) => end.port)?.node)),
+    });
+    this.story = new StoryList((step) => stage.transport.go(() => stage.reel.show(step)));
+    this.inspector = new Inspector(() => stage.inspect(null), toggleLink);
+    this.banner = make("div.banner", { hidden: true });
+    this.spoken = make("div.unseen", { "aria-live": "polite" });
+    this.picture.element.append(this.banner);
+    const details = [view.mode, view.trial, view.date].filter(Boolean).join(" · ");
+    this.element = make("section.pane", {}, [
+      make("header.row", {}, make("h2", {}, view.title), make("span.faint", {}, details), badge(view)),
+      this.picture.element,
+      make("div.side", {}, this.story.element, this.inspector.element, this.spoken),
+    ]);
+  }
+
+  show(track, vlan, probe, inspected) {
+    const wanted = [track, track.applied, track.steps.length, this.view.board, vlan, probe, inspected];
+    if (wanted.every((value, index) => value === this.shown?.[index])) return;
+    const stepped = track.applied !== this.shown?.[1];
+    this.shown = wanted;
+    const tree = (this.tree = new Tree(this.view, track.state, vlan));
+    const probeIndex = this.view.probes.findIndex(({ name }) => name === probe);
+    const path = track.state.get(`path:${probeIndex}`) ?? [];
+    this.picture.paint((node) => tree.lookOfNode(node), (link) => tree.lookOfLink(link, path));
+    this.inspector.show(tree, inspected);
+    const step = this.story.show(track, vlan);
+    this.picture.mark("acting", step?.switch);
+    this.picture.mark("chosen", inspected);
+    if (stepped && !inspected) this.picture.reveal(step?.switch);
+    this.banner.textContent = tree.remarks().join(" ");
+    this.banner.hidden = !this.banner.textContent;
+    this.spoken.textContent = step ? linesIn(step, vlan).slice(0, 4).map((line) => line.text).join(". ") : "";
+  }
+}

@@ -1,0 +1,72 @@
+// One or two panes on a common clock, with the choice of VLAN, probe and switch.
+
+class Stage {
+  constructor(views, reel, toggleLink) {
+    this.views = views;
+    this.reel = reel;
+    this.panes = views.map((view) => new Pane(view, this, toggleLink));
+    this.transport = new Transport(this);
+    this.vlan = new Chooser("VLAN", () => this.changeVlan());
+    this.probe = new Chooser("Path of", () => this.show());
+    this.inspected = new Chooser("Ports of", (name) => this.inspect(name));
+    this.choosers = [this.vlan, this.probe, this.inspected].map((chooser) => chooser.element);
+    const panes = make(views.length > 1 ? "div.panes.pair" : "div.panes", {}, this.panes.map((pane) => pane.element));
+    this.elements = [panes, treeLegend(), this.transport.element];
+    this.onKey = (event) => this.transport.onKey(event);
+  }
+
+  start() {
+    document.addEventListener("keydown", this.onKey);
+    for (const pane of this.panes) {
+      pane.picture.start();
+      pane.picture.setBoard(pane.view.board);
+    }
+    this.refresh();
+    this.layOut();
+  }
+
+  stop() {
+    document.removeEventListener("keydown", this.onKey);
+    this.transport.play(false);
+    this.panes.forEach((pane) => pane.picture.stop());
+  }
+
+  /** After the reel or a board has grown. */
+  refresh() {
+    const ofAll = (read) => [...new Set(this.views.flatMap(read))];
+    const pairs = (values) => values.map((value) => [value, String(value)]);
+    const switches = ofAll((view) => view.board.nodes.filter((node) => node.kind === "switch").map((node) => node.name));
+    const probes = ofAll((view) => view.probes.map((probe) => probe.name));
+    this.vlan.offer(pairs(ofAll((view) => view.vlans).sort((one, other) => one - other)));
+    this.probe.offer([...pairs(probes), [null, "no probe"]]).element.hidden = !probes.length;
+    this.inspected.offer([[null, "no switch"], ...pairs(switches)]);
+    this.reel.vlan = this.vlan.value;
+    this.transport.strip.draw(this.reel, this.views);
+    this.show();
+  }
+
+  show() {
+    this.transport.show(this.reel.time);
+    this.panes.forEach((pane, index) => pane.show(this.reel.tracks[index], this.reel.vlan, this.probe.value, this.inspected.value));
+  }
+
+  layOut() {
+    const [first, second] = this.panes;
+    const shapeOf = (pane) => JSON.stringify([pane.view.board, pane.tree.roots()]);
+    first.picture.layOut();
+    if (second) shapeOf(first) === shapeOf(second) ? second.picture.copyLayout(first.picture) : second.picture.layOut();
+  }
+
+  changeVlan() {
+    const roots = () => JSON.stringify(this.panes.map((pane) => pane.tree.roots()));
+    const before = roots();
+    this.refresh();
+    if (roots() !== before) this.layOut();
+  }
+
+  inspect(name) {
+    this.inspected.select.selectedIndex = Math.max(this.inspected.values.indexOf(name), 0);
+    this.show();
+    this.panes.forEach((pane) => pane.picture.reveal(this.inspected.value, READABLE_ZOOM));
+  }
+}

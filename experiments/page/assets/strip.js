@@ -1,0 +1,86 @@
+// The time axis: a slider, and under it the events, the changes, and each probe's answers and gaps.
+
+const MOST_TICKS = 12;
+const PLACES = 600;
+
+class Strip {
+  constructor(seek) {
+    this.seek = seek;
+    this.slider = make("input", { type: "range", step: "any", "aria-label": "Time", oninput: () => seek(this.slider.valueAsNumber) });
+    this.lanes = make("div.lanes");
+    this.playhead = make("div.playhead");
+    this.element = make("div.strip", {}, this.slider, this.lanes, this.playhead);
+  }
+
+  draw(reel, views) {
+    Object.assign(this.slider, { min: reel.start, max: reel.end });
+    this.start = reel.start;
+    this.span = Math.max(reel.end - reel.start, 1e-3);
+    const lanes = views.map((view, index) => {
+      const side = views.length > 1 ? ["left: ", "right: "][index] : "";
+      const probes = view.probes.filter((probe) => probe.gaps);
+      return [
+        this.lane(`${side}changes`, this.changes(reel.tracks[index], reel.vlan), this.flags(view.events ?? [])),
+        probes.map((probe) => this.lane(side + probe.name, this.answers(probe, view))),
+      ];
+    });
+    fill(this.lanes, [this.lane("seconds", this.ticks()), lanes]);
+  }
+
+  show(time) {
+    this.slider.value = time;
+    this.slider.setAttribute("aria-valuetext", formatClock(time));
+    this.playhead.style.left = `calc(var(--gutter) + (100% - var(--gutter)) * ${this.share(time)} - 1px)`;
+  }
+
+  share(time) {
+    return (time - this.start) / this.span;
+  }
+
+  place(name, from, to, ...children) {
+    const width = to === null ? {} : { width: percent((to - from) / this.span) };
+    return make(name, { style: { left: percent(this.share(from)), ...width } }, children);
+  }
+
+  lane(title, ...marks) {
+    const scrub = (event) => {
+      const { left, width } = this.lanes.querySelector(".track").getBoundingClientRect();
+      if (event.buttons) this.seek(this.start + (this.span * (event.clientX - left)) / width);
+    };
+    return make("div.lane", {}, make("span", { title }, title), make("div.track", { onpointerdown: scrub, onpointermove: scrub }, marks));
+  }
+
+  ticks() {
+    const decade = 10 ** Math.floor(Math.log10(this.span / MOST_TICKS));
+    const gap = decade * [1, 2, 5, 10].find((factor) => this.span / (decade * factor) <= MOST_TICKS);
+    const times = Array.from({ length: MOST_TICKS + 1 }, (_, index) => (Math.ceil(this.start / gap) + index) * gap);
+    return times.map((time) => this.place("span.tick", time, null, String(Number(time.toPrecision(8))).replace("-", "−")));
+  }
+
+  changes(track, vlan) {
+    const steps = track.steps.filter((step) => linesIn(step, vlan).length);
+    const places = new Map(steps.map((step) => [Math.round(this.share(step.at) * PLACES), step.at]));
+    return [...places.values()].map((time) => this.place("i.change", time, null));
+  }
+
+  flags(events) {
+    return events.map(({ at, label }) => Object.assign(this.place("span.flag", at, null, label), { title: label }));
+  }
+
+  answers(probe, view) {
+    const gaps = probe.gaps.map(([from, to]) => ({ from, to: to ?? view.end, healed: to !== null }));
+    const longest = [...gaps].sort((one, other) => other.to - other.from - (one.to - one.from));
+    const labelled = [];
+    for (const gap of longest) {
+      if (labelled.every((other) => Math.abs(other.from - gap.from) > this.span / 16)) labelled.push(gap);
+    }
+    const words = ({ from, to, healed }) => (healed ? formatLength(to - from) : "did not recover");
+    const answered = this.place("i.answered", 0, view.end);
+    answered.title = `${probe.sent - probe.lost} of ${probe.sent} answered`;
+    return [
+      answered,
+      gaps.map((gap) => Object.assign(this.place("i.gap", gap.from, gap.to), { title: words(gap) })),
+      labelled.map((gap) => this.place("span.length", gap.from, null, words(gap))),
+    ];
+  }
+}

@@ -1,0 +1,79 @@
+// Reads one VLAN out of a track's state, and says how its switches and links look.
+
+const FAULT_WORDS = { down: "✕ down", silence: "✕ silent", "one-way": "✕ one-way" };
+
+class Tree {
+  constructor(view, state, vlan) {
+    this.view = view;
+    this.state = state;
+    this.vlan = vlan;
+    this.endsOf = new Map(view.board.nodes.filter((node) => node.kind === "switch").map((node) => [node.name, []]));
+    for (const link of view.board.links) {
+      link.ends.forEach((end, side) => this.endsOf.get(end.node)?.push({ link, end, far: link.ends[1 - side] }));
+    }
+    this.diverted = new Set(state.get("diverted"));
+    this.detours = new Set([...this.diverted].flatMap((link) => state.get(`detour:${link}`)));
+  }
+
+  port(end) {
+    return this.state.get(`port:${this.vlan}:${end.wire}:${end.node}`);
+  }
+
+  fault(link) {
+    const ports = link.ends.filter((end) => this.endsOf.has(end.node)).map((end) => this.port(end));
+    const isDead = ports.length > 0 && ports.every((port) => port?.state === "disabled");
+    return this.state.get(`fault:${link.id}`) ?? (isDead ? "down" : null);
+  }
+
+  cost(name) {
+    return this.state.get(`root:${this.vlan}:${name}`);
+  }
+
+  isRoot(name) {
+    const roles = this.endsOf.get(name).map(({ end }) => this.port(end)?.role);
+    if (!roles.some((role) => role && role !== "disabled")) return false;
+    return this.view.knows_roots === false ? !roles.includes("root") : this.cost(name) === 0;
+  }
+
+  roots() {
+    return [...this.endsOf.keys()].filter((name) => this.isRoot(name));
+  }
+
+  lookOfNode({ name, kind }) {
+    if (kind !== "switch") return {};
+    if (this.state.get(`off:${name}`)) return { caption: "off", opacity: 0.45 };
+    if (this.isRoot(name)) return { caption: "★ root", fill: PALETTE.root, border: 3.5 };
+    return { caption: this.cost(name) ? `cost ${this.cost(name)}` : "" };
+  }
+
+  lookOfLink(link, path) {
+    const ports = link.ends.map((end) => this.port(end));
+    const fault = this.fault(link);
+    const inTree = link.ends.every((end, side) => !this.endsOf.has(end.node) || ports[side]?.state === "forwarding");
+    const isDetour = this.detours.has(link.id);
+    const line = fault ? { colour: FAULT_COLOUR, width: 3, dashes: "dashed" } : inTree ? { colour: PALETTE.ink, width: 3 } : {};
+    return {
+      ...line,
+      label: fault ? FAULT_WORDS[fault] : isDetour ? "detour" : "",
+      halo: isDetour ? DETOUR_COLOUR : path.includes(link.id) ? PATH_COLOUR : "",
+      ends: ports.map((port, side) => (port ? lookOfPort(port, link.ends[side]) : PLAIN_END)),
+    };
+  }
+
+  /** What the ports' own states would leave unsaid. */
+  remarks() {
+    const controller = { pause: "paused", kill: "dead" }[this.state.get("controller")];
+    return [
+      controller && `The controller is ${controller}: ports stay as it left them.`,
+      this.diverted.size > 0 && "The switches keep the old tree, with a detour. Ports show the protocol's states.",
+    ].filter(Boolean);
+  }
+}
+
+function portLabel(port, end) {
+  return port.name === end.port ? port.name : `${end.port} (${port.name})`;
+}
+
+function lookOfPort(port, end) {
+  return { shape: PALETTE.roles[port.role], colour: PALETTE.states[port.state], label: `${portLabel(port, end)}\n${port.state}` };
+}

@@ -1,0 +1,150 @@
+"""Results as the page's views: a run's trials, a sweep, or a benchmark."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from typing import Callable, Iterator, Mapping
+
+from ...topologies.model import Lab
+from ...topologies.problems import LabError, refuse
+from .. import tables
+from ..figures import ranked
+from ..network import Json
+from ..story.board import board_of
+from ..story.replay import events_of, followed_probes, lab_of, replay
+from .html import render_page
+
+MOST_TRIALS = 10
+MOST_LINES = 50_000
+
+
+def render_report(results: Mapping[str, Json], progress: Callable[[str], None]) -> bytes:
+    """`results` are by the name of their file, which an error gives."""
+    views: list[Json] = []
+    place = ""
+    try:
+        for place, result in results.items():
+            progress(place)
+            views += _views(result)
+        return render_page({"views": views})
+    except (LabError, LookupError, TypeError, ValueError, AttributeError) as error:
+        cause = f"{type(error).__name__}: {str(error)[:200]}"
+        raise refuse(place, f"is damaged ({cause}): name a result as --out wrote it") from None
+
+
+def _views(result: Json) -> Iterator[Json]:
+    common = {
+        "title": str(result["lab"]),
+        "simulated": result["backend"] == "sim",
+        "provenance": tables.provenance(result),
+        "date": str(result["environment"].get("date", ""))[:10],
+        "failures": [str(f) for trial in result.get("trials", ()) for f in trial["failures"]],
+    }
+    if "cells" in result:
+        yield {**common, **_bench(result)}
+    elif "sweep" in result:
+        yield {**common, **_sweep(result, lab_of(result))}
+    else:
+        yield from ({**common, **run} for run in _runs(result, lab_of(result)))
+
+
+def _runs(result: Json, lab: Lab) -> Iterator[Json]:
+    trials, stored = result["trials"], result["environment"]["lab"]
+    worst = max(range(len(trials)), key=lambda n: _longest_outage(trials[n]))
+    shown = sorted(list(dict.fromkeys([worst, *range(len(trials))]))[:MOST_TRIALS])
+    table = tables.event_table(trials)._asdict()
+    for number in shown:
+        trial, notes = trials[number], []
+        story = replay(lab, trial)
+        left_out = _steps_too_many(story.steps)
+        story.fold(left_out)
+        if left_out:
+            notes.append(f"The first {left_out:,} steps are left out, to keep the page quick.")
+        if len(shown) < len(trials):
+            notes.append(f"Of {len(trials)} trials, the page holds the worst and the first few.")
+        if "roots" not in trial:
+            notes.append(
+                "This result holds no BPDUs, timers or detours. Run its lab again for them."
+            )
+        yield {
+            "kind": "run",
+            "mode": stored["mode"] + ", protected" * bool(stored["protection"]),
+            "trial": f"trial {number + 1} of {len(trials)}" if len(trials) > 1 else "",
+            "board": story.board.as_json(),
+            "vlans": sorted(story.vlans),
+            "knows_roots": "roots" in trial,
+            "base": story.base,
+            "steps": story.steps,
+            "end": max(float(trial["duration_s"]), story.steps[-1]["at"]),
+            "events": [
+                {"at": float(event["at_s"]), "label": f"{event['action']} {event['target']}"}
+                for event in events_of(lab, trial["events"])
+            ],
+            "probes": [
+                {"name": tables.probe_name(p), **{key: p[key] for key in ("gaps", "sent", "lost")}}
+                for p in followed_probes(trial)
+            ],
+            "table": table,
+            "notes": notes,
+        }
+
+
+def _longest_outage(trial: Json) -> float:
+    return ranked([0, *(probe["outage_s"] for probe in trial["probes"])])[-1]
+
+
+def _steps_too_many(steps: list[Json]) -> int:
+    from_the_end = itertools.accumulate(len(step["lines"]) for step in reversed(steps))
+    return min(sum(lines > MOST_LINES for lines in from_the_end), len(steps) - 1)
+
+
+def _sweep(result: Json, lab: Lab) -> Json:
+    """A link or switch is marked with the worst of its failure and its repair."""
+    swept = tables.swept_events(result)
+    targets: defaultdict[tuple[str, object], list[Json]] = defaultdict(list)
+    for event, (_, probes) in zip(events_of(lab, [event for event, _ in swept]), swept):
+        if "link" in event or event["action"].startswith("power"):
+            targets[("link", event["link"]) if "link" in event else ("node", event["target"])] += (
+                probes
+            )
+    marks = []
+    for (kind, target), probes in targets.items():
+        outage, unproven = tables.worst_probe(probes)["outage_s"], tables.proves_nothing(probes)
+        label = "not probed" if unproven else tables.format_outage(outage)
+        marks.append({kind: target, "outage": outage, "unproven": unproven, "label": label})
+    switches = result["trials"][0]["final"]["switches"]
+    vlan = min((vlan for switch in switches.values() for vlan in switch["vlans"]), key=int)
+    trees = {name: s["vlans"][vlan] for name, s in switches.items() if vlan in s["vlans"]}
+    return {
+        "kind": "sweep",
+        "board": board_of(lab).as_json(),
+        "roots": [name for name, tree in trees.items() if tree["root_port"] is None],
+        "fault": str(result["sweep"]["fault"]),
+        "marks": marks,
+        "summary": [tables.sweep_worst_case(result), tables.sweep_method(result)],
+        "table": tables.sweep_table(result)._asdict(),
+    }
+
+
+def _bench(result: Json) -> Json:
+    cases: defaultdict[str, list[Json]] = defaultdict(list)
+    for cell in result["cells"]:
+        cases[f"{cell['topology']}, {cell['fault']}"].append(cell)
+    targets = [
+        ["met" if t["met"] else "MISSED", t["target"], t["measured"]] for t in result["targets"]
+    ]
+    return {
+        "kind": "bench",
+        "cases": [
+            {
+                "title": title,
+                "table": tables.bench_table(cells)._asdict(),
+                "spreads": [
+                    {"outages": c["outages_s"], "median": c.get("median_s")} for c in cells
+                ],
+            }
+            for title, cells in cases.items()
+        ],
+        "targets": {"headings": ["", "target", "result"], "rows": targets},
+    }

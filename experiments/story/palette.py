@@ -1,0 +1,18 @@
+"""How ports are drawn everywhere. The colours are Okabe and Ito's, for colour-blind readers."""
+
+STATE_COLOURS = {
+    "forwarding": "#009e73",
+    "learning": "#56b4e9",
+    "listening": "#e6c300",
+    "blocking": "#d55e00",
+    "discarding": "#d55e00",
+    "disabled": "#8a8f98",
+}
+ROLE_SHAPES = {
+    "root": "circle",
+    "designated": "square",
+    "alternate": "diamond",
+    "backup": "triangle",
+    "disabled": "tee",
+}
+INK, IDLE_LINK, SWITCH_FILL, ROOT_FILL = "#1f2933", "#aab2bd", "#e8edf3", "#ffe9a8"

@@ -1,0 +1,1 @@
+"""The live view: a page on loopback that follows a running network."""
