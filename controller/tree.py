@@ -70,6 +70,11 @@ class PortConfig:
     point_to_point: bool = True
     loop_guard: bool = False
 
+    @property
+    def label(self) -> str:
+        """The name as a sentence needs it."""
+        return f"port {self.name}" if self.name.isdecimal() else self.name
+
 
 @dataclass(frozen=True)
 class Transmit:
@@ -240,8 +245,15 @@ class Tree(ABC, Generic[Port]):
         self.root_port, (self.root_id, self.root_cost) = port, root
 
     def note_departure(self, port: TreePort, has_link: bool) -> None:
-        subject = "its root port " * (port is self.root_port) + port.config.name
+        subject = (
+            f"its root port {port.config.name}" if port is self.root_port else port.config.label
+        )
         self.reason = f"{subject} {'left the tree' if has_link else 'lost carrier'}"
+
+    def note_settings(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
+        one_port = next(iter(ports.values())) if len(ports) == 1 and config == self.config else None
+        subject = f"the cost or settings of {one_port.label}" if one_port else "the settings"
+        self.config, self.reason = config, f"{subject} changed"
 
     def note_expiry(self, port: TreePort, timer: str, reason: str) -> None:
         self.reason, self.trigger = reason, Expired(port.config.name, timer)

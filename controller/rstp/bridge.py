@@ -38,7 +38,8 @@ class RstpTree(Tree[RstpPort]):
         self._awake: dict[int, RstpPort] = {}
 
     def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
-        self.config, self.reason, self.reselect = config, "the settings changed", True
+        self.note_settings(config, ports)
+        self.reselect = True
         for number, changed in ports.items():
             self.ports[number].reconfigure(changed)
         self._run(*(self.ports[number] for number in ports))
@@ -90,7 +91,7 @@ class RstpTree(Tree[RstpPort]):
     def receive(self, number: int, message: TreeMessage) -> None:
         if not isinstance(message, RootLinkQuery):
             port = self.ports[number]
-            self.reason = f"a BPDU arrived on {port.config.name}"
+            self.reason = f"a BPDU arrived on {port.config.label}"
             port_receive.receive(self, port, message)
             self._run(port)
 
@@ -107,7 +108,7 @@ class RstpTree(Tree[RstpPort]):
             elif timer == TX_TICK:
                 port_transmit.second_passed(self, port)
             else:
-                self.note_expiry(port, timer, f"the {timer} timer ran out on {port.config.name}")
+                self.note_expiry(port, timer, f"the {timer} timer ran out on {port.config.label}")
                 self.wake(port)
             if self._awake:
                 self._run()

@@ -21,7 +21,7 @@ def step(tree: RstpTree, port: RstpPort) -> bool:
     if isinstance(message, (ConfigBpdu, RstBpdu)):
         _receive(tree, port, message)
     elif port.received is not None and not port.running(RCVD_INFO_WHILE):
-        tree.note_expiry(port, RCVD_INFO_WHILE, f"{port.config.name} missed three hellos in a row")
+        tree.note_expiry(port, RCVD_INFO_WHILE, f"{port.config.label} missed three hellos in a row")
         port.received, tree.reselect = None, True
         tree.guard_against_loop(port)
     else:
@@ -53,7 +53,7 @@ def _receive(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None
         _record_designated(tree, port, bpdu)
     elif rapid and rapid.learning and port.received is None:
         # 17.21.10: the neighbour learns against better information, so it cannot be hearing us.
-        tree.reason = f"the neighbour on {port.config.name} does not hear it (dispute)"
+        tree.reason = f"the neighbour on {port.config.label} does not hear it (dispute)"
         port.disputed, port.agreed = True, False
         port.start(DISPUTE_WHILE, tree.now + _MISSED_HELLOS * tree.times.hello)
 
@@ -69,7 +69,7 @@ def _record_designated(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpd
     if (bpdu.vector, times) != (port.received, port.received_times):
         known = port.received or tree.offer(port)
         news = "better" if bpdu.vector < known else "worse" if bpdu.vector > known else "changed"
-        tree.reason, tree.reselect = f"a {news} BPDU arrived on {port.config.name}", True
+        tree.reason, tree.reselect = f"a {news} BPDU arrived on {port.config.label}", True
         port.agree = port.agree and port.received is not None and bpdu.vector <= port.received
         port.agreed = port.proposing = False
         port.received, port.received_times, port.mine = bpdu.vector, times, None
@@ -78,7 +78,7 @@ def _record_designated(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpd
     if isinstance(bpdu, ConfigBpdu):
         port.rcvd_tc_ack |= bpdu.acknowledgement
     elif bpdu.proposal:
-        tree.reason, port.proposed = f"a proposal arrived on {port.config.name}", True
+        tree.reason, port.proposed = f"a proposal arrived on {port.config.label}", True
     if round(times.message_age + 1) <= times.max_age:  # 17.21.23
         port.start(RCVD_INFO_WHILE, tree.now + _MISSED_HELLOS * times.hello)
     else:
@@ -91,4 +91,4 @@ def _record_agreement(tree: RstpTree, port: RstpPort, bpdu: RstBpdu) -> None:
     port.agreed = bpdu.agreement and port.config.point_to_point
     port.stop(DISPUTE_WHILE)
     if port.agreed:
-        tree.reason, port.proposing = f"the neighbour on {port.config.name} agreed", False
+        tree.reason, port.proposing = f"the neighbour on {port.config.label} agreed", False

@@ -78,17 +78,17 @@ class BackboneFast:
             doubt.unanswered.remove(path)
             positive = reachable_root == doubt.root
             if not positive and path.received and path.received.root == doubt.root:
-                tree.reason = f"BackboneFast's query found no root behind {path.config.name}"
+                tree.reason = f"BackboneFast's query found no root behind {path.config.label}"
                 tree.discard(path)
                 tree.reselect()
             if (positive or not doubt.unanswered) and port in self._doubts:
-                finding = f"found the root behind {path.config.name}"
+                finding = f"found the root behind {path.config.label}"
                 self._expire(port, finding if positive else "found the root nowhere")
 
     def _expire(self, port: StpPort, finding: str) -> None:
         """Do what max age would, and what the next inferior BPDU then would, in one step."""
         tree = self._tree
-        tree.reason = f"{port.config.name} heard an inferior BPDU, and BackboneFast {finding} and so skipped max age"
+        tree.reason = f"{port.config.label} heard an inferior BPDU, and BackboneFast {finding} and so skipped max age"
         tree.counters["backbonefast_transitions"] += 1
         tree.accept(port, self._doubts.pop(port).bpdu)
         if port.received is None:

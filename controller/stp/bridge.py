@@ -46,7 +46,7 @@ class StpTree(Tree[StpPort]):
 
     def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
         """8.8.4 to 8.8.6"""
-        self.config, self.reason = config, "the settings changed"
+        self.note_settings(config, ports)
         for number, changed in ports.items():
             port = self.ports[number]
             port.reconfigure(changed)
@@ -142,7 +142,7 @@ class StpTree(Tree[StpPort]):
         if bpdu.times.message_age >= bpdu.times.max_age or bpdu.vector[2:] == self.offer(port)[2:]:
             return
         if self._supersedes(port, bpdu):
-            self.reason = f"a better BPDU arrived on {port.config.name}"
+            self.reason = f"a better BPDU arrived on {port.config.label}"
             self.backbonefast.forget(port)
             self.accept(port, bpdu)
         elif port.received is None:
@@ -180,7 +180,7 @@ class StpTree(Tree[StpPort]):
     def _age_out(self, port: StpPort) -> None:
         """8.7.4"""
         lifetime = f"max age ({port.received_times.max_age:g} s)"
-        reason = f"the BPDU stored on {port.config.name} reached {lifetime} with none to renew it"
+        reason = f"the BPDU stored on {port.config.label} reached {lifetime} with none to renew it"
         self.note_expiry(port, "max age", reason)
         self.discard(port)
         self.guard_against_loop(port)

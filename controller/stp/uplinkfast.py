@@ -59,7 +59,7 @@ class UplinkFast:
         same_root = path_through(port)[0] == tree.root_id
         if timer == _OTHER_ROOT and same_root:
             return
-        tree.note_expiry(port, "hold-down", f"UplinkFast's hold-down ended on {port.config.name}")
+        tree.note_expiry(port, "hold-down", f"UplinkFast's hold-down ended on {port.config.label}")
         self._released.add(port)
         tree.reselect()
         if same_root and tree.root_port is port and present and present.state is State.BLOCKING:

@@ -20,9 +20,9 @@ _SHAPES = {"switch": "box", "host": "ellipse", "hub": "hexagon"}
 def as_dot(sketch: Sketch) -> str:
     ids = {name: f"n{number}" for number, name in enumerate(sketch.nodes)}
     lines = [
-        f"label={_quote(sketch.title)}; labelloc=t; fontname=Helvetica; nodesep=1.9; ranksep=1.5",
+        f"label={_quote(sketch.title)}; labelloc=t; fontname=Helvetica; nodesep=2.8; ranksep=1.8",
         "node [fontname=Helvetica, style=filled]",
-        "edge [fontname=Helvetica, fontsize=9, dir=both, labeldistance=4, labelangle=0]",
+        "edge [fontname=Helvetica, fontsize=9, dir=both, labeldistance=5, labelangle=-35]",
     ]
     ranks: defaultdict[int, list[str]] = defaultdict(list)
     for name, node in sketch.nodes.items():
@@ -40,9 +40,9 @@ def as_dot(sketch: Sketch) -> str:
 
 
 def _attributes(wire: Wire, tail: Port | None, head: Port | None) -> str:
-    colours = [palette.STATE_COLOURS[p.state] if p else palette.IDLE_LINK for p in (tail, head)]
+    colours = [palette.STATE_COLOURS[p.state] for p in (tail, head) if p] or [palette.IDLE_LINK]
     words = [
-        f'color="{colours[0]};0.5:{colours[1]}"',
+        f'color="{colours[0]};0.5:{colours[-1]}"',
         "penwidth=2" if wire.in_tree else "style=dashed",
     ]
     for side, port in (("tail", tail), ("head", head)):

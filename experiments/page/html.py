@@ -18,6 +18,7 @@ _SCRIPTS = (
     "reel",
     "layout",
     "picture-style",
+    "port-marks",
     "picture",
     "legend",
     "tree-picture",

@@ -111,7 +111,7 @@ def _sweep(result: Json, lab: Lab) -> Json:
     marks = []
     for (kind, target), probes in targets.items():
         outage, unproven = tables.worst_probe(probes)["outage_s"], tables.proves_nothing(probes)
-        label = "not probed" if unproven else tables.format_outage(outage)
+        label = "" if unproven else tables.format_outage(outage)
         marks.append({kind: target, "outage": outage, "unproven": unproven, "label": label})
     switches = result["trials"][0]["final"]["switches"]
     vlan = min((vlan for switch in switches.values() for vlan in switch["vlans"]), key=int)

@@ -82,7 +82,7 @@ def detour_line(link: int, hops: list[int], board: Board) -> Json:
     passed = {e.node: None for hop in hops for e in board.links[hop] if e.node not in ends}
     way = f"by {', '.join(passed)}" if passed else "over a parallel link"
     return {
-        "text": f"The frames of {board.link_name(link)} take its detour {way}, once carrier or BFD shows the link dead"
+        "text": f"The frames of {board.link_name(link)} take its detour {way}: the switches turn to it once carrier or BFD shows the link dead"
     }
 
 
@@ -102,10 +102,13 @@ def _line(deed: str, change: Json, board: Board) -> Json:
     line = {"text": f"{deed}: {change['reason']}", "vlan": change["vlan"]}
     if "bpdu" in change:
         bpdu = change["bpdu"]
-        line["evidence"] = f"{_MESSAGES[bpdu['type']]} on {bpdu['port']}"
+        line["evidence"] = (
+            f"{_MESSAGES[bpdu['type']]} on {port_name(change['switch'], bpdu['port'])}"
+        )
         line["fields"] = list(_bpdu_fields(bpdu, board.names_by_mac))
     elif "timer" in change:
-        line["evidence"] = "Timer on {port}: {name}".format_map(change["timer"])
+        timer = change["timer"]
+        line["evidence"] = f"Timer on {port_name(change['switch'], timer['port'])}: {timer['name']}"
     return line
 
 

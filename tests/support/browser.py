@@ -19,15 +19,15 @@ FLAGS = (
 # The graph library keeps its instance on the element that it draws in.
 GRAPH = "const cy = document.querySelectorAll('.picture')[arguments[0]]._cyreg.cy;"
 PORTS = """
-return cy.edges().flatMap((edge) => ['source', 'target'].map((side) => [
-  edge[side]().data('name'), ...['label', 'arrow-shape', 'arrow-color'].map((p) => edge.style(`${side}-${p}`))
-]));
+return cy.nodes("[kind = 'port']").filter((mark) => mark.visible()).map((mark) => [
+  mark.data('end').node, ...['label', 'shape', 'background-color'].map((p) => mark.style(p))
+]);
 """
 
 
 @contextmanager
 def chromium():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    program = shutil.which("chromium")
     if not (program and shutil.which("chromedriver")):
         lacking("chromium and chromedriver")
     options = webdriver.ChromeOptions()
@@ -88,13 +88,13 @@ class Page:
 
     def ports(self, pane=0):
         """As drawn: the state's word, the role's shape and the colour, by switch and port."""
-        drawn = self.graph(PORTS.replace("cy.edges()", "cy.edges().toArray()"), pane=pane)
-        labelled = [(node, *label.split("\n"), *rest) for node, label, *rest in drawn if label]
+        drawn = self.graph(PORTS, pane=pane)
+        labelled = [(node, *label.split("\n"), *rest) for node, label, *rest in drawn]
         return {f"{node} {port}": tuple(rest) for node, port, *rest in labelled}
 
     def nodes(self, pane=0):
         """Each node's label and how far down it is."""
-        script = "return cy.nodes().map((n) => [n.data('name'), n.style('label'), n.position().y])"
+        script = "return cy.nodes('[name]').map((n) => [n.data('name'), n.style('label'), n.position().y])"
         return {name: rest for name, *rest in self.graph(script, pane=pane)}
 
     def links(self, style):

@@ -31,7 +31,7 @@ class Inspector {
       port ? portLabel(port, end) : end.port,
       port && roleKey(port.role),
       port ? stateKey(port.state) : "not in this tree",
-      [far.node, far.port, FAULT_WORDS[fault]].filter(Boolean).join(" "),
+      [[far.node, far.port].filter(Boolean).join(":"), FAULT_WORDS[fault]].filter(Boolean).join(" "),
       this.toggleLink && button(verb, `${verb} the link at ${end.node} ${end.port}`, () => this.toggleLink(link)),
     ];
     const remark = [port && `${formatClock(port.at)}: ${port.text}.`, detourOf(tree, link)].filter(Boolean).join(" ");

@@ -2,23 +2,26 @@
 
 const NODE_GAP = 130;
 const ROW_GAP = 150;
+const HOST_LINK_SHARE = 0.62;
+const DEEPEST_BOW = 600;
 const WIDEST_ROW = 12;
 const MOST_STRETCH = 3;
 
 function layOut(cy, roots) {
-  const shown = cy.elements().not(".folded");
+  const shown = cy.elements().not(".folded").not("[kind = 'port']");
   const depths = depthsFrom(shown, roots);
-  const downward = shown.edges().filter((edge) => depths.get(edge.source()) !== depths.get(edge.target()));
-  const drops = staggering(shown.nodes(), depths);
+  const above = stacking(shown.nodes(), depths);
+  const downward = shown.edges()
+    .map((edge) => [edge.source(), edge.target()].sort((one, other) => depths.get(one) - depths.get(other)))
+    .filter(([upper, lower]) => depths.get(upper) < depths.get(lower) && !above.has(lower))
+    .concat([...above].map(([lower, upper]) => [upper, lower]));
   // Dagre follows the edges' directions, so it gets a copy in which they all point down.
   const guide = cytoscape({ headless: true, styleEnabled: true, style: [{ selector: "node", style: { width: "data(width)", height: 50 } }] });
   guide.add(shown.nodes().map((node) => ({ data: { id: node.id(), width: node.data("width") } })));
-  guide.add(downward.map((edge) => {
-    const [upper, lower] = [edge.source(), edge.target()].sort((a, b) => depths.get(a) - depths.get(b));
-    return { data: { source: upper.id(), target: lower.id(), drop: drops.get(lower) } };
-  }));
-  const minLen = (edge) => edge.data("drop");
-  guide.layout({ name: "dagre", fit: false, nodeSep: NODE_GAP, rankSep: ROW_GAP, edgeSep: 6, minLen }).run();
+  guide.add(downward.map(([upper, lower]) => ({ data: { source: upper.id(), target: lower.id() } })));
+  const alongRows = shown.edges().filter((edge) => depths.get(edge.source()) === depths.get(edge.target())).length;
+  const nodeSep = alongRows && depths.size <= 2 * WIDEST_ROW ? 1.8 * NODE_GAP : NODE_GAP;
+  guide.layout({ name: "dagre", fit: false, nodeSep, rankSep: ROW_GAP }).run();
   const box = guide.nodes().boundingBox();
   const widening = (cy.width() / cy.height()) * (box.h / box.w) || 1;
   const stretch = (factor) => Math.min(Math.max(factor, 1), MOST_STRETCH);
@@ -28,7 +31,14 @@ function layOut(cy, roots) {
     return { x: x * across, y: y * down };
   });
   guide.destroy();
+  shown.nodes("[kind = 'host'], [kind = 'stub']").forEach(drawNearer);
   shapeLinks(cy);
+}
+
+/** A host's link has one port to show, and needs less room. */
+function drawNearer(host) {
+  const anchor = host.neighborhood("node")[0]?.position("y") ?? host.position("y");
+  host.position("y", anchor + (host.position("y") - anchor) * HOST_LINK_SHARE);
 }
 
 function depthsFrom(elements, roots) {
@@ -39,37 +49,36 @@ function depthsFrom(elements, roots) {
   return depths;
 }
 
-/** A row too wide to read is dealt out over several. */
-function staggering(nodes, depths) {
-  const rows = new Map();
-  const drops = new Map();
+/** Where a row is too wide to read, leaves with the same parents are stacked. Maps each to the one above it. */
+function stacking(nodes, depths) {
+  const families = new Map();
+  const widths = new Map();
   for (const node of nodes.toArray()) {
     const depth = depths.get(node);
-    rows.set(depth, [...(rows.get(depth) ?? []), node]);
+    const neighbours = node.neighborhood("node").filter((other) => depths.has(other));
+    const family = neighbours.map((other) => other.id()).sort().join();
+    widths.set(depth, (widths.get(depth) ?? 0) + 1);
+    if (neighbours.every((other) => depths.get(other) < depth)) families.set(family, [...(families.get(family) ?? []), node]);
   }
-  for (const row of rows.values()) {
-    const tiers = row.length > WIDEST_ROW ? Math.ceil(Math.sqrt(row.length / 3)) : 1;
-    const isLeaf = (node) => node.neighborhood("node[kind = 'switch']").every((other) => !(depths.get(other) >= depths.get(node)));
-    row.forEach((node, index) => drops.set(node, node.data("kind") === "switch" && isLeaf(node) ? 1 + (index % tiers) : 1));
+  const above = new Map();
+  for (const leaves of families.values()) {
+    const width = widths.get(depths.get(leaves[0]));
+    const columns = Math.ceil(leaves.length / (width > WIDEST_ROW ? Math.ceil(Math.sqrt(width / 4)) : 1));
+    leaves.slice(columns).forEach((leaf, index) => above.set(leaf, leaves[index]));
   }
-  return drops;
+  return above;
 }
 
-/** A link along a row bows under the nodes between. Labels at a busy switch move out to where there is room. */
+/** A link along a row bows under the nodes between. */
 function shapeLinks(cy) {
-  const places = cy.nodes().not(".folded").map((node) => node.position());
-  cy.edges().forEach((edge) => {
+  const places = cy.nodes("[kind != 'port']").not(".folded").map((node) => node.position());
+  cy.batch(() => cy.edges().forEach((edge) => {
     const [from, to] = [edge.source().position(), edge.target().position()];
     const between = places.filter(({ x, y }) => y === from.y && y === to.y && (x - from.x) * (x - to.x) < 0).length;
     const twins = edge.parallelEdges().toArray().indexOf(edge);
-    const length = Math.hypot(to.x - from.x, to.y - from.y);
-    const near = 38 + 22 * (Math.abs(to.x - from.x) / (length || 1)) ** 2;
-    const offset = (node) => Math.max(near, Math.min(near + 30 * (node.degree() - 3), 0.42 * length - 30));
+    const depth = Math.min(0.2 * Math.abs(to.x - from.x) * between ** 0.8, DEEPEST_BOW) + 60 * twins;
+    edge.data("bow", Math.sign(to.x - from.x) * depth);
     edge.toggleClass("bowed", between > 0);
-    edge.data({
-      bow: Math.sign(to.x - from.x) * (150 * Math.sqrt(between) + 60 * twins),
-      sourceOffset: offset(edge.source()),
-      targetOffset: offset(edge.target()),
-    });
-  });
+  }));
+  placePortMarks(cy);
 }

@@ -27,7 +27,7 @@ function treeLegend() {
     make("b", {}, "Link"),
     lineKey(`3px solid ${PALETTE.ink}`, "in the tree"),
     lineKey(`3px dashed ${FAULT_COLOUR}`, "failed"),
-    key("swatch", { background: PATH_COLOUR, opacity: 0.3 }, "probe's path"),
+    key("swatch", { background: PATH_COLOUR, opacity: 0.3 }, "path"),
     key("swatch", { background: DETOUR_COLOUR, opacity: 0.5 }, "detour"),
   ]);
 }

@@ -2,7 +2,7 @@
 
 const POLL_MILLISECONDS = 250;
 const MOST_STEPS_KEPT = 20000;
-const CLOCK_PACES = [[0, "stopped"], [1, "real time"], [5, "5×"], [25, "25×"]];
+const CLOCK_PACES = [[0, "stopped"], [1, "real time"], [5, "5 times"], [25, "25 times"]];
 
 class LiveView {
   constructor(description) {

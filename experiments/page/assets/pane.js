@@ -33,11 +33,11 @@ class Pane {
     const tree = (this.tree = new Tree(this.view, track.state, vlan));
     const probeIndex = this.view.probes.findIndex(({ name }) => name === probe);
     const path = track.state.get(`path:${probeIndex}`) ?? [];
-    this.picture.paint((node) => tree.lookOfNode(node), (link) => tree.lookOfLink(link, path));
+    this.picture.paint((node) => tree.lookOfNode(node), (link) => tree.lookOfLink(link, path), (end) => tree.lookOfPort(end));
     this.inspector.show(tree, inspected);
     const step = this.story.show(track, vlan);
     this.picture.mark("acting", step?.switch);
-    this.picture.mark("chosen", inspected);
+    this.picture.choose(inspected);
     if (stepped && !inspected) this.picture.reveal(step?.switch);
     this.banner.textContent = tree.remarks().join(" ");
     this.banner.hidden = !this.banner.textContent;

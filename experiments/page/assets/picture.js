@@ -1,6 +1,8 @@
 // A board in the graph library, with zoom by mouse, button and key. Others say how each thing looks.
 
-const MOST_SWITCHES_WITH_HOSTS = 24;
+const MOST_HOSTS_SHOWN = 8;
+const MOST_LINKS_UNFADED = 60;
+const LEAST_PLAIN_ZOOM = 0.55;
 const ZOOM_STEP = 1.4;
 const PAN_STEP = 80;
 const LARGEST_FIT = 1.5;
@@ -24,7 +26,7 @@ class Picture {
       button("+", "Zoom in", () => this.zoomBy(ZOOM_STEP)),
       button("−", "Zoom out", () => this.zoomBy(1 / ZOOM_STEP)),
       button("Fit", "Fit the whole network", () => this.fit()),
-      button("Root on top", "Lay out again, with the present root on top", () => this.layOut()),
+      button("Layout", "Lay out again, with the present root on top", () => this.layOut()),
       this.hostsButton,
       button("PNG", "Save the picture", () => this.save()),
     ]);
@@ -35,12 +37,14 @@ class Picture {
   start() {
     const options = { style: PICTURE_STYLE, minZoom: 0.01, maxZoom: 3, autounselectify: true, boxSelectionEnabled: false };
     this.cy = cytoscape({ container: this.container, ...options });
-    this.cy.on("tap", "node", (event) => this.hooks.onNode?.(event.target.data("name")));
-    this.cy.on("tap", "edge", (event) => this.hooks.onLink?.(event.target.data("link")));
+    this.cy.on("tap", "[kind = 'switch']", (event) => this.hooks.onNode?.(event.target.data("name")));
+    this.cy.on("drag", () => placePortMarks(this.cy));
+    this.cy.on("tap", "[link]", (event) => this.hooks.onLink?.(event.target.data("link")));
     this.cy.on("mouseover mouseout", "node, edge", (event) => {
       this.container.style.cursor = event.type === "mouseover" && this.hooks.onLink ? "pointer" : "";
     });
     this.cy.on("dragpan scrollzoom pinchzoom", () => (this.fitted = false));
+    this.cy.on("zoom", () => this.grow());
     this.cy.on("resize", () => this.fitted && this.fit());
   }
 
@@ -50,22 +54,26 @@ class Picture {
 
   setBoard(board) {
     this.cy.elements().remove();
+    this.chosen = null;
     this.nodes = new Map(board.nodes.map(({ name, kind }, index) => {
-      const width = Math.max(kind === "switch" ? 104 : 50, 11 * [...name].length + 24);
+      const width = Math.max(kind === "switch" ? 112 : 50, 12 * [...name].length + 24);
       return [name, this.cy.add({ data: { id: `n${index}`, name, kind, width, look: PLAIN_NODE } })[0]];
     }));
     this.cy.add(board.links.map((link) => {
       const [source, target] = link.ends.map((end) => this.nodes.get(end.node).id());
-      return { data: { source, target, link, look: PLAIN_LINK, bow: 0, sourceOffset: 0, targetOffset: 0 } };
+      return { data: { source, target, link, look: PLAIN_LINK, bow: 0 } };
     }));
-    this.foldHosts(this.hostsWanted ?? board.nodes.filter((node) => node.kind === "switch").length <= MOST_SWITCHES_WITH_HOSTS);
+    addPortMarks(this.cy);
+    this.foldHosts(this.hostsWanted ?? board.nodes.filter((node) => ["host", "stub"].includes(node.kind)).length <= MOST_HOSTS_SHOWN);
   }
 
-  paint(lookOfNode, lookOfLink) {
+  paint(lookOfNode, lookOfLink, lookOfPort = () => ({})) {
     this.cy.batch(() => this.cy.elements().forEach((element) => {
-      const wanted = element.isNode()
-        ? { ...PLAIN_NODE, ...lookOfNode(element.data()) }
-        : { ...PLAIN_LINK, ...lookOfLink(element.data("link")) };
+      const { link, end } = element.data();
+      let wanted;
+      if (element.isEdge()) wanted = { ...PLAIN_LINK, ...lookOfLink(link) };
+      else if (link) wanted = { ...PLAIN_PORT, ...lookOfPort(end) };
+      else wanted = { ...PLAIN_NODE, ...lookOfNode(element.data()) };
       if (JSON.stringify(wanted) !== JSON.stringify(element.data("look"))) element.data("look", wanted);
     }));
   }
@@ -75,14 +83,28 @@ class Picture {
     this.nodes.get(name)?.addClass(className);
   }
 
+  /** In a large network, the links of all other switches fade. */
+  choose(name) {
+    if (name === this.chosen) return;
+    this.chosen = name;
+    this.mark("chosen", name);
+    const fades = this.nodes.has(name) && this.cy.edges().length > MOST_LINKS_UNFADED;
+    this.cy.batch(() => this.cy.filter("[link]").forEach((element) => {
+      const isNear = element.data("link").ends.some((end) => end.node === name);
+      element.toggleClass("near", isNear).toggleClass("faded", fades && !isNear);
+    }));
+  }
+
   layOut() {
+    this.cy.resize();
     layOut(this.cy, this.hooks.roots().map((name) => this.nodes.get(name)));
     this.fit();
   }
 
   /** Two pictures of one network are easier to compare when nothing has moved. */
   copyLayout(other) {
-    this.cy.nodes().positions((node) => ({ ...other.nodes.get(node.data("name")).position() }));
+    this.cy.resize();
+    this.nodes.forEach((node, name) => node.position({ ...other.nodes.get(name).position() }));
     shapeLinks(this.cy);
     this.fit();
   }
@@ -95,13 +117,16 @@ class Picture {
 
   foldHosts(shown) {
     const leaves = this.cy.nodes("[kind = 'host'], [kind = 'stub']");
-    leaves.union(leaves.connectedEdges()).toggleClass("folded", !shown);
+    const links = new Set(leaves.connectedEdges().map((edge) => edge.data("link")));
+    leaves.union(this.cy.filter((element) => links.has(element.data("link")))).toggleClass("folded", !shown);
     this.showsHosts = shown;
     this.hostsButton.setAttribute("aria-pressed", shown);
   }
 
-  fit(elements = this.cy.elements().not(".folded")) {
-    this.cy.fit(elements, 28);
+  fit() {
+    const elements = this.cy.elements().not(".folded");
+    // Twice, because things grow or shrink with the zoom.
+    this.cy.fit(elements, 24).fit(elements, 24);
     if (this.cy.zoom() > LARGEST_FIT) this.cy.zoom(LARGEST_FIT).center(elements);
     this.fitted = true;
   }
@@ -115,6 +140,16 @@ class Picture {
     if (!inSight || this.cy.zoom() < leastZoom) {
       this.cy.zoom(Math.max(this.cy.zoom(), leastZoom * 1.6)).center(node);
       this.fitted = false;
+    }
+  }
+
+  /** In steps, since each one restyles everything. */
+  grow() {
+    const growth = ZOOM_STEP ** Math.max(Math.ceil(Math.log(LEAST_PLAIN_ZOOM / this.cy.zoom()) / Math.log(ZOOM_STEP)), 0);
+    if (growth !== this.cy.scratch("growth")) {
+      this.cy.scratch("growth", growth);
+      this.cy.style().update();
+      placePortMarks(this.cy);
     }
   }
 

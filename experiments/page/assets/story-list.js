@@ -36,7 +36,7 @@ class StoryList {
 
 function sentence(line) {
   if (line.kind) return make(`p.${line.kind}`, {}, line.text);
-  const colon = line.text.indexOf(": ");
+  const colon = `${line.text}: `.indexOf(": ");
   return make("p", {}, make("b", {}, line.text.slice(0, colon)), line.text.slice(colon));
 }
 

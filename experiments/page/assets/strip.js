@@ -2,20 +2,23 @@
 
 const MOST_TICKS = 12;
 const PLACES = 600;
+// Start-up can be longer than all that follows, and is drawn to a smaller scale.
+const MOST_START_UP_SHARE = 0.2;
 
 class Strip {
   constructor(seek) {
     this.seek = seek;
-    this.slider = make("input", { type: "range", step: "any", "aria-label": "Time", oninput: () => seek(this.slider.valueAsNumber) });
+    this.slider = make("input", { type: "range", step: "any", "aria-label": "Time", oninput: () => this.seekOnAxis(this.slider.valueAsNumber) });
     this.lanes = make("div.lanes");
     this.playhead = make("div.playhead");
     this.element = make("div.strip", {}, this.slider, this.lanes, this.playhead);
   }
 
   draw(reel, views) {
-    Object.assign(this.slider, { min: reel.start, max: reel.end });
-    this.start = reel.start;
-    this.span = Math.max(reel.end - reel.start, 1e-3);
+    this.squeeze = Math.min((MOST_START_UP_SHARE * Math.max(reel.end, 1)) / Math.abs(reel.start), 1);
+    this.start = this.onAxis(reel.start);
+    this.span = Math.max(reel.end - this.start, 1e-3);
+    Object.assign(this.slider, { min: this.start, max: reel.end });
     const lanes = views.map((view, index) => {
       const side = views.length > 1 ? ["left: ", "right: "][index] : "";
       const probes = view.probes.filter((probe) => probe.gaps);
@@ -28,24 +31,32 @@ class Strip {
   }
 
   show(time) {
-    this.slider.value = time;
+    this.slider.value = this.onAxis(time);
     this.slider.setAttribute("aria-valuetext", formatClock(time));
     this.playhead.style.left = `calc(var(--gutter) + (100% - var(--gutter)) * ${this.share(time)} - 1px)`;
   }
 
+  onAxis(time) {
+    return time < 0 ? time * this.squeeze : time;
+  }
+
+  seekOnAxis(place) {
+    this.seek(place < 0 ? place / this.squeeze : place);
+  }
+
   share(time) {
-    return (time - this.start) / this.span;
+    return (this.onAxis(time) - this.start) / this.span;
   }
 
   place(name, from, to, ...children) {
-    const width = to === null ? {} : { width: percent((to - from) / this.span) };
+    const width = to === null ? {} : { width: percent(this.share(to) - this.share(from)) };
     return make(name, { style: { left: percent(this.share(from)), ...width } }, children);
   }
 
   lane(title, ...marks) {
     const scrub = (event) => {
       const { left, width } = this.lanes.querySelector(".track").getBoundingClientRect();
-      if (event.buttons) this.seek(this.start + (this.span * (event.clientX - left)) / width);
+      if (event.buttons) this.seekOnAxis(this.start + (this.span * (event.clientX - left)) / width);
     };
     return make("div.lane", {}, make("span", { title }, title), make("div.track", { onpointerdown: scrub, onpointermove: scrub }, marks));
   }
@@ -53,8 +64,9 @@ class Strip {
   ticks() {
     const decade = 10 ** Math.floor(Math.log10(this.span / MOST_TICKS));
     const gap = decade * [1, 2, 5, 10].find((factor) => this.span / (decade * factor) <= MOST_TICKS);
-    const times = Array.from({ length: MOST_TICKS + 1 }, (_, index) => (Math.ceil(this.start / gap) + index) * gap);
-    return times.map((time) => this.place("span.tick", time, null, String(Number(time.toPrecision(8))).replace("-", "−")));
+    const times = Array.from({ length: MOST_TICKS + 1 }, (_, index) => (Math.ceil(Math.max(this.start, 0) / gap) + index) * gap);
+    const startUp = this.start < 0 && this.place("span.tick", this.start / this.squeeze, 0, `start-up, ${formatLength(-this.start / this.squeeze)}`);
+    return [startUp, times.map((time) => this.place("span.tick", time, null, Number(time.toPrecision(8))))];
   }
 
   changes(track, vlan) {

@@ -22,7 +22,7 @@ function showSweep(view, top) {
   const picture = new Picture(view, { roots: () => view.roots, caption: () => `worst outage by ${view.fault}` });
   const keyOf = (mark, text) => {
     const { colour, width, dashes } = lookOfMark(mark);
-    return lineKey(`${width}px ${dashes} ${colour}`, text);
+    return dashes === "solid" ? key("swatch", { background: colour }, text) : lineKey(`${Math.min(width, 4)}px ${dashes} ${colour}`, text);
   };
   const legend = make("div.legend.row", {}, [
     make("b", {}, "Worst outage"),

@@ -4,7 +4,7 @@
 const EACH_CHANGE = 0;
 const DWELL_SECONDS = 1.3;
 const HURRY = 12;
-const PACES = [[EACH_CHANGE, "each change"], [1, "real time"], [5, "5×"], [25, "25×"]];
+const PACES = [[EACH_CHANGE, "each change"], [1, "real time"], [5, "5 times"], [25, "25 times"]];
 const MOST_STEPS_TO_DWELL = 400;
 
 class Transport {

@@ -51,13 +51,19 @@ class Tree {
     const fault = this.fault(link);
     const inTree = link.ends.every((end, side) => !this.endsOf.has(end.node) || ports[side]?.state === "forwarding");
     const isDetour = this.detours.has(link.id);
-    const line = fault ? { colour: FAULT_COLOUR, width: 3, dashes: "dashed" } : inTree ? { colour: PALETTE.ink, width: 3 } : {};
+    const line = fault ? { colour: FAULT_COLOUR, width: 3, dashes: "dashed" } : inTree ? { colour: PALETTE.ink, width: 4 } : {};
     return {
       ...line,
       label: fault ? FAULT_WORDS[fault] : isDetour ? "detour" : "",
       halo: isDetour ? DETOUR_COLOUR : path.includes(link.id) ? PATH_COLOUR : "",
-      ends: ports.map((port, side) => (port ? lookOfPort(port, link.ends[side]) : PLAIN_END)),
     };
+  }
+
+  lookOfPort(end) {
+    const port = this.port(end);
+    if (!port) return {};
+    const label = `${portLabel(port, end)}\n${port.state}`;
+    return { shape: PALETTE.roles[port.role], colour: PALETTE.states[port.state], label, isUsual: port.state === "forwarding" };
   }
 
   /** What the ports' own states would leave unsaid. */
@@ -65,15 +71,11 @@ class Tree {
     const controller = { pause: "paused", kill: "dead" }[this.state.get("controller")];
     return [
       controller && `The controller is ${controller}: ports stay as it left them.`,
-      this.diverted.size > 0 && "The switches keep the old tree, with a detour. Ports show the protocol's states.",
+      this.diverted.size > 0 && !controller && "Frames keep to the old tree and its detour. Ports show the protocol's states.",
     ].filter(Boolean);
   }
 }
 
 function portLabel(port, end) {
   return port.name === end.port ? port.name : `${end.port} (${port.name})`;
-}
-
-function lookOfPort(port, end) {
-  return { shape: PALETTE.roles[port.role], colour: PALETTE.states[port.state], label: `${portLabel(port, end)}\n${port.state}` };
 }
