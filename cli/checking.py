@@ -17,7 +17,7 @@ from ..experiments.network import Json
 from ..experiments.prediction import converged_network
 from ..experiments.review import Finding, review
 from ..topologies import load_lab
-from . import common
+from . import common, output
 from .printing import print_trees
 from .progress import show_progress
 
@@ -73,7 +73,7 @@ def check(
         _draw(sketch_tree(lab, status, _vlan_to_draw(status, vlan)), drawings)
     if as_json:
         warnings = [vars(finding) for finding in findings]
-        common.print_json(
+        output.print_json(
             {"lab": lab.name, **status, "skipped_lines": lab.skipped_lines, "warnings": warnings}
         )
         return

@@ -1,27 +1,21 @@
-"""Options and output that several commands share."""
+"""The options that several commands share, and what they do with them."""
 
 from __future__ import annotations
 
 import functools
 import itertools
-import json
 import math
 import os
 from pathlib import Path
 from typing import Any, Callable, TypeVar, cast
 
 import click
-from rich.console import Console
-from rich.table import Table
 
-from ..experiments import tables
 from ..experiments.live.options import DATAPATHS
 from ..experiments.results import save_result
 from ..topologies import Lab, load_lab
 
 FAILED, BAD_INPUT, MACHINE_LACKS, INTERRUPTED = 1, 2, 3, 130
-
-_WIDTH_WHEN_PIPED = 200
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -184,31 +178,3 @@ def note_foreign_bridges(lab: Lab, sim: bool, speed: float) -> None:
         click.echo(
             f"warning: running at speed 1, as the timers of {names} cannot be hurried", err=True
         )
-
-
-def console(stderr: bool = False) -> Console:
-    """Names from a lab are never read as markup."""
-    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
-    if not made.is_terminal:
-        made.width = _WIDTH_WHEN_PIPED
-    return made
-
-
-def table(*headings: str) -> Table:
-    """A heading that ends in ">" is a column of figures."""
-    made = Table(box=None, pad_edge=False, header_style="bold")
-    for heading in headings:
-        justify: Any = "right" if heading.endswith(">") else "left"
-        made.add_column(heading.rstrip(">"), justify=justify, overflow="fold")
-    return made
-
-
-def print_table(figures: tables.Table) -> None:
-    made = table(*figures.headings)
-    for row in figures.rows:
-        made.add_row(*row)
-    console().print(made)
-
-
-def print_json(document: Any) -> None:
-    click.echo(json.dumps(document, indent=1))

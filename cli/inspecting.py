@@ -11,7 +11,7 @@ from ..experiments.live.requirements import all_findings
 from ..topologies import load_lab
 from ..topologies.generators import GENERATORS
 from ..topologies.loader import find_document, shipped_labs
-from . import common
+from . import common, output
 
 
 @click.command()
@@ -23,12 +23,12 @@ def labs(name: str | None, as_json: bool) -> None:
     if name is None:
         listing = {name: load_lab(path).description for name, path in shipped.items()}
         listing.update({g.example: f"Generator: {g.summary}" for g in GENERATORS.values()})
-        rows = common.table("lab", "shows")
+        rows = output.table("lab", "shows")
         for row in listing.items():
             rows.add_row(*row)
-        common.print_json(listing) if as_json else common.console().print(rows)
+        output.print_json(listing) if as_json else output.console().print(rows)
     elif as_json:
-        common.print_json(load_lab(name).resolved)
+        output.print_json(load_lab(name).resolved)
     elif name.lower() in shipped:
         click.echo(shipped[name.lower()].read_text(encoding="utf-8"), nl=False)
     else:
@@ -43,7 +43,7 @@ def doctor(as_json: bool) -> int:
     """Say what this machine lacks for live labs, and what mends it."""
     findings = all_findings()
     if as_json:
-        common.print_json({"findings": [vars(finding) for finding in findings]})
+        output.print_json({"findings": [vars(finding) for finding in findings]})
     for finding in () if as_json else findings:
         click.echo(
             f"ok       {finding.subject}"

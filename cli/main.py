@@ -11,7 +11,7 @@ from ..controller.console.errors import CommandError
 from ..controller.service.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
-from . import checking, controlling, drawing, inspecting, measuring, running
+from . import checking, controlling, drawing, inspecting, measuring, running, serving
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
 
@@ -28,6 +28,7 @@ for command in (
     *running.COMMANDS,
     *checking.COMMANDS,
     *inspecting.COMMANDS,
+    *serving.COMMANDS,
     *controlling.COMMANDS,
     *measuring.COMMANDS,
     *drawing.COMMANDS,

@@ -18,7 +18,7 @@ from ..experiments.run import Backend
 from ..experiments.sweep import sweep_lab
 from ..experiments.tables import format_outage
 from ..experiments.workers import Workers
-from . import common
+from . import common, output
 from .printing import print_failures
 from .printing_campaigns import print_bench, print_sweep
 from .progress import show_progress
@@ -41,10 +41,8 @@ def sweep(source: str, fault: str, out: Path | None, as_json: bool, **options: A
     backend = Backend(
         options["sim"], LiveOptions(options["speed"], options["datapath"], options["flow_cache"])
     )
-    workers, pcap = (
-        Workers(options["jobs"], options["scheduler"]),
-        common.pcap_folder(options["pcap"], out),
-    )
+    workers = Workers(options["jobs"], options["scheduler"])
+    pcap = common.pcap_folder(options["pcap"], out)
     with show_progress({lab.name: None}) as report:
         result = sweep_lab(
             lab,
@@ -57,7 +55,7 @@ def sweep(source: str, fault: str, out: Path | None, as_json: bool, **options: A
             partial(report, lab.name),
         )
     common.save(result, out)
-    (common.print_json if as_json else print_sweep)(result)
+    (output.print_json if as_json else print_sweep)(result)
     return common.FAILED if print_failures([result]) else 0
 
 
@@ -115,7 +113,7 @@ def bench(quick: bool, out: Path | None, as_json: bool, **chosen: Any) -> None:
         result = run_bench(selection, journal, lambda step: report("bench", step, 0))
     common.save(result, folder)
     journal.discard()
-    (common.print_json if as_json else print_bench)(result)
+    (output.print_json if as_json else print_bench)(result)
 
 
 @click.command()
@@ -127,15 +125,15 @@ def compare(old: str, new: str, as_json: bool) -> int:
     changes = comparison.compare(load_result(old), load_result(new), new)
     regressed = any(change.verdict == "worse" for change in changes)
     if as_json:
-        common.print_json(
+        output.print_json(
             {"regression": regressed, "changes": [vars(change) for change in changes]}
         )
     else:
-        rows = common.table("measured", "old median>", "new median>", "")
+        rows = output.table("measured", "old median>", "new median>", "")
         for change in (change for change in changes if change.verdict != "same"):
             new_figure = "-" if change.verdict == "missing" else format_outage(change.new_s)
             rows.add_row(change.what, format_outage(change.old_s), new_figure, change.verdict)
-        common.console().print(
+        output.console().print(
             *[rows] * bool(rows.row_count),
             f"{len(changes) - rows.row_count} of {len(changes)} figures are the same within noise.",
         )

@@ -11,7 +11,7 @@ from ..experiments.network import Json
 from ..experiments.story.sentences import blocked_ports
 from ..experiments.tables import event_table, format_outage, provenance
 from ..topologies.units import format_time, parse_time
-from .common import console, print_table, table
+from .output import console, print_table, table
 
 
 def print_result(result: Json) -> None:

@@ -6,7 +6,7 @@ import click
 
 from ..experiments import tables
 from ..experiments.network import Json
-from .common import print_table
+from .output import print_table
 
 
 def print_sweep(result: Json) -> None:

@@ -9,7 +9,7 @@ from typing import Callable, Iterator
 import click
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-from .common import console
+from .output import console
 
 Report = Callable[[str, str, float], None]
 

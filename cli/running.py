@@ -18,7 +18,7 @@ from ..experiments.live.sandbox import run_in_sandbox
 from ..experiments.run import Backend, usable_speed
 from ..experiments.sim.network import SimNetwork
 from ..experiments.web.server import open_door
-from . import common
+from . import common, output
 from .printing import print_demo, print_failures, print_result
 from .printing_story import print_story
 from .progress import show_progress
@@ -48,7 +48,7 @@ def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
         outcome = run_demo(backend, report)
     for result in outcome["results"]:
         common.save(result, out and out / result["lab"])
-    (common.print_json if as_json else print_demo)(outcome)
+    (output.print_json if as_json else print_demo)(outcome)
     return common.FAILED if print_failures(outcome["results"]) else 0
 
 
@@ -67,7 +67,7 @@ def run(
     common.save(result, out)
     if explain:
         print_story(lab, result, to_stderr=as_json)
-    (common.print_json if as_json else print_result)(result)
+    (output.print_json if as_json else print_result)(result)
     return common.FAILED if print_failures([result]) else 0
 
 

@@ -61,10 +61,8 @@ def replay(lines: Iterable[str]) -> tuple[Driver, int, int | None]:
     header: dict[str, Any] = next(entries, {})
     if header.get("format") != FORMAT:
         raise ValueError(f"it is not a recording of format {FORMAT}")
-    driver, count = (
-        Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"]),
-        0,
-    )
+    driver = Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"])
+    count = 0
     for count, (name, arguments, checksum) in enumerate(entries, start=1):
         if name not in INPUTS:
             raise ValueError(f"line {count + 1} has an unknown input")

@@ -10,8 +10,6 @@ from ..topologies.model import Event, Link
 if TYPE_CHECKING:
     from .network import Network
 
-REPAIRS = {"down": "up", "silence": "mend", "one-way": "mend", "power-off": "power-on"}
-
 
 @dataclass(frozen=True)
 class LinkChange:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 from ..topologies.model import Lab
+from .forwarding_graph import ForwardingGraph
+from .history import History
 from .sim.network import SimNetwork
 from .trial import Progress, Trial
 
@@ -12,3 +16,8 @@ def converged_network(lab: Lab, progress: Progress | None = None) -> SimNetwork:
     network = SimNetwork(lab)
     Trial(network, progress).wait_until_ready()
     return network
+
+
+def forwarding_graph(network: SimNetwork) -> ForwardingGraph:
+    """Of a network that has seen no fault, and whose notices nobody has taken."""
+    return History(network.lab, network.take_notices(), []).graph_before(math.inf)

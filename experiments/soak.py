@@ -5,8 +5,7 @@ from __future__ import annotations
 import random
 from dataclasses import replace
 
-from ..topologies.model import Event
-from .faults import REPAIRS
+from ..topologies.model import REPAIRS, Event
 from .network import Json, Network
 from .probe_log import ProbeLog
 from .trial import Progress, Trial

@@ -8,13 +8,11 @@ import random
 from dataclasses import replace
 from functools import partial
 
-from ..topologies.model import Event, Lab, Probe
+from ..topologies.model import REPAIRS, Event, Lab, Probe
 from ..topologies.problems import refuse
 from ..topologies.resolved import resolved_document
-from .faults import REPAIRS
-from .history import History
 from .network import Json
-from .prediction import converged_network
+from .prediction import converged_network, forwarding_graph
 from .run import HELLO, Backend, run_scripts
 from .trial import Progress, Trial
 from .workers import Workers
@@ -77,8 +75,7 @@ def _targets(lab: Lab, fault: str) -> list[Event]:
 
 
 def _connected_pairs(lab: Lab) -> list[tuple[str, str]]:
-    network = converged_network(lab)
-    graph = History(lab, network.take_notices(), []).graph_before(network.now() + 1)
+    graph = forwarding_graph(converged_network(lab))
     pairs: list[tuple[str, str]] = []
     placed: set[str] = set()
     for host in (host for host in lab.hosts if host not in placed):

@@ -1,13 +1,12 @@
-"""Plays a lab's events on a network, and writes down what the probes felt."""
+"""Plays a lab's events on a network, and writes down what happened."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
 from typing import Callable
 
 from ..controller.console.errors import CommandError
-from ..topologies.model import FAULTS, Event, Lab, Probe
+from ..topologies.model import Event, Lab
+from .event_figures import Played, describe_probe, measure_events
 from .history import History
 from .network import Json, Network
 from .probe_log import ProbeLog
@@ -19,13 +18,6 @@ _PROGRESS_STEP = 1.0
 _LEAD_IN = 0.2
 # A probe's frame that arrives this often has gone round.
 _COPIES_OF_A_LOOP = 3
-
-
-@dataclass
-class _Played:
-    event: Event
-    time: float
-    output: Json
 
 
 def patience(lab: Lab) -> float:
@@ -54,7 +46,7 @@ class Trial:
         self._progress = progress
         self._started = self._reported = network.now()
         self._step = "converging"
-        self._played: list[_Played] = []
+        self._played: list[Played] = []
         self._notices: list[Json] = []
 
     def run(self, phase: float = 0) -> Json:
@@ -97,10 +89,10 @@ class Trial:
             "loops": self._count_loops(history, logs),
             "duration_s": round(network.now() - origin, 6),
             "probes": [
-                {**_describe(probe), **log.figures(0, len(log.sent), origin)}
+                {**describe_probe(probe), **log.figures(0, len(log.sent), origin)}
                 for probe, log in zip(lab.probes, logs)
             ],
-            "events": self._measure(history, logs, origin),
+            "events": measure_events(network, self._played, history, logs, origin),
             "final": final,
             "timeline": self._noted("state", "log"),
             "roots": self._noted("root_cost"),
@@ -127,7 +119,7 @@ class Trial:
         return True
 
     def play(self, event: Event) -> None:
-        played = _Played(event, self.network.now(), {})
+        played = Played(event, self.network.now(), {})
         self._played.append(played)
         if event.action == "do":
             played.output = self._execute(event)
@@ -151,64 +143,6 @@ class Trial:
         shortest = self.network.foreign_sampling_time if self._lab.foreign_switches else 0
         stormed = any(max(log.answers, default=0) >= _COPIES_OF_A_LOOP for log in logs)
         return max(history.count_loops(shortest), int(stormed))
-
-    def _measure(self, history: History, logs: list[ProbeLog], origin: float) -> list[Json]:
-        measured = [played for played in self._played if not played.event.only_looks]
-        entries = [
-            {
-                **describe_event(played.event),
-                "played_s": round(played.time - origin, 6),
-                **played.output,
-                "probes": [],
-            }
-            for played in self._played
-        ]
-        by_event = {id(played): entry for played, entry in zip(self._played, entries)}
-        # Events of the same moment are one failure, and share its figures.
-        moments = {played.event.at: played.time for played in reversed(measured)}
-        starts = sorted(moments.values())
-        for start, end in zip(starts, [*starts[1:], math.inf]):
-            group = [played for played in measured if moments[played.event.at] == start]
-            before = self._paths(history, start)
-            restores = any(played.event.action not in (*FAULTS, "do") for played in group)
-            after = self._paths(history, end) if restores else before
-            for index, (probe, log) in enumerate(zip(self._lab.probes, logs)):
-                first, last = (
-                    log.boundary(time, self.network.probe_flight_time) for time in (start, end)
-                )
-                figures = {**_describe(probe), **log.figures(first, last, origin)}
-                for played in group:
-                    paths = before if played.event.action in FAULTS else after
-                    on_path = self._on_path(played.event, paths[index])
-                    by_event[id(played)]["probes"].append({**figures, "on_path": on_path})
-        return entries
-
-    def _paths(self, history: History, time: float) -> list[list[list[int]] | None]:
-        graph = history.graph_before(time)
-        routes = {source: graph.routes(source) for source in {p.source for p in self._lab.probes}}
-        return [routes[probe.source].get((probe.target, None)) for probe in self._lab.probes]
-
-    def _on_path(self, event: Event, path: list[list[int]] | None) -> bool | None:
-        """None where it cannot be told: a command, or one member of a bundle."""
-        if event.action in ("do", "controller"):
-            return None
-        for hop in path or []:
-            if event.link in hop:
-                return True if len(hop) == 1 else None
-            ends = self._lab.links[hop[0]].ends
-            if event.link is None and any(end.node == event.target for end in ends):
-                return True
-        return False
-
-
-def _describe(probe: Probe) -> Json:
-    return {"from": probe.source, "to": probe.target, "kind": probe.kind}
-
-
-def describe_event(event: Event) -> Json:
-    link = {"link": event.link, "side": event.side} if event.link is not None else {}
-    commands = {"commands": list(event.commands)} if event.commands else {}
-    return {"at_s": event.at, "action": event.action, "target": event.target, **link, **commands}
 
 
 def timed_from(origin: float, notice: Json) -> Json:

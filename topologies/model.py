@@ -11,7 +11,9 @@ from ..controller.switch.settings import Settings
 OUR_ENGINE = "stplab"
 LINK_ACTIONS = ("down", "up", "silence", "one-way", "mend")
 POWER_ACTIONS = ("power-off", "power-on")
-FAULTS = ("down", "silence", "one-way", "power-off")
+# Each fault, and the action that ends it.
+REPAIRS = {"down": "up", "silence": "mend", "one-way": "mend", "power-off": "power-on"}
+CONTROLLER_AFTER = {"pause": "paused", "kill": "dead", "resume": "running", "start": "running"}
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,16 @@ from ..controller.console.session import Session
 from . import limits
 from .configs import numbered_lines
 from .document import Document, Place
-from .model import LINK_ACTIONS, OUR_ENGINE, POWER_ACTIONS, Event, Expectation, Lab, Probe
+from .model import (
+    CONTROLLER_AFTER,
+    LINK_ACTIONS,
+    OUR_ENGINE,
+    POWER_ACTIONS,
+    Event,
+    Expectation,
+    Lab,
+    Probe,
+)
 from .names import LinkFinder, find_name
 from .problems import Problem
 from .schema import EventEntry, ExpectEntry, ProbeEntry, read_entry
@@ -104,7 +113,7 @@ class EventReader:
                 raise ValueError(
                     f"the controller is {self._controller} by then: it takes {' or '.join(_ORDERS_WHEN[self._controller])}"
                 )
-            self._controller = {"pause": "paused", "kill": "dead"}.get(target, "running")
+            self._controller = CONTROLLER_AFTER[target]
             return Event(entry.at, action, target, **common)
         if action == "do" and self._controller != "running":
             raise ValueError(f"the controller is {self._controller} by then, and takes no commands")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Callable, Iterable
+from typing import TYPE_CHECKING, Any, Callable, Iterable, Tuple
 
 from ..suggest import unknown
 from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
@@ -14,6 +14,9 @@ from ..wire.ethernet import parse_mac
 
 if TYPE_CHECKING:
     from .session import Session
+
+Ports = Tuple[str, ...]
+Vlans = Tuple[int, ...]
 
 MOST_PORTS_IN_A_RANGE = 1024
 

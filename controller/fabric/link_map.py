@@ -79,6 +79,9 @@ class LinkMap:
         distinct = {id(segment): segment for segment in self._segments.values()}
         return [frozenset(s.members) for s in distinct.values() if len(s.members) > 1]
 
+    def as_data(self) -> list[list[Endpoint]]:
+        return sorted(sorted(segment) for segment in self.segments())
+
     def is_shared(self, endpoint: Endpoint) -> bool:
         return self._segments[endpoint].shared
 

@@ -171,17 +171,11 @@ class Protection(Interlock):
 
     def _begin_hand_over(self, now: float, pin_again: bool) -> set[str]:
         ends = self._pinned
-
         closing = {end for end in ends if self._forwards(end) and not self._wants_to_forward(end)}
         opening = {
             end.switch for end in ends if self._wants_to_forward(end) and not self._forwards(end)
         }
-        self.phase, self._pin_again, self._pinned, self._released = (
-            Phase.CLOSING,
-            pin_again,
-            ends,
-            closing,
-        )
+        self.phase, self._pin_again, self._released = Phase.CLOSING, pin_again, closing
         if len(opening) <= 1 and all(
             self._is_cut_by(opening, part) for part in self._going(closing)
         ):

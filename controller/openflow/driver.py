@@ -84,7 +84,7 @@ class Driver:
     def state(self) -> Memory:
         """What `take_over` needs."""
         present = {f"{a.dpid:x}": _remember(a) for a in self._by_name.values()}
-        links = sorted(sorted(segment) for segment in self.fabric.interlock.links.segments())
+        links = self.fabric.interlock.links.as_data()
         return {"switches": {**self._absent, **present}, "links": links}
 
     def take_over(self, state: Memory, now: float) -> None:

@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Any, Callable, Dict
+from typing import Any, Callable
 
 from ..clock import Clock
 from ..console.errors import CommandError
 from ..openflow.driver import Driver
 from ..suggest import unknown
 from ..switch.effects import Notice, Recorded, TopologyChange
-from ..switch.notice_data import notice_json
-
-Json = Dict[str, Any]
+from ..switch.notice_data import Json, notice_json
 
 _REMEMBERED_NOTICES = 200_000
 

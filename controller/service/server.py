@@ -12,8 +12,8 @@ from typing import Any, Callable
 
 from ..framework import hub
 from ..ownership import give_to_invoker
+from ..switch.notice_data import Json
 from .client import is_served
-from .requests import Json
 
 LONGEST_REQUEST = 65_536
 

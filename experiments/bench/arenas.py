@@ -11,8 +11,8 @@ from ...topologies.builder import build_lab
 from ...topologies.document import Document
 from ...topologies.loader import load_lab
 from ...topologies.model import End, Event, Lab
-from ..history import History
-from ..prediction import converged_network
+from ...topologies.names import LinkFinder
+from ..prediction import converged_network, forwarding_graph
 
 # The lab, and the two hosts whose traffic is watched.
 TOPOLOGIES = {
@@ -22,6 +22,8 @@ TOPOLOGIES = {
     "fattree": ("fattree,4", "h1", "h16"),
 }
 FAULTS = ("direct", "restored", "indirect", "silent", "one-way", "root", "each-link", "none")
+# Those that leave the carrier up.
+UNSEEN_FAULTS = ("silent", "one-way")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Arena:
         source, self.source, self.target = TOPOLOGIES[topology]
         self.lab = load_lab(source)
         network = converged_network(self.lab)
-        self._graph = History(self.lab, network.take_notices(), []).graph_before(network.now() + 1)
+        self._graph = forwarding_graph(network)
         trees = {name: switch.vlans[1].tree for name, switch in network.fabric.switches.items()}
         self.root = next(name for name, tree in trees.items() if tree.root_port is None)
         self.access_switch = self.hops(self.source, self.target)[0][2].node
@@ -101,3 +103,7 @@ class Arena:
 @lru_cache(maxsize=None)
 def arena(topology: str) -> Arena:
     return Arena(topology)
+
+
+def cut_at(lab: Lab, end: str, at: float = 0) -> Event:
+    return Event(at, "down", end, *LinkFinder(lab.links, lab.switches).find(end))

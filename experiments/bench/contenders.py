@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from ...topologies.model import Lab
 from ..live.options import LiveOptions
-from .arenas import FAULTS, arena
+from .arenas import FAULTS, UNSEEN_FAULTS, arena
 
-_UNSEEN_FAULTS = ("silent", "one-way")
 _SINGLE_FAULTS = tuple(fault for fault in FAULTS if fault != "each-link")
 _LINK_FAULTS = tuple(fault for fault in FAULTS if fault != "root")
 # Faults that drop the carrier need no BFD, whose frames would only load the other contenders.
@@ -47,18 +46,18 @@ class Contender:
     def set_up(
         self, topology: str, fault: str, flow_cache: bool, datapath: str
     ) -> tuple[Lab, LiveOptions]:
-        bfd = _KEEN_BFD if fault in _UNSEEN_FAULTS else _IDLE_BFD
+        bfd = _KEEN_BFD if fault in UNSEEN_FAULTS else _IDLE_BFD
         keys = {"protection": "true", "bfd": f"{bfd}s"} if self.protection else {}
         lab = arena(topology).variant(
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
         stand_in = (
-            (self.stand_in, topology, bfd * (fault in _UNSEEN_FAULTS)) if self.stand_in else None
+            (self.stand_in, topology, bfd * (fault in UNSEEN_FAULTS)) if self.stand_in else None
         )
         return lab, LiveOptions(self.speed, datapath, flow_cache, stand_in=stand_in)
 
 
-_RAPID = tuple(fault for fault in FAULTS if fault not in _UNSEEN_FAULTS)
+_RAPID = tuple(fault for fault in FAULTS if fault not in UNSEEN_FAULTS)
 _CUTS = ("direct", "each-link")
 _DIRECT = ("direct", "restored")
 

@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
-from ...topologies.model import Event
-from ..faults import REPAIRS
+from ...topologies.model import REPAIRS, Event
 from ..figures import ranked, summarise
 from ..live.sandbox import Sandbox
 from ..network import Json
 from ..run import HELLO
 from ..workers import side_by_side
-from .arenas import Shot, arena
+from .arenas import UNSEEN_FAULTS, Shot, arena
 from .contenders import CONTENDERS
 from .journal import Journal
 from .stopwatch import QUICK, SLOW, Attempt, apply_unwatched, await_ready, time_outage
@@ -24,7 +23,6 @@ _SWITCHES_SIDE_BY_SIDE = 80
 # How long a returning link can take to matter: UplinkFast's hold-down, and a little more.
 _RETURN_TIME = 38
 _QUICK_PHASE = 0.1
-_KEEN_FAULTS = ("silent", "one-way")
 
 
 class Cell(NamedTuple):
@@ -53,7 +51,7 @@ class Failover:
                 group = [
                     c
                     for c in cells
-                    if c.is_quick and (c.topology, c.fault in _KEEN_FAULTS) == (topology, keen)
+                    if c.is_quick and (c.topology, c.fault in UNSEEN_FAULTS) == (topology, keen)
                 ]
                 self._take_turns([cell for cell in group if self._done(cell) < self._wanted(cell)])
         for topology in dict.fromkeys(cell.topology for cell in cells):

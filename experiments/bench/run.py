@@ -7,21 +7,21 @@ from typing import Callable, Iterator, Sequence
 
 from ..network import Json
 from ..results import FORMAT, machine
-from . import cost_suites, endurance, live_suites
 from .failover import Failover, plan_cells, summarise_cells
 from .journal import Journal
+from .suites import agreement, computing, many_vlans, size, soaking, storm, throughput
 from .targets import judge
 
 SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
-    "throughput": live_suites.throughput,
-    "vlans": live_suites.vlans,
-    "agreement": live_suites.agreement,
-    "simulator": cost_suites.simulator,
-    "size": endurance.size,
-    "storm": endurance.storm,
-    "soak": endurance.soak,
-    "detours": cost_suites.detours,
-    "configs": cost_suites.configs,
+    "throughput": throughput.throughput,
+    "vlans": many_vlans.vlans,
+    "agreement": agreement.agreement,
+    "simulator": computing.simulator,
+    "size": size.size,
+    "storm": storm.storm,
+    "soak": soaking.long_runs,
+    "detours": computing.detours,
+    "configs": computing.configs,
 }
 
 

@@ -31,6 +31,8 @@ class Pace:
 
 QUICK = Pace(interval=0.001, steady=0.3, give_up=5)
 SLOW = Pace(interval=0.02, steady=3, give_up=90)
+# For a large or loaded network, where only healing at all is asked.
+PATIENT = Pace(interval=0.02, steady=1, give_up=10)
 
 
 @dataclass(frozen=True)

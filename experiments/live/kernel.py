@@ -21,6 +21,9 @@ _RECURSIVE_PRIVATE = 0x4000 | 0x4_0000
 _SET_PARENT_DEATH_SIGNAL = 1
 _GET_FLAGS, _SET_FLAGS, _UP = 0x8913, 0x8914, 1
 
+# SO_RCVBUFFORCE, with which root may exceed the machine's limit.
+FORCE_RECEIVE_BUFFER = 33
+
 _libc = ctypes.CDLL(None, use_errno=True)
 
 

@@ -106,10 +106,8 @@ class LiveNetwork(Network):
     def order_controller(self, order: str) -> None:
         assert self.controller is not None
         if order in ("pause", "kill"):
-            self._kept_notices, self._last_status = (
-                self.take_notices(),
-                {**self.status(), "ready": False},
-            )
+            self._kept_notices = self.take_notices()
+            self._last_status = {**self.status(), "ready": False}
             self.controller.process.send_signal(
                 signal.SIGSTOP if order == "pause" else signal.SIGKILL
             )

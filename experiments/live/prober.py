@@ -15,6 +15,7 @@ from typing import Callable, Sequence
 from ...topologies.model import Host, Probe
 from ...topologies.scenario import SHORTEST_INTERVAL
 from ..probe_log import TCP_PATIENCE, ProbeLog
+from .kernel import FORCE_RECEIVE_BUFFER
 
 MakeSocket = Callable[[str, int, int], socket.socket]
 
@@ -22,7 +23,7 @@ _NUMBER = struct.Struct("!Q")
 _ECHO = struct.Struct("!BBHHHQ")
 _ECHO_REQUEST, _ECHO_REPLY = 8, 0
 _FIRST_PORT = 20_000
-_FORCE_RECEIVE_BUFFER, _RECEIVE_BUFFER_BYTES = 33, 4_000_000
+_RECEIVE_BUFFER_BYTES = 4_000_000
 _LAST_REPLIES = 0.25
 # A storm must not keep the sender from its clock.
 _MOST_READS_AT_ONCE = 16
@@ -165,7 +166,7 @@ class Prober:
 
     def adopt(self, handle: socket.socket) -> socket.socket:
         handle.setblocking(False)
-        handle.setsockopt(socket.SOL_SOCKET, _FORCE_RECEIVE_BUFFER, _RECEIVE_BUFFER_BYTES)
+        handle.setsockopt(socket.SOL_SOCKET, FORCE_RECEIVE_BUFFER, _RECEIVE_BUFFER_BYTES)
         self._sockets.append(handle)
         return handle
 

@@ -15,7 +15,6 @@ from .testbed import Testbed
 _EVERY_PROTOCOL = 3
 _SOL_PACKET, _AUXILIARY_DATA, _TAG_VALID = 263, 8, 1 << 4
 _TIMESTAMP = 35
-_FORCE_RECEIVE_BUFFER = 33
 
 
 def start_capturing(testbed: Testbed) -> Captures:
@@ -27,7 +26,7 @@ def start_capturing(testbed: Testbed) -> Captures:
                 tap.bind((testbed.topo.interface(end), _EVERY_PROTOCOL))
             tap.setsockopt(_SOL_PACKET, _AUXILIARY_DATA, 1)
             tap.setsockopt(socket.SOL_SOCKET, _TIMESTAMP, 1)
-            tap.setsockopt(socket.SOL_SOCKET, _FORCE_RECEIVE_BUFFER, 2_000_000)
+            tap.setsockopt(socket.SOL_SOCKET, kernel.FORCE_RECEIVE_BUFFER, 2_000_000)
             tap.setblocking(False)
             selector.register(tap, selectors.EVENT_READ, (index, tap))
     threading.Thread(target=_listen, args=(selector, captures), daemon=True).start()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import resource
 import socket
 import time
-from typing import Any, Sequence
+from typing import Any, Callable, Sequence
 
 from mininet.log import setLogLevel
 from mininet.net import Mininet
@@ -142,6 +142,13 @@ class Testbed:
     def make_socket(self, host: str, kind: int, protocol: int = 0) -> socket.socket:
         with kernel.network_of(self.nodes[host].pid):
             return socket.socket(socket.AF_INET, kind, protocol)
+
+    def raw_sender(self, host: str) -> Callable[[bytes], int]:
+        node = self.nodes[host]
+        with kernel.network_of(node.pid):
+            handle = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+            handle.bind((node.defaultIntf().name, 0))
+        return handle.send
 
     def pin_neighbours(self, pairs: Sequence[tuple[str, str]]) -> None:
         """Without ARP, whose retries would add up to a second to an outage."""

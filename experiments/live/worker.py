@@ -9,12 +9,15 @@ import sys
 import threading
 import traceback
 from multiprocessing.connection import Connection
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from ...controller.service.client import ControllerUnreachable
 from ..network import MachineError
 from . import kernel
 from .options import LiveOptions
+
+if TYPE_CHECKING:
+    from .network import LiveNetwork
 
 
 def main() -> NoReturn:
@@ -25,11 +28,7 @@ def main() -> NoReturn:
     try:
         _become_first_process(line)
         threading.Thread(target=_end_with_caller, args=(line, options), daemon=True).start()
-        # Imported here, as Mininet looks at the machine when it is.
-        from ..bench.stand_ins import stand_in_network
-        from .network import LiveNetwork
-
-        network = (stand_in_network if options.stand_in else LiveNetwork)(lab, options)
+        network = _network_kind(options)(lab, options)
         if os.path.isdir(folder):
             os.chdir(folder)
         while True:
@@ -41,6 +40,17 @@ def main() -> NoReturn:
     except BaseException:
         line.send(("failed", RuntimeError(f"the live lab failed:\n{traceback.format_exc()}")))
     _end(options)
+
+
+def _network_kind(options: LiveOptions) -> type[LiveNetwork]:
+    """Imported only now, as Mininet looks at the machine when it is."""
+    from .network import LiveNetwork
+
+    if options.stand_in is None:
+        return LiveNetwork
+    from ..bench import floor, stand_ins
+
+    return floor.Floor if options.stand_in[0] == "floor" else stand_ins.Stplib
 
 
 def _become_first_process(line: Connection) -> None:

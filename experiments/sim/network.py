@@ -21,7 +21,7 @@ from ...controller.switch.effects import (
 from ...controller.switch.notice_data import notice_json
 from ...controller.timers import NEVER, Timers
 from ...controller.wire.ethernet import BROADCAST, parse_frame
-from ...topologies.model import OUR_ENGINE, Lab, Probe
+from ...topologies.model import CONTROLLER_AFTER, OUR_ENGINE, Lab, Probe
 from ..captures import Captures
 from ..network import Json, Network
 from ..probe_log import ProbeLog
@@ -78,16 +78,14 @@ class SimNetwork(Network):
     def _restart_controller(self) -> None:
         """As live: a switch whose tables are as remembered is taken up, and any other starts cold."""
         memories = {name: remember(switch) for name, switch in self.fabric.switches.items()}
-        links = sorted(sorted(segment) for segment in self.fabric.interlock.links.segments())
+        links = self.fabric.interlock.links.as_data()
         self.fabric, self._sessions = Fabric(self.lab.plan()), {}
         self.fabric.interlock.adopt({n: forwarding_ports(m) for n, m in memories.items()}, links)
         for name, old in self.cabling.datapaths.items():
             gates = [gate for vlan in old.gates.values() for gate in vlan.values()]
             if {(gate.vlan, gate.port) for gate in gates} != forwarding_ports(memories[name]):
-                memories[name], gates = (
-                    {**memories[name], "trees": [], "links_up": [], "partners": {}},
-                    [],
-                )
+                memories[name].update(trees=[], links_up=[], partners={})
+                gates = []
                 self.fabric.interlock.forget_switch(name)
             self.cabling.datapaths[name] = Datapath(old.plain)
             for gate in gates:
@@ -96,7 +94,7 @@ class SimNetwork(Network):
         self._start_switches(memories)
 
     def order_controller(self, order: str) -> None:
-        self._controller = {"pause": "paused", "kill": "dead"}.get(order, "running")
+        self._controller = CONTROLLER_AFTER[order]
         unread, self._unread = self._unread, []
         if order == "resume":
             self._stalled_for += self._now - self._paused_at

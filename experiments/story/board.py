@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Tuple
 
+from ...controller.fabric.detours import Socket
 from ...controller.wire.ethernet import format_mac
 from ...topologies.model import End, Lab
 from ..network import Json
-
-Socket = Tuple[str, int]
 
 
 @dataclass

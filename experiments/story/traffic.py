@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Sequence
 
+from ...controller.fabric.detours import Socket
 from ...topologies.model import Lab, Probe
 from ..forwarding_graph import ForwardingGraph
 from ..network import Json
-from .board import Board, Socket
+from .board import Board
 
 
 class Traffic:

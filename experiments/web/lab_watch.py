@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import deque
 
 from ...topologies.model import Event
+from ..event_figures import describe_event, describe_probe
 from ..network import Json, Network
 from ..story.replay import MOST_PROBES
 from ..story.story import Story
 from ..tables import probe_name, provenance
-from ..trial import describe_event
 from .watch import Refusal, Watch
 
 _LONGEST_ADVANCE = 60
@@ -27,7 +27,7 @@ class LabWatch(Watch):
             "speed": network.speed,
             "environment": network.environment(),
         }
-        names = [probe_name({"kind": p.kind, "from": p.source, "to": p.target}) for p in probes]
+        names = [probe_name(describe_probe(probe)) for probe in probes]
         description = {
             "title": lab.name,
             "simulated": network.simulated,

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from ...controller.fabric.detours import Socket
 from ...topologies.model import End
 from ..network import Json
-from ..story.board import Board, Socket
+from ..story.board import Board
 
 
 class LearnedBoard:

@@ -7,7 +7,7 @@ from stplab.controller.fabric.plan import Plan
 from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.state_file import StateFile
 from stplab.controller.switch.ports import PortSpec
-from stplab.experiments.bench.endurance import soak_lab
+from stplab.experiments.bench.suites.soaking import soak_lab
 from stplab.experiments.sim.network import SimNetwork
 from stplab.experiments.soak import soak
 from stplab.topologies import load_lab

@@ -26,7 +26,7 @@ def test_a_click_cuts_a_real_link_while_a_ping_holds_the_prompt(page, tmp_path):
             in stplab("status", "--socket", socket).stdout
         )
         released = tmp_path / "released"
-        view.type(f"C until [ -e {released} ]; do ping -c 1 S; sleep 0.2; done")
+        view.type(f"C until [ -e {released} ]; do ping -c 1 S ; sleep 0.2; done")
         eventually(lambda: "1 received" in view.output())
         page.open(view.address).until(lambda: page.ports().get("A 2/2", [""])[0] == "discarding")
         assert page.text(".badge").startswith("Measured on Open vSwitch")

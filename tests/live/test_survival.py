@@ -8,7 +8,8 @@ from functools import partial
 import pytest
 
 from stplab.controller.service.client import Client, is_served
-from stplab.experiments.bench.endurance import soak_lab, weather_storm
+from stplab.experiments.bench.suites.soaking import soak_lab
+from stplab.experiments.bench.suites.storm import weather_storm
 from stplab.experiments.live import daemons
 from stplab.experiments.live.kernel import SCRATCH
 from stplab.experiments.live.options import LiveOptions

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Tuple
+from typing import TYPE_CHECKING
 
 from ...switch.settings import (
     DEFAULT_AGEING,
@@ -12,7 +12,7 @@ from ...switch.settings import (
     times_for_diameter,
 )
 from ...wire.bpdu import Times
-from ..arguments import format_vlans
+from ..arguments import Vlans, format_vlans
 from ..errors import CommandError
 from ..grammar import GLOBAL
 from ..replies import name_vlans
@@ -20,7 +20,6 @@ from ..replies import name_vlans
 if TYPE_CHECKING:
     from ..session import Session
 
-Vlans = Tuple[int, ...]
 
 _FIRST_VLAN = (DEFAULT_VLAN,)
 _PRIORITY_STEP = 4096

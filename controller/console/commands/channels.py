@@ -8,6 +8,7 @@ from ...switch.channels.rules import SWITCHPORT_FIELDS
 from ...switch.port_names import BUNDLE_PREFIX, bundle_group
 from ...switch.ports import MOST_BUNDLES
 from ...switch.settings import PortSettings
+from ..arguments import Ports
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
@@ -28,7 +29,7 @@ def set_channel_group(session: Session, mode: str, group: int = 0, silence: str 
 
 @GLOBAL.add(f"set port channel <ports> [mode] <mode:on|off|desirable|auto> {_SILENCE}")
 @GLOBAL.add("set port lacp-channel <ports> mode <mode:on|off|active|passive>")
-def set_channel_mode(session: Session, ports: tuple[str, ...], mode: str, silence: str = "") -> str:
+def set_channel_mode(session: Session, ports: Ports, mode: str, silence: str = "") -> str:
     """Bundle ports, or have them negotiate it."""
     groups = {port.channel_group for port in session.ports(ports)}
     taken = {port.channel_group for port in session.settings.ports.values()}
@@ -41,7 +42,7 @@ def set_channel_mode(session: Session, ports: tuple[str, ...], mode: str, silenc
 
 
 @GLOBAL.add(f"set port channel|lacp-channel <ports> {_GROUP}")
-def set_admin_group(session: Session, ports: tuple[str, ...], group: int) -> str:
+def set_admin_group(session: Session, ports: Ports, group: int) -> str:
     """Bundle ports, or have them negotiate it."""
     for port in session.ports(ports):
         port.channel_group = group
@@ -62,7 +63,7 @@ def set_channel_protocol(session: Session, text: str = "") -> None:
     """Accepted: the mode decides the protocol."""
 
 
-def _join(session: Session, keys: tuple[str, ...], group: int, mode: str, silence: str) -> None:
+def _join(session: Session, keys: Ports, group: int, mode: str, silence: str) -> None:
     if any(bundle_group(key) is not None for key in keys):
         raise CommandError("a port-channel cannot be a member: name physical ports")
     bundle = session.settings.ports.get(f"{BUNDLE_PREFIX}{group}")

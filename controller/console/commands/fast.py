@@ -13,6 +13,7 @@ from ...switch.settings import (
     UPLINKFAST_PRIORITY,
     Settings,
 )
+from ..arguments import Ports
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
 
@@ -37,7 +38,7 @@ _CATOS_VLANS = "VLANs 1-1005"
 @INTERFACE.add("spanning-tree portfast disable|normal|network", state="disable")
 @INTERFACE.add("no spanning-tree portfast [edge] [trunk|disable]", state="default")
 def set_portfast(
-    session: Session, state: str, ports: tuple[str, ...] | None = None, trunk: str = ""
+    session: Session, state: str, ports: Ports | None = None, trunk: str = ""
 ) -> str | None:
     """Forward at link-up, on a port that leads to one host."""
     for port in session.ports(ports):

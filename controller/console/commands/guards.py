@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..arguments import Ports
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
 
@@ -25,7 +26,7 @@ _SWITCH = "<state:enable|disable>"
 @INTERFACE.add("no spanning-tree bpduguard [enable|disable]", what="guard", state="default")
 @INTERFACE.add("no spanning-tree bpdufilter [enable|disable]", what="filter", state="default")
 def set_bpdu_defence(
-    session: Session, what: str, state: str, ports: tuple[str, ...] | None = None
+    session: Session, what: str, state: str, ports: Ports | None = None
 ) -> str | None:
     """Disable a port that hears a BPDU (guard), or have it neither hear nor send any (filter)."""
     for port in session.ports(ports):
@@ -54,9 +55,7 @@ def set_guard_default(session: Session, what: str, state: str = "enable") -> Non
 @GLOBAL.add("set spantree guard <guard:root|loop|none> <ports>")
 @INTERFACE.add("spanning-tree guard <guard:root|loop|none>")
 @INTERFACE.add("no spanning-tree guard [root|loop|none]", guard=None)
-def set_guard(
-    session: Session, guard: str | None, ports: tuple[str, ...] | None = None
-) -> str | None:
+def set_guard(session: Session, guard: str | None, ports: Ports | None = None) -> str | None:
     """Block a port that hears of a better root (root), or that stops hearing BPDUs (loop)."""
     for port in session.ports(ports):
         port.guard = guard

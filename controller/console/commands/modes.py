@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ..arguments import Ports
 from ..grammar import GLOBAL
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ def configure(session: Session) -> str:
 
 
 @GLOBAL.add("interface [range] <ports>")
-def select_interfaces(session: Session, ports: tuple[str, ...]) -> None:
+def select_interfaces(session: Session, ports: Ports) -> None:
     """Select interfaces to configure."""
     session.configuring, session.interfaces = True, ports
     session.ports()

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Tuple
+from typing import TYPE_CHECKING
 
 from ...switch.settings import DEFAULT_PORT_PRIORITY
-from ..arguments import format_vlans
+from ..arguments import Ports, Vlans, format_vlans
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
@@ -13,8 +13,6 @@ from ..replies import name_ports
 if TYPE_CHECKING:
     from ..session import Session
 
-Ports = Tuple[str, ...]
-Vlans = Tuple[int, ...]
 
 # CatOS counts port priority in steps of four: its 32 is IOS's 128.
 CATOS_PRIORITY_STEP = 4

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...switch.settings import Settings
+from ..arguments import Ports
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
@@ -39,7 +40,7 @@ def set_hold_count(session: Session, count: int) -> None:
 @GLOBAL.add("set spantree link-type <ports> <kind:auto|point-to-point|shared>")
 @INTERFACE.add("spanning-tree link-type <kind:point-to-point|shared>")
 @INTERFACE.add("no spanning-tree link-type", kind="auto")
-def set_link_type(session: Session, kind: str, ports: tuple[str, ...] | None = None) -> str | None:
+def set_link_type(session: Session, kind: str, ports: Ports | None = None) -> str | None:
     """Whether RSTP may shake hands over this link."""
     for port in session.ports(ports):
         port.point_to_point = _LINK_TYPES.get(kind)
@@ -49,7 +50,7 @@ def set_link_type(session: Session, kind: str, ports: tuple[str, ...] | None = N
 @GLOBAL.add("set port duplex <ports> <duplex:full|half|auto>")
 @INTERFACE.add("duplex <duplex:full|half|auto>")
 @INTERFACE.add("no duplex", duplex="auto")
-def set_duplex(session: Session, duplex: str, ports: tuple[str, ...] | None = None) -> None:
+def set_duplex(session: Session, duplex: str, ports: Ports | None = None) -> None:
     """Half duplex makes the link a shared one."""
     for port in session.ports(ports):
         port.half_duplex = duplex == "half"
@@ -65,7 +66,7 @@ def set_auto_edge(session: Session, enabled: bool) -> None:
 
 @GLOBAL.query("clear spantree detected-protocols [<ports>]")
 @GLOBAL.query("clear spanning-tree detected-protocols [interface <ports>]")
-def clear_detected_protocols(session: Session, ports: tuple[str, ...] = ()) -> None:
+def clear_detected_protocols(session: Session, ports: Ports = ()) -> None:
     """Try RSTP again on ports that fell back to 802.1D."""
     for vlan in session.switch.vlans.values():
         for number, port in vlan.ports.items():

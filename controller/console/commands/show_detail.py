@@ -10,6 +10,7 @@ from ...switch.ports import port_id_number
 from ...switch.vlan import Vlan
 from ...tree import State, TreePort
 from ...wire.ethernet import format_mac
+from ..arguments import Ports, Vlans
 from ..grammar import GLOBAL
 from ..views import ios_name, priority_and_number, running_trees, tree_ports
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] [interface <ports>] detail")
-def show_detail(session: Session, vlans: tuple[int, ...] = (), ports: tuple[str, ...] = ()) -> str:
+def show_detail(session: Session, vlans: Vlans = (), ports: Ports = ()) -> str:
     """Timers, counters, and what each port has heard."""
     blocks = []
     for vlan in running_trees(session.switch, vlans):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Tuple
+from typing import TYPE_CHECKING, Any
 
 from ...switch.port_names import full_name
 from ...switch.ports import port_id_number
@@ -10,13 +10,13 @@ from ...switch.vlan import Vlan
 from ...tree import Role, State, TreePort
 from ...wire.bpdu import Times
 from ...wire.ethernet import format_mac
+from ..arguments import Ports, Vlans
 from ..grammar import GLOBAL
 from ..views import ios_name, priority_and_number, running_trees, tree_ports, uplink_group
 
 if TYPE_CHECKING:
     from ..session import Session
 
-Vlans = Tuple[int, ...]
 
 _ROLES = {Role.ROOT: "Root", Role.DESIGNATED: "Desg", Role.ALTERNATE: "Altn", Role.BACKUP: "Back"}
 _STATES = {State.FORWARDING: "FWD", State.LEARNING: "LRN", State.LISTENING: "LIS"}
@@ -37,7 +37,7 @@ def show_spanning_tree(session: Session, vlans: Vlans = ()) -> str:
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] interface <ports>")
-def show_interface(session: Session, ports: tuple[str, ...], vlans: Vlans = ()) -> str:
+def show_interface(session: Session, ports: Ports, vlans: Vlans = ()) -> str:
     """A port's role and state in each VLAN."""
     rows = [
         _port_row(ios_name(vlan), vlan, port)

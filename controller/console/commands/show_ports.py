@@ -8,7 +8,7 @@ from ...switch.channels.member import Membership
 from ...switch.channels.rules import PROTOCOLS, members_by_group
 from ...switch.port_names import natural_key
 from ...switch.ports import FIRST_BUNDLE
-from ..arguments import format_vlans
+from ..arguments import Ports, format_vlans
 from ..grammar import GLOBAL
 from ..running_config import interface_config, running_config
 from ..views import PortView, front_panel
@@ -26,7 +26,7 @@ Flags:  D - down        P - bundled in port-channel
 
 
 @GLOBAL.query("show port [status] [<ports>]")
-def show_port(session: Session, ports: tuple[str, ...] = ()) -> str:
+def show_port(session: Session, ports: Ports = ()) -> str:
     """Each port's link and VLAN."""
     lines = [
         "Port  Name               Status     Vlan       Level  Duplex Speed Type",
@@ -59,10 +59,8 @@ def show_interfaces_status(session: Session) -> str:
 @GLOBAL.query("show trunk")
 def show_trunks(session: Session) -> str:
     """Each trunk's VLANs."""
-    switch, lines = (
-        session.switch,
-        [f"{'Port':<11} {'Native':<7} {'Allowed':<20} {'Active':<20} Forwarding"],
-    )
+    switch = session.switch
+    lines = [f"{'Port':<11} {'Native':<7} {'Allowed':<20} {'Active':<20} Forwarding"]
     for number, port in sorted(switch.bridge_ports.items()):
         active = [vlan for vlan in switch.vlans.values() if number in vlan.ports]
         forwarding = [vlan.number for vlan in active if vlan.state(number) == "forwarding"]
@@ -120,7 +118,7 @@ def show_bundles(session: Session) -> str:
 
 @GLOBAL.query("show running-config [interface <ports>]")
 @GLOBAL.query("show config")
-def show_running_config(session: Session, ports: tuple[str, ...] = ()) -> str:
+def show_running_config(session: Session, ports: Ports = ()) -> str:
     """The commands that make the present settings."""
     settings = session.settings
     known = [key for key in ports if key in settings.ports]

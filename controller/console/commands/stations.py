@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ...switch.port_names import canonical_name
 from ...wire.ethernet import format_mac
+from ..arguments import Ports
 from ..grammar import GLOBAL
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ _FILTERS = "[dynamic] [address <mac>] [interface <ports>] [vlan <vlan>]"
 
 
 def _entries(
-    session: Session, vlan: int = 0, mac: int | None = None, ports: tuple[str, ...] = ()
+    session: Session, vlan: int = 0, mac: int | None = None, ports: Ports = ()
 ) -> list[tuple[int, int, str]]:
     return sorted(
         (number, address, table.port_name(port))
@@ -46,7 +47,7 @@ def show_cam(session: Session, vlan: int = 0, mac: int | None = None) -> str:
 
 @GLOBAL.query(f"show mac address-table {_FILTERS}")
 def show_mac_table(
-    session: Session, vlan: int = 0, mac: int | None = None, ports: tuple[str, ...] = ()
+    session: Session, vlan: int = 0, mac: int | None = None, ports: Ports = ()
 ) -> str:
     """The stations that the switch has learned."""
     entries = _entries(session, vlan, mac, ports)

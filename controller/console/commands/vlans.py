@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Tuple
+from typing import TYPE_CHECKING
 
 from ...switch.settings import ALL_VLANS, DEFAULT_VLAN
-from ..arguments import format_vlans
+from ..arguments import Ports, Vlans, format_vlans
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE, VLAN
 from ..replies import name_ports
@@ -13,8 +13,6 @@ from ..replies import name_ports
 if TYPE_CHECKING:
     from ..session import Session
 
-Ports = Tuple[str, ...]
-Vlans = Tuple[int, ...]
 
 _NO_VLANS: frozenset[int] = frozenset()
 _CATOS_TRUNK_MODES = {"on": "trunk", "nonegotiate": "trunk", "off": "access"}

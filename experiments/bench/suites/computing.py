@@ -1,4 +1,4 @@
-"""What the simulator and the config reader cost as their input grows."""
+"""What the simulator, the detour planner and the config reader cost as their input grows."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ from functools import partial
 from pathlib import Path
 from typing import Iterator
 
-from ...controller.fabric.detours import Detours, cable_of
-from ...topologies import load_lab, parse_lab
-from ...topologies.model import Event, Probe
-from ...topologies.names import LinkFinder
-from ..network import Json
-from ..run import run_lab
-from ..trial import Progress
-from ..workers import Workers
-from .targets import verdict
+from ....controller.fabric.detours import Detours, cable_of
+from ....topologies import load_lab, parse_lab
+from ....topologies.model import Probe
+from ...network import Json
+from ...run import run_lab
+from ...trial import Progress
+from ...workers import Workers
+from ..arenas import cut_at
+from ..targets import verdict
 
 
 def simulator(datapath: str) -> Iterator[Json]:
@@ -49,7 +49,7 @@ def detours(datapath: str) -> Iterator[Json]:
 
 def _simulate_campus(size: int, _: Progress | None) -> tuple[float, float]:
     start, lab = time.process_time(), load_lab(f"campus,{size}")
-    cut = Event(1, "down", "a1:1", *LinkFinder(lab.links, lab.switches).find("a1:1"))
+    cut = cut_at(lab, "a1:1", at=1)
     run_lab(replace(lab, probes=(Probe("h1", f"h{size}"),), events=(cut,)), sim=True)
     return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 

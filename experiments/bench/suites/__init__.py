@@ -1,0 +1,1 @@
+"""The benchmarks other than failover. Each yields its targets' verdicts."""

@@ -1,0 +1,35 @@
+"""Long runs of random faults, live and simulated."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Iterator
+
+from ....topologies import load_lab
+from ....topologies.model import Lab, Probe
+from ...live.options import LiveOptions
+from ...live.sandbox import run_in_sandbox
+from ...network import Json
+from ...sim.network import SimNetwork
+from ...soak import soak
+from ..targets import verdict
+
+
+def soak_lab() -> Lab:
+    lab = load_lab("mesh,4", mode="rstp")
+    return replace(
+        lab, probes=tuple(Probe("h4", host, "broadcast", 0.25) for host in ("h1", "h2", "h3"))
+    )
+
+
+def long_runs(datapath: str) -> Iterator[Json]:
+    simulated = soak(10_000, 1, SimNetwork(soak_lab()))
+    live = run_in_sandbox(soak_lab(), LiveOptions(10, datapath), partial(soak, 200, 1))
+    for kind, seen in (("simulated", simulated), ("live", live)):
+        measured = f"at most {seen['most_copies']} copy of a broadcast; {len(seen['unreached_after'])} times a host was not reached"
+        yield verdict(
+            f"{seen['faults']} {kind} faults: no loop, and all reached after each",
+            measured,
+            seen["most_copies"] == 1 and not seen["unreached_after"],
+        )
