@@ -8,12 +8,12 @@ from bisect import bisect_left
 from typing import Any
 
 MOST_COPIES = 255
+MOST_GAPS = 1000
 # TCP loses nothing, so a message counts as unanswered when its echo takes longer than this.
 TCP_PATIENCE = 0.1
 
 _LOSSES = re.compile(b"\0+")
 _CONTEXT = 3
-_MOST_GAPS = 1000
 
 
 class ProbeLog:
@@ -68,7 +68,7 @@ class ProbeLog:
             figures["around"] = [self._reply(n, origin) for n in around if self.answers[n]]
         figures["gaps"] = [
             [self._time(start, origin), self._time(stop, origin) if stop < end else None]
-            for start, stop in runs[:_MOST_GAPS]
+            for start, stop in runs[:MOST_GAPS]
         ]
         return figures
 

@@ -94,7 +94,7 @@ def _checked(result: object, place: str) -> Json:
     if not isinstance(result, dict) or "format" not in result:
         raise refuse(place, "is not a result: name a file that --out or --json wrote")
     if result["format"] != FORMAT:
-        raise refuse(place, f"has format {result['format']}, not {FORMAT}: upgrade stplab")
+        raise refuse(place, f"has format {result['format']!r}, not {FORMAT}: upgrade stplab")
     try:
         for outages in series(result).values():
             ranked([*outages, 0.0])

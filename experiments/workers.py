@@ -72,7 +72,7 @@ def _on_cluster(tasks: Sequence[Task[T]], address: str) -> Iterator[T]:
     try:
         from distributed import Client
     except ImportError:
-        raise MachineError("--scheduler needs Dask: pip install 'stplab[cluster]'") from None
+        raise MachineError("--scheduler needs Dask: pip install distributed") from None
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT)
     except (OSError, ValueError) as error:

@@ -11,8 +11,9 @@ from ...topologies.problems import LabError, refuse
 from .. import tables
 from ..figures import ranked
 from ..network import Json
+from ..probe_log import MOST_GAPS
 from ..story.board import board_of
-from ..story.replay import events_of, followed_probes, lab_of, replay
+from ..story.replay import MOST_PROBES, events_of, followed_probes, lab_of, replay
 from .html import render_page
 
 MOST_TRIALS = 10
@@ -63,6 +64,8 @@ def _runs(result: Json, lab: Lab) -> Iterator[Json]:
             notes.append(f"The first {left_out:,} steps are left out, to keep the page quick.")
         if len(shown) < len(trials):
             notes.append(f"Of {len(trials)} trials, the page holds the worst and the first few.")
+        if len(trial["probes"]) > MOST_PROBES:
+            notes.append(f"Only the {MOST_PROBES} probes with the longest outages are drawn.")
         if "roots" not in trial:
             notes.append(
                 "This result holds no BPDUs, timers or detours. Run its lab again for them."
@@ -81,13 +84,19 @@ def _runs(result: Json, lab: Lab) -> Iterator[Json]:
                 {"at": float(event["at_s"]), "label": f"{event['action']} {event['target']}"}
                 for event in events_of(lab, trial["events"])
             ],
-            "probes": [
-                {"name": tables.probe_name(p), **{key: p[key] for key in ("gaps", "sent", "lost")}}
-                for p in followed_probes(trial)
-            ],
+            "probes": [_probe(probe) for probe in followed_probes(trial)],
             "table": table,
             "notes": notes,
         }
+
+
+def _probe(probe: Json) -> Json:
+    figures = {key: probe[key] for key in ("from", "gaps", "sent", "lost")}
+    return {
+        "name": tables.probe_name(probe),
+        **figures,
+        "cut_short": len(probe["gaps"]) >= MOST_GAPS,
+    }
 
 
 def _longest_outage(trial: Json) -> float:

@@ -40,7 +40,7 @@ def followed_probes(trial: Json) -> list[Json]:
 def replay(lab: Lab, trial: Json) -> Story:
     probes = followed_probes(trial)
     story = Story(lab, [Probe(probe["from"], probe["to"], probe["kind"]) for probe in probes])
-    story.probes_start = 0
+    story.probes_start, story.shows_loops = 0, bool(trial["loops"])
     ready = (
         "The network is ready" if trial["converged_s"] is not None else "The network never settled"
     )

@@ -8,6 +8,7 @@ The picture is a flat mapping, so a page moves either way by setting and unsetti
     detour:LINK             the links of its detour
     diverted                the links whose detours are in use
     path:PROBE              the links that a probe crosses, or null
+    loop                    true while the forwarding ports make a cycle
     off:SWITCH, controller  true while powered off; pause or kill
 """
 
@@ -39,6 +40,7 @@ class Story:
         self.steps: list[Json] = []
         self.folded = 0
         self.probes_start = -math.inf
+        self.shows_loops = False
         self._probes = probes
         self._faults = FaultState(lab.links if lab else ())
         self._traffic = Traffic(lab)
@@ -146,6 +148,10 @@ class Story:
             yield sentences.detour_line(link, self._traffic.detours[link], self.board)
         for index, path in enumerate(self._traffic.paths(self._probes)):
             self._set(f"path:{index}", path)
+        if self.shows_loops and self._traffic.has_loop() != bool(self._picture.get("loop")):
+            self._set("loop", not self._picture.get("loop"))
+            deed = "close a loop" if self._picture["loop"] else "no longer make a loop"
+            yield {"text": f"The forwarding ports {deed}", "kind": "event"}
 
 
 def _is_of_switch(key: str, switch: str) -> bool:

@@ -93,6 +93,9 @@ class Traffic:
                 paths.append([way for hop in hops for link in hop for way in self._ways(link)])
         return paths
 
+    def has_loop(self) -> bool:
+        return self._graph is not None and self._graph.has_loop()
+
     def _ways(self, link: int) -> list[int]:
         return self.detours[link] if link in self._bridged else [link]
 

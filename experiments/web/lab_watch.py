@@ -33,9 +33,11 @@ class LabWatch(Watch):
             "simulated": network.simulated,
             "provenance": provenance(run),
             "can_act": True,
-            "probes": [{"name": name} for name in names],
+            "probes": [{"name": name, "from": p.source} for name, p in zip(names, probes)],
         }
         super().__init__(Story(lab, probes), description)
+        # A foreign bridge's states are sampled, so a brief overlap of them proves nothing.
+        self._story.shows_loops = not (lab.interlock or lab.foreign_switches)
         self._network = network
         self._lock = network.turn
         self._events_seen = 0

@@ -8,7 +8,7 @@ import time
 from abc import ABC, abstractmethod
 
 from ...controller.service.client import ControllerUnreachable
-from ..network import Json
+from ..network import Json, MachineError
 from ..story.story import Story
 from ..trial import timed_from
 
@@ -49,8 +49,8 @@ class Watch(ABC):
         with self._lock:
             try:
                 entries, ready = self._look()
-            except ControllerUnreachable:
-                self._state = "no controller"
+            except (ControllerUnreachable, MachineError):
+                self._state = "not answering"
                 return
             if self._origin is None:
                 self._origin = min([self._now(), *(entry["time"] for entry in entries)])

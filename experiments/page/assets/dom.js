@@ -40,7 +40,11 @@ class Chooser {
     if (offered !== this.offered) fill(this.select, choices.map(([, text]) => make("option", {}, text)));
     this.offered = offered;
     this.values = choices.map(([value]) => value);
-    this.select.selectedIndex = Math.max(this.values.indexOf(chosen), 0);
+    return this.choose(chosen);
+  }
+
+  choose(value) {
+    this.select.selectedIndex = Math.max(this.values.indexOf(value), 0);
     return this;
   }
 
@@ -63,7 +67,7 @@ function table({ headings, rows }, name = "table") {
 }
 
 function failureList(view) {
-  return view.failures.map((failure) => make("p.missed", {}, `Failed: ${failure}`));
+  return (view.failures ?? []).map((failure) => make("p.missed", {}, `Failed: ${failure}`));
 }
 
 function formatClock(seconds) {

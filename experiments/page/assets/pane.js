@@ -19,7 +19,7 @@ class Pane {
     this.picture.element.append(this.banner);
     const details = [view.mode, view.trial, view.date].filter(Boolean).join(" · ");
     this.element = make("section.pane", {}, [
-      make("header.row", {}, make("h2", {}, view.title), make("span.faint", {}, details), badge(view)),
+      make("header.row", {}, make("h2", {}, view.title), make("span.faint", {}, details), badge(view), failureList(view).slice(0, 1)),
       this.picture.element,
       make("div.side", {}, this.story.element, this.inspector.element, this.spoken),
     ]);
@@ -31,8 +31,7 @@ class Pane {
     const stepped = track.applied !== this.shown?.[1];
     this.shown = wanted;
     const tree = (this.tree = new Tree(this.view, track.state, vlan));
-    const probeIndex = this.view.probes.findIndex(({ name }) => name === probe);
-    const path = track.state.get(`path:${probeIndex}`) ?? [];
+    const path = tree.pathOf(probe);
     this.picture.paint((node) => tree.lookOfNode(node), (link) => tree.lookOfLink(link, path), (end) => tree.lookOfPort(end));
     this.inspector.show(tree, inspected);
     const step = this.story.show(track, vlan);

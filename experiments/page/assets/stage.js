@@ -7,7 +7,7 @@ class Stage {
     this.panes = views.map((view) => new Pane(view, this, toggleLink));
     this.transport = new Transport(this);
     this.vlan = new Chooser("VLAN", () => this.changeVlan());
-    this.probe = new Chooser("Path of", () => this.show());
+    this.probe = new Chooser("Path of", () => this.followProbe());
     this.inspected = new Chooser("Ports of", (name) => this.inspect(name));
     this.choosers = [this.vlan, this.probe, this.inspected].map((chooser) => chooser.element);
     const panes = make(views.length > 1 ? "div.panes.pair" : "div.panes", {}, this.panes.map((pane) => pane.element));
@@ -22,6 +22,7 @@ class Stage {
       pane.picture.setBoard(pane.view.board);
     }
     this.refresh();
+    this.followProbe();
     this.layOut();
   }
 
@@ -64,8 +65,15 @@ class Stage {
     if (roots() !== before) this.layOut();
   }
 
+  /** A path is drawn in its own VLAN. */
+  followProbe() {
+    const [{ view, tree }] = this.panes;
+    this.vlan.choose(tree.vlanOf(view.probes.find(({ name }) => name === this.probe.value)?.from) ?? this.vlan.value);
+    this.changeVlan();
+  }
+
   inspect(name) {
-    this.inspected.select.selectedIndex = Math.max(this.inspected.values.indexOf(name), 0);
+    this.inspected.choose(name);
     this.show();
     this.panes.forEach((pane) => pane.picture.reveal(this.inspected.value, READABLE_ZOOM));
   }

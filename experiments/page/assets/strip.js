@@ -87,10 +87,12 @@ class Strip {
       if (labelled.every((other) => Math.abs(other.from - gap.from) > this.span / 16)) labelled.push(gap);
     }
     const words = ({ from, to, healed }) => (healed ? formatLength(to - from) : "did not recover");
-    const answered = this.place("i.answered", 0, view.end);
+    const knownUntil = probe.cut_short ? gaps.at(-1).to : view.end;
+    const answered = this.place("i.answered", 0, knownUntil);
     answered.title = `${probe.sent - probe.lost} of ${probe.sent} answered`;
     return [
       answered,
+      probe.cut_short && this.place("span.tick", knownUntil, null, "later gaps were not kept"),
       gaps.map((gap) => Object.assign(this.place("i.gap", gap.from, gap.to), { title: words(gap) })),
       labelled.map((gap) => this.place("span.length", gap.from, null, words(gap))),
     ];

@@ -39,6 +39,18 @@ class Tree {
     return [...this.endsOf.keys()].filter((name) => this.isRoot(name));
   }
 
+  /** The VLAN of a host's port. Behind a hub it is not known. */
+  vlanOf(host) {
+    const end = this.view.board.links.find(({ ends }) => ends.some(({ node }) => node === host))?.ends.find(({ port }) => port);
+    return end && this.view.vlans.find((vlan) => this.state.get(`port:${vlan}:${end.wire}:${end.node}`)?.state === "forwarding");
+  }
+
+  pathOf(probeName) {
+    const index = this.view.probes.findIndex(({ name }) => name === probeName);
+    const isInVlan = index >= 0 && [undefined, this.vlan].includes(this.vlanOf(this.view.probes[index].from));
+    return (isInVlan && this.state.get(`path:${index}`)) || [];
+  }
+
   lookOfNode({ name, kind }) {
     if (kind !== "switch") return {};
     if (this.state.get(`off:${name}`)) return { caption: "off", opacity: 0.45 };
@@ -70,6 +82,7 @@ class Tree {
   remarks() {
     const controller = { pause: "paused", kill: "dead" }[this.state.get("controller")];
     return [
+      this.state.get("loop") && "A loop: broadcasts go round without end.",
       controller && `The controller is ${controller}: ports stay as it left them.`,
       this.diverted.size > 0 && !controller && "Frames keep to the old tree and its detour. Ports show the protocol's states.",
     ].filter(Boolean);

@@ -1,10 +1,12 @@
 import json
 import re
+from dataclasses import replace
 
 import pytest
 from selenium.webdriver import Keys
 
-from stplab.experiments import run_lab
+from stplab.experiments import probe_log, run_lab
+from stplab.experiments.page import report
 from stplab.experiments.page.report import render_report
 from stplab.experiments.results import save_result
 from stplab.topologies import load_lab, parse_lab
@@ -80,6 +82,33 @@ def test_each_vlan_has_its_own_tree(show):
         ports = page.choose("VLAN", vlan).ports()
         blocked.add(tuple(port for port, (state, *_) in ports.items() if state == "blocking"))
     assert len(blocked) > 1 and all(blocked)
+
+
+def test_a_probes_path_is_drawn_in_its_own_vlan(show):
+    page = show(load_lab("vlan-load-sharing"))
+    assert page.texts("[aria-label=VLAN] :checked") == ["3"]
+    assert page.highlighted() == {"A-pc3", "A-D1", "D1-server3"}
+    assert page.choose("VLAN", "2").highlighted() == set()
+    assert page.choose("Path of", "ping pc4 > server4").highlighted() == {
+        "A-pc4",
+        "A-D2",
+        "D2-server4",
+    }
+
+
+def test_a_loop_is_said_for_as_long_as_it_lasts(show):
+    page = show(replace(load_lab("one-way-loop"), interlock=False))
+    assert "forwarding loop formed" in page.text(".pane > header") and not page.text(".banner")
+    assert "The forwarding ports close a loop" in page.scrub(52).text(".story")
+    assert "A loop" in page.text(".banner")
+
+
+def test_gaps_that_were_not_kept_are_not_drawn_as_answers(show, monkeypatch):
+    for module in (probe_log, report):
+        monkeypatch.setattr(module, "MOST_GAPS", 1)
+    page = show(load_lab("rstp"))
+    assert "later gaps were not kept" in page.text(".lanes")
+    assert page.find(".answered")[0].size["width"] < page.find(".track")[0].size["width"] / 5
 
 
 def test_a_detour_is_drawn_and_a_dead_controller_is_said(show):

@@ -1,0 +1,32 @@
+"""Runs the tutorial's commands in a shell, and holds their output to the lines that it shows."""
+
+import re
+import shlex
+import subprocess
+
+from command_line import STPLAB
+from judges import CHECKOUT
+
+
+def steps(with_root):
+    text = (CHECKOUT / "docs/tutorial.md").read_text(encoding="utf-8")
+    found = re.findall(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", text, re.DOTALL)
+    return [step for step in found if step[0].startswith("sudo") == with_root]
+
+
+def follow(with_root, folder):
+    """Returns how many lines of output it found."""
+    (folder / "lab").write_text(f'#!/bin/sh\nexec {shlex.join(STPLAB)} "$@"\n')
+    (folder / "lab").chmod(0o755)
+    found = 0
+    for commands, shown in steps(with_root):
+        script = f"export STPLAB_SOCKET=lab.sock\nexec 2>&1\n{commands.replace('sudo ', '')}"
+        done = subprocess.run(
+            ["sh", "-ec", script], cwd=folder, input="", capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout
+        lines = iter(" ".join(line.split()) for line in done.stdout.splitlines())
+        for wanted in (" ".join(line.split()) for line in shown.splitlines()):
+            assert any(line.startswith(wanted) for line in lines), f"{wanted}\n{done.stdout}"
+            found += 1
+    return found
