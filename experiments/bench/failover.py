@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
-from ...topologies.model import REPAIRS, Event
+from ...topologies.model import REPAIRS
 from ..figures import ranked, summarise
 from ..live.sandbox import Sandbox
 from ..network import Json
@@ -17,7 +17,15 @@ from ..workers import side_by_side
 from .arenas import UNSEEN_FAULTS, Shot, arena
 from .contenders import CONTENDERS
 from .journal import Journal
-from .stopwatch import QUICK, SLOW, Attempt, apply_unwatched, await_ready, time_outage
+from .stopwatch import (
+    QUICK,
+    SLOW,
+    Attempt,
+    apply_unwatched,
+    await_ready,
+    kill_controller,
+    time_outage,
+)
 
 _SWITCHES_SIDE_BY_SIDE = 80
 # How long a returning link can take to matter: UplinkFast's hold-down, and a little more.
@@ -90,7 +98,7 @@ class Failover:
             for (name, _), rig in rigs.items():
                 self._note_environment(rig.call(await_ready))
                 if CONTENDERS[str(name)].headless:
-                    rig.call(partial(apply_unwatched, Event(0, "controller", "kill")))
+                    rig.call(kill_controller)
             for number in range(max(map(self._wanted, cells), default=0)):
                 due = [cell for cell in cells if self._done(cell) == number < self._wanted(cell)]
                 generator = random.Random(f"{self.seed} {number}")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _SENDS_BEFORE = 100
 _SHARE_ON_LINK = 0.8
 _LOOK_EVERY = 0.05
+_LEARNING_TIME = 1
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,13 @@ def await_ready(network: LiveNetwork, _: Progress | None = None) -> Json:
 
 def apply_unwatched(event: Event, network: LiveNetwork, _: Progress | None) -> None:
     network.faults.apply(event)
+
+
+def kill_controller(network: LiveNetwork, _: Progress | None) -> None:
+    """Every host speaks first: a dead controller learns none, and their frames would flood for good."""
+    network.introduce(list(network.lab.hosts))
+    time.sleep(_LEARNING_TIME)
+    network.faults.apply(Event(0, "controller", "kill"))
 
 
 def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> Json:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import resource
 import socket
 import time
@@ -42,7 +43,7 @@ class Testbed:
         self.lab = lab
         self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
         self._handles: dict[int, socket.socket] = {}
-        self._runs_bfd = False
+        self._bfd_period = 0
         self._pinned: set[tuple[str, str]] = set()
         self._unplugged_at: dict[int, End] = {}
         setLogLevel("error")
@@ -76,30 +77,26 @@ class Testbed:
             self.start_bfd(self.lab.bfd_interval)
 
     def start_bfd(self, interval: float) -> None:
-        self._runs_bfd = True
-        period = round(interval * 1000)
+        period = self._bfd_period = round(interval * 1000)
         self._set_on_trunks("bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}")
 
     def await_bfd(self, failed: set[int]) -> None:
-        """A session takes a second or two to come up, and until then its link counts as dead."""
+        """Until its session is up a link counts as dead, and for a second more it is watched slowly."""
         working = [link for index, link in enumerate(self.lab.links) if index not in failed]
         names = {self.topo.interface(end) for link in working for end in link.ends}
-        search = (
-            "ovs-vsctl",
-            "--bare",
-            "--columns=name",
-            "find",
-            "interface",
-            "bfd:enable=true",
-            "bfd_status:forwarding!=true",
-        )
         deadline = time.monotonic() + _LONGEST_BFD_START
-        while (
-            self._runs_bfd
-            and names.intersection(run(*search).split())
-            and time.monotonic() < deadline
-        ):
-            time.sleep(0.2)
+        while self._bfd_period and names & self.unsettled_bfd() and time.monotonic() < deadline:
+            time.sleep(0.1)
+
+    def unsettled_bfd(self) -> set[str]:
+        """The interfaces whose session is not yet up at the rate that was asked for."""
+        parts = re.split(r"---- (\S+) ----", run("ovs-appctl", "bfd/show"))
+        return {
+            name
+            for name, report in zip(parts[1::2], parts[2::2])
+            if "Forwarding: true" not in report
+            or set(re.findall(r"Minimum TX Interval: (\d+)ms", report)) != {str(self._bfd_period)}
+        }
 
     def _set_on_trunks(self, *settings: str) -> None:
         """On every link between two of our switches."""

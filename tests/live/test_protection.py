@@ -6,6 +6,8 @@ from dataclasses import replace
 import pytest
 
 from stplab.experiments import run_lab
+from stplab.experiments.bench.stopwatch import kill_controller
+from stplab.experiments.live import daemons
 from stplab.topologies import load_lab
 
 from live import eventually, live
@@ -47,6 +49,22 @@ def test_a_bfd_flap_causes_no_loop_and_no_lasting_outage(net):
     switch_daemon = net.network.open_vswitch.process.pid
     os.kill(switch_daemon, signal.SIGSTOP), time.sleep(0.3), os.kill(switch_daemon, signal.SIGCONT)
     assert eventually(lambda: net.send("C"), seconds=8) == {"S": 1}
+
+
+@live(TRUNKS.replace("100ms", "200ms"), speed=2)
+def test_a_trial_waits_until_bfd_has_left_its_slow_start(net):
+    net.settle()
+    for _ in range(4):
+        net.fault("silence", "A:2/1")
+        eventually(lambda: len(net.testbed.unsettled_bfd()) == 2)
+        net.fault("mend", "A:2/1").network.introduce([])
+        assert "1000ms" not in daemons.run("ovs-appctl", "bfd/show")
+
+
+@live(triangle_text(extra="mode: rstp"), speed=1)
+def test_the_benchmarks_dead_controller_leaves_its_stations_behind(net):
+    kill_controller(net.settle().network, None)
+    assert all(net.vlan(switch)["stations"] == 2 for switch in net.lab.switches)
 
 
 @pytest.mark.parametrize("mode", ["stp", "rstp"])
