@@ -53,6 +53,8 @@ def check(
     """Validate a lab, and print the trees that will form and any design warnings."""
     drawings = {kind: file for kind, file in wanted.items() if file}
     source = source or _lab_taken_for_a_file(drawings)
+    if vlan is not None and not drawings:
+        raise click.UsageError("--vlan chooses what to draw: add --dot or --svg")
     to_stdout = list(drawings.values()).count("-")
     if to_stdout + as_json > 1:
         raise click.UsageError(

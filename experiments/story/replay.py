@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import takewhile
 from typing import Iterator, Sequence
 
 from ...controller.switch.port_names import bundle_group, canonical_name
@@ -68,18 +69,16 @@ def events_of(lab: Lab, events: Sequence[Json]) -> Iterator[Json]:
 
 
 def _switches_entries(lab: Lab, trial: Json) -> list[Json]:
-    """Within one moment of a switch: what it lost, whom it takes for the root, and the rest."""
-    timeline = [
-        _with_wires(entry, lab) if "state" in entry else entry for entry in trial["timeline"]
-    ]
+    """Within one moment of a switch: the ports that it lost, whom it takes for the root, the rest."""
     moments: defaultdict[tuple[float, str], list[Json]] = defaultdict(list)
-    for entry in (*timeline, *trial.get("roots", ()), *trial.get("protection", ())):
+    for entry in (*trial["timeline"], *trial.get("protection", ())):
+        entry = _with_wires(entry, lab) if "state" in entry else entry
         moments[entry["at_s"], entry["switch"]].append(entry)
-    return [entry for moment in moments.values() for entry in sorted(moment, key=_rank)]
-
-
-def _rank(entry: Json) -> int:
-    return 0 if entry.get("state") == "disabled" else 1 if "root_cost" in entry else 2
+    for root in trial.get("roots", ()):
+        moment = moments[root["at_s"], root["switch"]]
+        ahead = takewhile(lambda e: e.get("state") == "disabled" or "root_cost" in e, moment)
+        moment.insert(len(list(ahead)), root)
+    return [entry for moment in moments.values() for entry in moment]
 
 
 def _with_wires(change: Json, lab: Lab) -> Json:

@@ -1,5 +1,6 @@
 import os
 import signal
+from dataclasses import replace
 
 from mininet.topolib import TorusTopo
 
@@ -71,7 +72,7 @@ def answers(view):
 
 
 def test_real_switches_give_the_simulators_reasons():
-    lab = load_lab("backbonefast")
+    lab = replace(load_lab("backbonefast"), duration=None)
 
     def told(**options):
         steps = replay(lab, run_lab(lab, **options)["trials"][0]).steps

@@ -37,7 +37,11 @@ class Chooser {
   /** Takes [value, text] pairs, and keeps the present choice if it is among them. */
   offer(choices, chosen = this.value) {
     const offered = JSON.stringify(choices);
-    if (offered !== this.offered) fill(this.select, choices.map(([, text]) => make("option", {}, text)));
+    if (offered !== this.offered)
+      fill(
+        this.select,
+        choices.map(([, text]) => make("option", {}, text)),
+      );
     this.offered = offered;
     this.values = choices.map(([value]) => value);
     return this.choose(chosen);
@@ -59,10 +63,20 @@ function badge(view) {
 
 /** A heading that ends in ">" is over a column of figures. */
 function table({ headings, rows }, name = "table") {
-  const isFigure = (column) => typeof headings[column] === "string" && headings[column].endsWith(">");
-  const cell = (tag, content, column) => make(isFigure(column) ? `${tag}.figure` : tag, {}, content);
-  const heads = headings.map((text, column) => cell("th", isFigure(column) ? text.slice(0, -1) : text, column));
-  const body = rows.map((row) => make("tr", {}, headings.map((_, column) => cell("td", row[column], column))));
+  const isFigure = (column) =>
+    typeof headings[column] === "string" && headings[column].endsWith(">");
+  const cell = (tag, content, column) =>
+    make(isFigure(column) ? `${tag}.figure` : tag, {}, content);
+  const heads = headings.map((text, column) =>
+    cell("th", isFigure(column) ? text.slice(0, -1) : text, column),
+  );
+  const body = rows.map((row) =>
+    make(
+      "tr",
+      {},
+      headings.map((_, column) => cell("td", row[column], column)),
+    ),
+  );
   return make(name, {}, make("thead", {}, make("tr", {}, heads)), make("tbody", {}, body));
 }
 

@@ -11,15 +11,26 @@ function layOut(cy, roots) {
   const shown = cy.elements().not(".folded").not("[kind = 'port']");
   const depths = depthsFrom(shown, roots);
   const above = stacking(shown.nodes(), depths);
-  const downward = shown.edges()
-    .map((edge) => [edge.source(), edge.target()].sort((one, other) => depths.get(one) - depths.get(other)))
+  const downward = shown
+    .edges()
+    .map((edge) =>
+      [edge.source(), edge.target()].sort((one, other) => depths.get(one) - depths.get(other)),
+    )
     .filter(([upper, lower]) => depths.get(upper) < depths.get(lower) && !above.has(lower))
     .concat([...above].map(([lower, upper]) => [upper, lower]));
   // Dagre follows the edges' directions, so it gets a copy in which they all point down.
-  const guide = cytoscape({ headless: true, styleEnabled: true, style: [{ selector: "node", style: { width: "data(width)", height: 50 } }] });
+  const guide = cytoscape({
+    headless: true,
+    styleEnabled: true,
+    style: [{ selector: "node", style: { width: "data(width)", height: 50 } }],
+  });
   guide.add(shown.nodes().map((node) => ({ data: { id: node.id(), width: node.data("width") } })));
-  guide.add(downward.map(([upper, lower]) => ({ data: { source: upper.id(), target: lower.id() } })));
-  const alongRows = shown.edges().filter((edge) => depths.get(edge.source()) === depths.get(edge.target())).length;
+  guide.add(
+    downward.map(([upper, lower]) => ({ data: { source: upper.id(), target: lower.id() } })),
+  );
+  const alongRows = shown
+    .edges()
+    .filter((edge) => depths.get(edge.source()) === depths.get(edge.target())).length;
   const nodeSep = alongRows && depths.size <= 2 * WIDEST_ROW ? 1.8 * NODE_GAP : NODE_GAP;
   guide.layout({ name: "dagre", fit: false, nodeSep, rankSep: ROW_GAP }).run();
   const box = guide.nodes().boundingBox();
@@ -44,7 +55,11 @@ function drawNearer(host) {
 function depthsFrom(elements, roots) {
   const depths = new Map();
   for (const top of [...roots, ...elements.nodes().toArray()]) {
-    if (!depths.has(top)) elements.bfs({ roots: top, visit: (node, _edge, _from, _index, depth) => void depths.set(node, depth) });
+    if (!depths.has(top))
+      elements.bfs({
+        roots: top,
+        visit: (node, _edge, _from, _index, depth) => void depths.set(node, depth),
+      });
   }
   return depths;
 }
@@ -56,14 +71,20 @@ function stacking(nodes, depths) {
   for (const node of nodes.toArray()) {
     const depth = depths.get(node);
     const neighbours = node.neighborhood("node").filter((other) => depths.has(other));
-    const family = neighbours.map((other) => other.id()).sort().join();
+    const family = neighbours
+      .map((other) => other.id())
+      .sort()
+      .join();
     widths.set(depth, (widths.get(depth) ?? 0) + 1);
-    if (neighbours.every((other) => depths.get(other) < depth)) families.set(family, [...(families.get(family) ?? []), node]);
+    if (neighbours.every((other) => depths.get(other) < depth))
+      families.set(family, [...(families.get(family) ?? []), node]);
   }
   const above = new Map();
   for (const leaves of families.values()) {
     const width = widths.get(depths.get(leaves[0]));
-    const columns = Math.ceil(leaves.length / (width > WIDEST_ROW ? Math.ceil(Math.sqrt(width / 4)) : 1));
+    const columns = Math.ceil(
+      leaves.length / (width > WIDEST_ROW ? Math.ceil(Math.sqrt(width / 4)) : 1),
+    );
     leaves.slice(columns).forEach((leaf, index) => above.set(leaf, leaves[index]));
   }
   return above;
@@ -71,14 +92,22 @@ function stacking(nodes, depths) {
 
 /** A link along a row bows under the nodes between. */
 function shapeLinks(cy) {
-  const places = cy.nodes("[kind != 'port']").not(".folded").map((node) => node.position());
-  cy.batch(() => cy.edges().forEach((edge) => {
-    const [from, to] = [edge.source().position(), edge.target().position()];
-    const between = places.filter(({ x, y }) => y === from.y && y === to.y && (x - from.x) * (x - to.x) < 0).length;
-    const twins = edge.parallelEdges().toArray().indexOf(edge);
-    const depth = Math.min(0.2 * Math.abs(to.x - from.x) * between ** 0.8, DEEPEST_BOW) + 60 * twins;
-    edge.data("bow", Math.sign(to.x - from.x) * depth);
-    edge.toggleClass("bowed", between > 0);
-  }));
+  const places = cy
+    .nodes("[kind != 'port']")
+    .not(".folded")
+    .map((node) => node.position());
+  cy.batch(() =>
+    cy.edges().forEach((edge) => {
+      const [from, to] = [edge.source().position(), edge.target().position()];
+      const between = places.filter(
+        ({ x, y }) => y === from.y && y === to.y && (x - from.x) * (x - to.x) < 0,
+      ).length;
+      const twins = edge.parallelEdges().toArray().indexOf(edge);
+      const depth =
+        Math.min(0.2 * Math.abs(to.x - from.x) * between ** 0.8, DEEPEST_BOW) + 60 * twins;
+      edge.data("bow", Math.sign(to.x - from.x) * depth);
+      edge.toggleClass("bowed", between > 0);
+    }),
+  );
   placePortMarks(cy);
 }

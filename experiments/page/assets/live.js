@@ -2,17 +2,34 @@
 
 const POLL_MILLISECONDS = 250;
 const MOST_STEPS_KEPT = 20000;
-const CLOCK_PACES = [[0, "stopped"], [1, "real time"], [5, "5 times"], [25, "25 times"]];
+const CLOCK_PACES = [
+  [0, "stopped"],
+  [1, "real time"],
+  [5, "5 times"],
+  [25, "25 times"],
+];
 
 class LiveView {
   constructor(description) {
     this.view = { ...description, board: { nodes: [], links: [] }, vlans: [] };
-    this.stage = new Stage([this.view], new Reel([{}]), description.can_act ? (link) => this.toggle(link) : undefined);
+    this.stage = new Stage(
+      [this.view],
+      new Reel([{}]),
+      description.can_act ? (link) => this.toggle(link) : undefined,
+    );
     this.state = make("b", { role: "status" });
     this.alert = make("div.alert", { role: "alert", hidden: true });
     this.clock = new Chooser("Simulated clock", () => this.catchUp()).offer(CLOCK_PACES, 0);
-    const hint = description.can_act && make("span.faint.push", {}, "Click a link to cut or mend it.");
-    const top = make("div.top.row", {}, make("h1", {}, "stplab, live"), this.state, this.stage.choosers, hint);
+    const hint =
+      description.can_act && make("span.faint.push", {}, "Click a link to cut or mend it.");
+    const top = make(
+      "div.top.row",
+      {},
+      make("h1", {}, "stplab, live"),
+      this.state,
+      this.stage.choosers,
+      hint,
+    );
     this.stage.transport.controls.append(...(description.simulated ? [this.clock.element] : []));
     fill(document.body, make("main.screen", {}, top, this.alert, this.stage.elements));
     this.stage.start();
@@ -24,9 +41,15 @@ class LiveView {
     for (;;) {
       const seconds = Math.min((performance.now() - lastTurn) / 1000, 1);
       lastTurn = performance.now();
-      if (this.clock.value) await this.act({ action: "advance", seconds: seconds * this.clock.value });
-      const fields = new URLSearchParams({ since: this.since ?? "", board: this.boardVersion ?? "" });
-      const news = await fetch(`story?${fields}`).then((reply) => reply.json()).catch(() => null);
+      if (this.clock.value)
+        await this.act({ action: "advance", seconds: seconds * this.clock.value });
+      const fields = new URLSearchParams({
+        since: this.since ?? "",
+        board: this.boardVersion ?? "",
+      });
+      const news = await fetch(`story?${fields}`)
+        .then((reply) => reply.json())
+        .catch(() => null);
       if (!news) break;
       this.take(news);
       await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
@@ -70,8 +93,14 @@ class LiveView {
 
   async act(order) {
     const token = new URLSearchParams(location.hash.slice(1)).get("token");
-    const request = { method: "POST", headers: { Authorization: `Bearer ${encodeURIComponent(token)}` }, body: JSON.stringify(order) };
-    const reply = await fetch("act", request).then((answer) => answer.json()).catch(() => ({ error: "stplab no longer answers" }));
+    const request = {
+      method: "POST",
+      headers: { Authorization: `Bearer ${encodeURIComponent(token)}` },
+      body: JSON.stringify(order),
+    };
+    const reply = await fetch("act", request)
+      .then((answer) => answer.json())
+      .catch(() => ({ error: "stplab no longer answers" }));
     this.warn(reply.error && `Not done: ${reply.error}.`);
   }
 

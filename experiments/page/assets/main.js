@@ -4,21 +4,32 @@ class Report {
   constructor(views) {
     const titled = views.map((view, index) => {
       const kind = view.kind === "run" ? view.mode : view.kind;
-      const details = [kind, view.trial, view.simulated ? "simulated" : "measured"].filter(Boolean).join(", ");
+      const details = [kind, view.trial, view.simulated ? "simulated" : "measured"]
+        .filter(Boolean)
+        .join(", ");
       return [index, `${index + 1}. ${view.title} (${details})`];
     });
     const runs = titled.filter(([index]) => views[index].kind === "run");
     const isPair = views.length === 2 && runs.length === 2 && !views[0].trial;
     this.views = views;
     this.first = new Chooser("Show", () => this.show(this.first)).offer(titled);
-    this.second = new Chooser("beside", () => this.show(this.second)).offer([[null, "nothing"], ...runs], isPair ? 1 : null);
+    this.second = new Chooser("beside", () => this.show(this.second)).offer(
+      [[null, "nothing"], ...runs],
+      isPair ? 1 : null,
+    );
     this.first.element.hidden = views.length < 2;
     this.show();
   }
 
   show(chooser) {
     const [view, other] = [this.views[this.first.value], this.views[this.second.value]];
-    const top = make("div.top.row", {}, make("h1", {}, "stplab"), this.first.element, this.second.element);
+    const top = make(
+      "div.top.row",
+      {},
+      make("h1", {}, "stplab"),
+      this.first.element,
+      this.second.element,
+    );
     this.second.element.hidden = view.kind !== "run" || this.second.values.length < 3;
     document.title = `${view.title} - stplab`;
     this.shown?.stop();

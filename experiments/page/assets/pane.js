@@ -19,20 +19,39 @@ class Pane {
     this.picture.element.append(this.banner);
     const details = [view.mode, view.trial, view.date].filter(Boolean).join(" · ");
     this.element = make("section.pane", {}, [
-      make("header.row", {}, make("h2", {}, view.title), make("span.faint", {}, details), badge(view), failureList(view).slice(0, 1)),
+      make(
+        "header.row",
+        {},
+        make("h2", {}, view.title),
+        make("span.faint", {}, details),
+        badge(view),
+        failureList(view).slice(0, 1),
+      ),
       this.picture.element,
       make("div.side", {}, this.story.element, this.inspector.element, this.spoken),
     ]);
   }
 
   show(track, vlan, probe, inspected) {
-    const wanted = [track, track.applied, track.steps.length, this.view.board, vlan, probe, inspected];
+    const wanted = [
+      track,
+      track.applied,
+      track.steps.length,
+      this.view.board,
+      vlan,
+      probe,
+      inspected,
+    ];
     if (wanted.every((value, index) => value === this.shown?.[index])) return;
     const stepped = track.applied !== this.shown?.[1];
     this.shown = wanted;
     const tree = (this.tree = new Tree(this.view, track.state, vlan));
     const path = tree.pathOf(probe);
-    this.picture.paint((node) => tree.lookOfNode(node), (link) => tree.lookOfLink(link, path), (end) => tree.lookOfPort(end));
+    this.picture.paint(
+      (node) => tree.lookOfNode(node),
+      (link) => tree.lookOfLink(link, path),
+      (end) => tree.lookOfPort(end),
+    );
     this.inspector.show(tree, inspected);
     const step = this.story.show(track, vlan);
     this.picture.mark("acting", step?.switch);
@@ -40,6 +59,11 @@ class Pane {
     if (stepped && !inspected) this.picture.reveal(step?.switch);
     this.banner.textContent = tree.remarks().join(" ");
     this.banner.hidden = !this.banner.textContent;
-    this.spoken.textContent = step ? linesIn(step, vlan).slice(0, 4).map((line) => line.text).join(". ") : "";
+    this.spoken.textContent = step
+      ? linesIn(step, vlan)
+          .slice(0, 4)
+          .map((line) => line.text)
+          .join(". ")
+      : "";
   }
 }

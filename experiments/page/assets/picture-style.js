@@ -5,7 +5,13 @@ const DETOUR_COLOUR = "#cc79a7";
 const FAULT_COLOUR = "#b84a00";
 const FONT = "system-ui, Helvetica, Arial, sans-serif";
 
-const PLAIN_NODE = { caption: "", fill: PALETTE.switch, border: 1.5, outline: PALETTE.ink, opacity: 1 };
+const PLAIN_NODE = {
+  caption: "",
+  fill: PALETTE.switch,
+  border: 1.5,
+  outline: PALETTE.ink,
+  opacity: 1,
+};
 const PLAIN_PORT = { shape: "", colour: PALETTE.idle, label: "" };
 const PLAIN_LINK = { colour: PALETTE.idle, width: 2, dashes: "solid", label: "", halo: "" };
 const MARKS = {
@@ -24,7 +30,8 @@ const NODE_ROOM = 1.8;
 const MARK_ROOM = 2.6;
 const WORD_ROOM = 1.7;
 const growthOf = (element, room = Infinity) => Math.min(element.cy().scratch("growth") ?? 1, room);
-const grown = (size, room) => (element) => (size.call ? size(element) : size) * growthOf(element, room);
+const grown = (size, room) => (element) =>
+  (size.call ? size(element) : size) * growthOf(element, room);
 const isFar = (element) => growthOf(element) > NODE_ROOM + 0.3;
 
 const PICTURE_STYLE = [
@@ -34,14 +41,25 @@ const PICTURE_STYLE = [
       shape: "round-rectangle",
       width: grown((node) => node.data("width"), NODE_ROOM),
       height: grown(54, NODE_ROOM),
-      label: look(({ caption }, node) => node.data("name") + (caption && !isFar(node) ? `\n${caption}` : "")),
+      label: look(
+        ({ caption }, node) => node.data("name") + (caption && !isFar(node) ? `\n${caption}` : ""),
+      ),
       "background-color": look(({ fill }) => fill),
-      "border-width": grown(look(({ border }) => border), 4),
+      "border-width": grown(
+        look(({ border }) => border),
+        4,
+      ),
       "border-color": look(({ outline }) => outline),
       opacity: look(({ opacity }) => opacity),
       color: PALETTE.ink,
       "font-family": FONT,
-      "font-size": grown((node) => (isFar(node) ? Math.min((1.35 * node.data("width")) / [...node.data("name")].length, 36) : 17), NODE_ROOM),
+      "font-size": grown(
+        (node) =>
+          isFar(node)
+            ? Math.min((1.35 * node.data("width")) / [...node.data("name")].length, 36)
+            : 17,
+        NODE_ROOM,
+      ),
       "font-weight": "bold",
       "line-height": 1.2,
       "min-zoomed-font-size": 4,
@@ -59,7 +77,9 @@ const PICTURE_STYLE = [
       "background-color": look(({ colour }) => colour),
       "border-width": 1.5,
       "border-color": PALETTE.ink,
-      label: look(({ label, isUsual }, mark) => (isUsual && mark.data("crowded") && !mark.hasClass("near") ? "" : label)),
+      label: look(({ label, isUsual }, mark) =>
+        isUsual && mark.data("crowded") && !mark.hasClass("near") ? "" : label,
+      ),
       color: PALETTE.ink,
       "font-family": FONT,
       "font-size": grown(15, WORD_ROOM),
@@ -74,11 +94,24 @@ const PICTURE_STYLE = [
       "text-wrap": "wrap",
     },
   },
-  { selector: "node[kind = 'host'], node[kind = 'hub'], node[kind = 'stub']", style: { shape: "ellipse", height: grown(42, NODE_ROOM), "background-color": "white" } },
+  {
+    selector: "node[kind = 'host'], node[kind = 'hub'], node[kind = 'stub']",
+    style: { shape: "ellipse", height: grown(42, NODE_ROOM), "background-color": "white" },
+  },
   { selector: "node[kind = 'hub']", style: { shape: "hexagon" } },
   { selector: "node[kind = 'stub']", style: { width: 14, height: 14, label: "" } },
-  { selector: "node.acting", style: { "underlay-color": PALETTE.ink, "underlay-opacity": 0.16, "underlay-padding": grown(9) } },
-  { selector: "node.chosen", style: { "outline-width": grown(4), "outline-color": PATH_COLOUR, "outline-offset": 3 } },
+  {
+    selector: "node.acting",
+    style: {
+      "underlay-color": PALETTE.ink,
+      "underlay-opacity": 0.16,
+      "underlay-padding": grown(9),
+    },
+  },
+  {
+    selector: "node.chosen",
+    style: { "outline-width": grown(4), "outline-color": PATH_COLOUR, "outline-offset": 3 },
+  },
   { selector: ".folded", style: { display: "none" } },
   {
     selector: "edge",
@@ -107,5 +140,8 @@ const PICTURE_STYLE = [
   },
   { selector: ".faded", style: { opacity: 0.12 } },
   { selector: "edge:loop", style: { "loop-direction": "90deg", "loop-sweep": "70deg" } },
-  { selector: "edge.bowed", style: { "curve-style": "unbundled-bezier", "control-point-distances": "data(bow)" } },
+  {
+    selector: "edge.bowed",
+    style: { "curve-style": "unbundled-bezier", "control-point-distances": "data(bow)" },
+  },
 ];

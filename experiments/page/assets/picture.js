@@ -21,7 +21,9 @@ class Picture {
       "aria-label": "The network. Plus and minus zoom, 0 fits, and Shift with an arrow pans.",
       onkeydown: (event) => this.onKey(event),
     });
-    this.hostsButton = button("Hosts", "Show or hide the hosts", () => this.showHosts(!this.showsHosts));
+    this.hostsButton = button("Hosts", "Show or hide the hosts", () =>
+      this.showHosts(!this.showsHosts),
+    );
     const zoom = make("div.zoom", {}, [
       button("+", "Zoom in", () => this.zoomBy(ZOOM_STEP)),
       button("−", "Zoom out", () => this.zoomBy(1 / ZOOM_STEP)),
@@ -35,13 +37,22 @@ class Picture {
 
   /** To be called once the element is in the page, which gives it a size. */
   start() {
-    const options = { style: PICTURE_STYLE, minZoom: 0.01, maxZoom: 3, autounselectify: true, boxSelectionEnabled: false };
+    const options = {
+      style: PICTURE_STYLE,
+      minZoom: 0.01,
+      maxZoom: 3,
+      autounselectify: true,
+      boxSelectionEnabled: false,
+    };
     this.cy = cytoscape({ container: this.container, ...options });
-    this.cy.on("tap", "[kind = 'switch']", (event) => this.hooks.onNode?.(event.target.data("name")));
+    this.cy.on("tap", "[kind = 'switch']", (event) =>
+      this.hooks.onNode?.(event.target.data("name")),
+    );
     this.cy.on("drag", () => placePortMarks(this.cy));
     this.cy.on("tap", "[link]", (event) => this.hooks.onLink?.(event.target.data("link")));
     this.cy.on("mouseover mouseout", "node, edge", (event) => {
-      this.container.style.cursor = event.type === "mouseover" && this.hooks.onLink ? "pointer" : "";
+      this.container.style.cursor =
+        event.type === "mouseover" && this.hooks.onLink ? "pointer" : "";
     });
     this.cy.on("dragpan scrollzoom pinchzoom", () => (this.fitted = false));
     this.cy.on("zoom", () => this.grow());
@@ -55,27 +66,41 @@ class Picture {
   setBoard(board) {
     this.cy.elements().remove();
     this.chosen = null;
-    this.nodes = new Map(board.nodes.map(({ name, kind }, index) => {
-      const width = Math.max(kind === "switch" ? 112 : 50, 12 * [...name].length + 24);
-      return [name, this.cy.add({ data: { id: `n${index}`, name, kind, width, look: PLAIN_NODE } })[0]];
-    }));
-    this.cy.add(board.links.map((link) => {
-      const [source, target] = link.ends.map((end) => this.nodes.get(end.node).id());
-      return { data: { source, target, link, look: PLAIN_LINK, bow: 0 } };
-    }));
+    this.nodes = new Map(
+      board.nodes.map(({ name, kind }, index) => {
+        const width = Math.max(kind === "switch" ? 112 : 50, 12 * [...name].length + 24);
+        return [
+          name,
+          this.cy.add({ data: { id: `n${index}`, name, kind, width, look: PLAIN_NODE } })[0],
+        ];
+      }),
+    );
+    this.cy.add(
+      board.links.map((link) => {
+        const [source, target] = link.ends.map((end) => this.nodes.get(end.node).id());
+        return { data: { source, target, link, look: PLAIN_LINK, bow: 0 } };
+      }),
+    );
     addPortMarks(this.cy);
-    this.foldHosts(this.hostsWanted ?? board.nodes.filter((node) => ["host", "stub"].includes(node.kind)).length <= MOST_HOSTS_SHOWN);
+    this.foldHosts(
+      this.hostsWanted ??
+        board.nodes.filter((node) => ["host", "stub"].includes(node.kind)).length <=
+          MOST_HOSTS_SHOWN,
+    );
   }
 
   paint(lookOfNode, lookOfLink, lookOfPort = () => ({})) {
-    this.cy.batch(() => this.cy.elements().forEach((element) => {
-      const { link, end } = element.data();
-      let wanted;
-      if (element.isEdge()) wanted = { ...PLAIN_LINK, ...lookOfLink(link) };
-      else if (link) wanted = { ...PLAIN_PORT, ...lookOfPort(end) };
-      else wanted = { ...PLAIN_NODE, ...lookOfNode(element.data()) };
-      if (JSON.stringify(wanted) !== JSON.stringify(element.data("look"))) element.data("look", wanted);
-    }));
+    this.cy.batch(() =>
+      this.cy.elements().forEach((element) => {
+        const { link, end } = element.data();
+        let wanted;
+        if (element.isEdge()) wanted = { ...PLAIN_LINK, ...lookOfLink(link) };
+        else if (link) wanted = { ...PLAIN_PORT, ...lookOfPort(end) };
+        else wanted = { ...PLAIN_NODE, ...lookOfNode(element.data()) };
+        if (JSON.stringify(wanted) !== JSON.stringify(element.data("look")))
+          element.data("look", wanted);
+      }),
+    );
   }
 
   mark(className, name) {
@@ -89,15 +114,20 @@ class Picture {
     this.chosen = name;
     this.mark("chosen", name);
     const fades = this.nodes.has(name) && this.cy.edges().length > MOST_LINKS_UNFADED;
-    this.cy.batch(() => this.cy.filter("[link]").forEach((element) => {
-      const isNear = element.data("link").ends.some((end) => end.node === name);
-      element.toggleClass("near", isNear).toggleClass("faded", fades && !isNear);
-    }));
+    this.cy.batch(() =>
+      this.cy.filter("[link]").forEach((element) => {
+        const isNear = element.data("link").ends.some((end) => end.node === name);
+        element.toggleClass("near", isNear).toggleClass("faded", fades && !isNear);
+      }),
+    );
   }
 
   layOut() {
     this.cy.resize();
-    layOut(this.cy, this.hooks.roots().map((name) => this.nodes.get(name)));
+    layOut(
+      this.cy,
+      this.hooks.roots().map((name) => this.nodes.get(name)),
+    );
     this.fit();
   }
 
@@ -118,7 +148,9 @@ class Picture {
   foldHosts(shown) {
     const leaves = this.cy.nodes("[kind = 'host'], [kind = 'stub']");
     const links = new Set(leaves.connectedEdges().map((edge) => edge.data("link")));
-    leaves.union(this.cy.filter((element) => links.has(element.data("link")))).toggleClass("folded", !shown);
+    leaves
+      .union(this.cy.filter((element) => links.has(element.data("link"))))
+      .toggleClass("folded", !shown);
     this.showsHosts = shown;
     this.hostsButton.setAttribute("aria-pressed", shown);
   }
@@ -145,7 +177,9 @@ class Picture {
 
   /** In steps, since each one restyles everything. */
   grow() {
-    const growth = ZOOM_STEP ** Math.max(Math.ceil(Math.log(LEAST_PLAIN_ZOOM / this.cy.zoom()) / Math.log(ZOOM_STEP)), 0);
+    const growth =
+      ZOOM_STEP **
+      Math.max(Math.ceil(Math.log(LEAST_PLAIN_ZOOM / this.cy.zoom()) / Math.log(ZOOM_STEP)), 0);
     if (growth !== this.cy.scratch("growth")) {
       this.cy.scratch("growth", growth);
       this.cy.style().update();
@@ -163,7 +197,8 @@ class Picture {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const pan = event.shiftKey && PANS[event.key];
     if (pan) this.cy.panBy({ x: PAN_STEP * pan[0], y: PAN_STEP * pan[1] });
-    else if (["+", "=", "-"].includes(event.key)) this.zoomBy(event.key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP);
+    else if (["+", "=", "-"].includes(event.key))
+      this.zoomBy(event.key === "-" ? 1 / ZOOM_STEP : ZOOM_STEP);
     else if (event.key === "0") this.fit();
     else return;
     this.fitted = event.key === "0";

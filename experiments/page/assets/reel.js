@@ -35,7 +35,9 @@ class Reel {
 
   /** Takes the further steps of each track. */
   extend(stepsOfTracks, end) {
-    const fresh = this.tracks.flatMap((track, index) => stepsOfTracks[index].map((step) => ({ track, step })));
+    const fresh = this.tracks.flatMap((track, index) =>
+      stepsOfTracks[index].map((step) => ({ track, step })),
+    );
     for (const frame of fresh.sort((one, other) => one.step.at - other.step.at)) {
       frame.track.steps.push(frame.step);
       this.frames.push(frame);
@@ -53,7 +55,8 @@ class Reel {
   show(step) {
     let cursor = this.frames.findIndex((frame) => frame.step === step) + 1;
     // What this moment also does in other VLANs belongs to it.
-    while (this.frames[cursor]?.step.at === step.at && !this.hasLines(this.frames[cursor])) cursor++;
+    while (this.frames[cursor]?.step.at === step.at && !this.hasLines(this.frames[cursor]))
+      cursor++;
     this.moveTo(cursor);
     this.time = step.at;
   }
@@ -73,7 +76,7 @@ class Reel {
   stepBack() {
     const past = this.frames.slice(0, this.cursor).filter((frame) => this.hasLines(frame));
     const latest = past.pop();
-    const target = latest && latest.step.at < this.time ? latest : past.pop() ?? latest;
+    const target = latest && latest.step.at < this.time ? latest : (past.pop() ?? latest);
     if (target) this.show(target.step);
   }
 

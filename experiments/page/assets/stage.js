@@ -10,7 +10,11 @@ class Stage {
     this.probe = new Chooser("Path of", () => this.followProbe());
     this.inspected = new Chooser("Ports of", (name) => this.inspect(name));
     this.choosers = [this.vlan, this.probe, this.inspected].map((chooser) => chooser.element);
-    const panes = make(views.length > 1 ? "div.panes.pair" : "div.panes", {}, this.panes.map((pane) => pane.element));
+    const panes = make(
+      views.length > 1 ? "div.panes.pair" : "div.panes",
+      {},
+      this.panes.map((pane) => pane.element),
+    );
     this.elements = [panes, treeLegend(), this.transport.element];
     this.onKey = (event) => this.transport.onKey(event);
   }
@@ -36,7 +40,9 @@ class Stage {
   refresh() {
     const ofAll = (read) => [...new Set(this.views.flatMap(read))];
     const pairs = (values) => values.map((value) => [value, String(value)]);
-    const switches = ofAll((view) => view.board.nodes.filter((node) => node.kind === "switch").map((node) => node.name));
+    const switches = ofAll((view) =>
+      view.board.nodes.filter((node) => node.kind === "switch").map((node) => node.name),
+    );
     const probes = ofAll((view) => view.probes.map((probe) => probe.name));
     this.vlan.offer(pairs(ofAll((view) => view.vlans).sort((one, other) => one - other)));
     this.probe.offer([...pairs(probes), [null, "no probe"]]).element.hidden = !probes.length;
@@ -48,14 +54,19 @@ class Stage {
 
   show() {
     this.transport.show(this.reel.time);
-    this.panes.forEach((pane, index) => pane.show(this.reel.tracks[index], this.reel.vlan, this.probe.value, this.inspected.value));
+    this.panes.forEach((pane, index) =>
+      pane.show(this.reel.tracks[index], this.reel.vlan, this.probe.value, this.inspected.value),
+    );
   }
 
   layOut() {
     const [first, second] = this.panes;
     const shapeOf = (pane) => JSON.stringify([pane.view.board, pane.tree.roots()]);
     first.picture.layOut();
-    if (second) shapeOf(first) === shapeOf(second) ? second.picture.copyLayout(first.picture) : second.picture.layOut();
+    if (second)
+      shapeOf(first) === shapeOf(second)
+        ? second.picture.copyLayout(first.picture)
+        : second.picture.layOut();
   }
 
   changeVlan() {
@@ -68,7 +79,10 @@ class Stage {
   /** A path is drawn in its own VLAN. */
   followProbe() {
     const [{ view, tree }] = this.panes;
-    this.vlan.choose(tree.vlanOf(view.probes.find(({ name }) => name === this.probe.value)?.from) ?? this.vlan.value);
+    this.vlan.choose(
+      tree.vlanOf(view.probes.find(({ name }) => name === this.probe.value)?.from) ??
+        this.vlan.value,
+    );
     this.changeVlan();
   }
 

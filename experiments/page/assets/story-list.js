@@ -16,7 +16,11 @@ class StoryList {
     const later = told(track.steps.slice(track.applied)).slice(0, STEPS_EITHER_SIDE);
     const present = past.pop();
     const current = present && this.item("li", present, vlan, true);
-    fill(this.element, [past.map((step) => this.item("li", step, vlan)), current, later.map((step) => this.item("li.later", step, vlan))]);
+    fill(this.element, [
+      past.map((step) => this.item("li", step, vlan)),
+      current,
+      later.map((step) => this.item("li.later", step, vlan)),
+    ]);
     if (current) {
       const room = Math.max(this.element.clientHeight - current.offsetHeight, 0);
       this.element.scrollTop = current.offsetTop - room * 0.45;
@@ -27,10 +31,19 @@ class StoryList {
   item(name, step, vlan, isPresent = false) {
     const lines = linesIn(step, vlan);
     const shown = lines.slice(0, isPresent ? MOST_LINES_A_STEP : 4);
-    const told = shown.map((line, index) => [sentence(line), isPresent && details(line, lines[index + 1])]);
-    const rest = lines.length > shown.length && make("p.faint", {}, `and ${lines.length - shown.length} more`);
+    const told = shown.map((line, index) => [
+      sentence(line),
+      isPresent && details(line, lines[index + 1]),
+    ]);
+    const rest =
+      lines.length > shown.length && make("p.faint", {}, `and ${lines.length - shown.length} more`);
     const attributes = { "aria-current": isPresent && "step", onclick: () => this.onStep(step) };
-    return make(name, attributes, make("time", {}, formatClock(step.at)), make("div", {}, told, rest));
+    return make(
+      name,
+      attributes,
+      make("time", {}, formatClock(step.at)),
+      make("div", {}, told, rest),
+    );
   }
 }
 
@@ -43,10 +56,14 @@ function sentence(line) {
 /** One BPDU may cause several changes, and is shown after the last of them. */
 function details(line, following) {
   const evidenceOf = (of) => JSON.stringify([of?.evidence, of?.fields]);
-  const fields = (line.fields ?? []).map(([name, value]) => make("div", {}, make("dt", {}, name), " ", make("dd", {}, value)));
+  const fields = (line.fields ?? []).map(([name, value]) =>
+    make("div", {}, make("dt", {}, name), " ", make("dd", {}, value)),
+  );
   return [
     line.why && make("p.why", {}, line.why),
     line.output && make("pre", {}, line.output),
-    line.evidence && evidenceOf(line) !== evidenceOf(following) && make("div.evidence", {}, make("b", {}, line.evidence), make("dl", {}, fields)),
+    line.evidence &&
+      evidenceOf(line) !== evidenceOf(following) &&
+      make("div.evidence", {}, make("b", {}, line.evidence), make("dl", {}, fields)),
   ];
 }

@@ -8,14 +8,22 @@ const MOST_START_UP_SHARE = 0.2;
 class Strip {
   constructor(seek) {
     this.seek = seek;
-    this.slider = make("input", { type: "range", step: "any", "aria-label": "Time", oninput: () => this.seekOnAxis(this.slider.valueAsNumber) });
+    this.slider = make("input", {
+      type: "range",
+      step: "any",
+      "aria-label": "Time",
+      oninput: () => this.seekOnAxis(this.slider.valueAsNumber),
+    });
     this.lanes = make("div.lanes");
     this.playhead = make("div.playhead");
     this.element = make("div.strip", {}, this.slider, this.lanes, this.playhead);
   }
 
   draw(reel, views) {
-    this.squeeze = Math.min((MOST_START_UP_SHARE * Math.max(reel.end, 1)) / Math.abs(reel.start), 1);
+    this.squeeze = Math.min(
+      (MOST_START_UP_SHARE * Math.max(reel.end, 1)) / Math.abs(reel.start),
+      1,
+    );
     this.start = this.onAxis(reel.start);
     this.span = Math.max(reel.end - this.start, 1e-3);
     Object.assign(this.slider, { min: this.start, max: reel.end });
@@ -23,7 +31,11 @@ class Strip {
       const side = views.length > 1 ? ["left: ", "right: "][index] : "";
       const probes = view.probes.filter((probe) => probe.gaps);
       return [
-        this.lane(`${side}changes`, this.changes(reel.tracks[index], reel.vlan), this.flags(view.events ?? [])),
+        this.lane(
+          `${side}changes`,
+          this.changes(reel.tracks[index], reel.vlan),
+          this.flags(view.events ?? []),
+        ),
         probes.map((probe) => this.lane(side + probe.name, this.answers(probe, view))),
       ];
     });
@@ -58,33 +70,61 @@ class Strip {
       const { left, width } = this.lanes.querySelector(".track").getBoundingClientRect();
       if (event.buttons) this.seekOnAxis(this.start + (this.span * (event.clientX - left)) / width);
     };
-    return make("div.lane", {}, make("span", { title }, title), make("div.track", { onpointerdown: scrub, onpointermove: scrub }, marks));
+    return make(
+      "div.lane",
+      {},
+      make("span", { title }, title),
+      make("div.track", { onpointerdown: scrub, onpointermove: scrub }, marks),
+    );
   }
 
   ticks() {
     const decade = 10 ** Math.floor(Math.log10(this.span / MOST_TICKS));
-    const gap = decade * [1, 2, 5, 10].find((factor) => this.span / (decade * factor) <= MOST_TICKS);
-    const times = Array.from({ length: MOST_TICKS + 1 }, (_, index) => (Math.ceil(Math.max(this.start, 0) / gap) + index) * gap);
-    const startUp = this.start < 0 && this.place("span.tick", this.start / this.squeeze, 0, `start-up, ${formatLength(-this.start / this.squeeze)}`);
-    return [startUp, times.map((time) => this.place("span.tick", time, null, Number(time.toPrecision(8))))];
+    const gap =
+      decade * [1, 2, 5, 10].find((factor) => this.span / (decade * factor) <= MOST_TICKS);
+    const times = Array.from(
+      { length: MOST_TICKS + 1 },
+      (_, index) => (Math.ceil(Math.max(this.start, 0) / gap) + index) * gap,
+    );
+    const startUp =
+      this.start < 0 &&
+      this.place(
+        "span.tick",
+        this.start / this.squeeze,
+        0,
+        `start-up, ${formatLength(-this.start / this.squeeze)}`,
+      );
+    return [
+      startUp,
+      times.map((time) => this.place("span.tick", time, null, Number(time.toPrecision(8)))),
+    ];
   }
 
   changes(track, vlan) {
     const steps = track.steps.filter((step) => linesIn(step, vlan).length);
-    const places = new Map(steps.map((step) => [Math.round(this.share(step.at) * PLACES), step.at]));
+    const places = new Map(
+      steps.map((step) => [Math.round(this.share(step.at) * PLACES), step.at]),
+    );
     return [...places.values()].map((time) => this.place("i.change", time, null));
   }
 
   flags(events) {
-    return events.map(({ at, label }) => Object.assign(this.place("span.flag", at, null, label), { title: label }));
+    return events.map(({ at, label }) =>
+      Object.assign(this.place("span.flag", at, null, label), { title: label }),
+    );
   }
 
   answers(probe, view) {
-    const gaps = probe.gaps.map(([from, to]) => ({ from, to: to ?? view.end, healed: to !== null }));
+    const gaps = probe.gaps.map(([from, to]) => ({
+      from,
+      to: to ?? view.end,
+      healed: to !== null,
+    }));
     const longest = [...gaps].sort((one, other) => other.to - other.from - (one.to - one.from));
     const labelled = [];
     for (const gap of longest) {
-      if (labelled.every((other) => Math.abs(other.from - gap.from) > this.span / 16)) labelled.push(gap);
+      if (labelled.every((other) => Math.abs(other.from - gap.from) > this.span / 16))
+        labelled.push(gap);
     }
     const words = ({ from, to, healed }) => (healed ? formatLength(to - from) : "did not recover");
     const knownUntil = probe.cut_short ? gaps.at(-1).to : view.end;
@@ -93,7 +133,9 @@ class Strip {
     return [
       answered,
       probe.cut_short && this.place("span.tick", knownUntil, null, "later gaps were not kept"),
-      gaps.map((gap) => Object.assign(this.place("i.gap", gap.from, gap.to), { title: words(gap) })),
+      gaps.map((gap) =>
+        Object.assign(this.place("i.gap", gap.from, gap.to), { title: words(gap) }),
+      ),
       labelled.map((gap) => this.place("span.length", gap.from, null, words(gap))),
     ];
   }

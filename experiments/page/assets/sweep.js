@@ -19,10 +19,15 @@ function lookOfMark({ outage, unproven }) {
 
 function showSweep(view, top) {
   const markOf = new Map(view.marks.map((mark) => [mark.node ?? mark.link, mark]));
-  const picture = new Picture(view, { roots: () => view.roots, caption: () => `worst outage by ${view.fault}` });
+  const picture = new Picture(view, {
+    roots: () => view.roots,
+    caption: () => `worst outage by ${view.fault}`,
+  });
   const keyOf = (mark, text) => {
     const { colour, width, dashes } = lookOfMark(mark);
-    return dashes === "solid" ? key("swatch", { background: colour }, text) : lineKey(`${Math.min(width, 4)}px ${dashes} ${colour}`, text);
+    return dashes === "solid"
+      ? key("swatch", { background: colour }, text)
+      : lineKey(`${Math.min(width, 4)}px ${dashes} ${colour}`, text);
   };
   const legend = make("div.legend.row", {}, [
     make("b", {}, "Worst outage"),
@@ -31,9 +36,21 @@ function showSweep(view, top) {
     keyOf({ unproven: true }, "on no probe's path: proves nothing"),
   ]);
   const pane = make("section.pane", {}, [
-    make("header.row", {}, make("h2", {}, view.title), make("span.faint", {}, `sweep of ${view.fault} faults · ${view.date}`), badge(view)),
+    make(
+      "header.row",
+      {},
+      make("h2", {}, view.title),
+      make("span.faint", {}, `sweep of ${view.fault} faults · ${view.date}`),
+      badge(view),
+    ),
     picture.element,
-    make("div.side", { tabindex: 0 }, view.summary.map((line) => make("p", {}, line)), failureList(view), table(view.table)),
+    make(
+      "div.side",
+      { tabindex: 0 },
+      view.summary.map((line) => make("p", {}, line)),
+      failureList(view),
+      table(view.table),
+    ),
   ]);
   fill(document.body, make("main.screen.sweep", {}, top, make("div.panes", {}, pane), legend));
   picture.start();
@@ -41,11 +58,14 @@ function showSweep(view, top) {
   picture.paint(
     ({ name }) => {
       const [mark, isRoot] = [markOf.get(name), view.roots.includes(name)];
-      const outline = mark ? { outline: lookOfMark(mark).colour, border: lookOfMark(mark).width / 1.5 } : {};
+      const outline = mark
+        ? { outline: lookOfMark(mark).colour, border: lookOfMark(mark).width / 1.5 }
+        : {};
       const caption = [isRoot && "★", mark?.label ?? (isRoot && "root")].filter(Boolean).join(" ");
       return { caption, ...outline, ...(isRoot ? { fill: PALETTE.root } : {}) };
     },
-    ({ id }) => (markOf.has(id) ? { ...lookOfMark(markOf.get(id)), label: markOf.get(id).label } : {}),
+    ({ id }) =>
+      markOf.has(id) ? { ...lookOfMark(markOf.get(id)), label: markOf.get(id).label } : {},
   );
   picture.layOut();
   return picture;

@@ -4,7 +4,12 @@
 const EACH_CHANGE = 0;
 const DWELL_SECONDS = 1.3;
 const HURRY = 12;
-const PACES = [[EACH_CHANGE, "each change"], [1, "real time"], [5, "5 times"], [25, "25 times"]];
+const PACES = [
+  [EACH_CHANGE, "each change"],
+  [1, "real time"],
+  [5, "5 times"],
+  [25, "25 times"],
+];
 const MOST_STEPS_TO_DWELL = 400;
 
 class Transport {
@@ -18,8 +23,15 @@ class Transport {
       End: () => stage.reel.seek(stage.reel.end),
     };
     const mover = (text, title, key) => button(text, title, () => this.go(this.moves[key]));
-    this.playButton = make("button.primary", { type: "button", title: "Space", onclick: () => this.play(!this.playing) }, "Play");
-    this.pace = new Chooser("Pace", () => {}).offer(PACES, stage.reel.frames.length > MOST_STEPS_TO_DWELL ? 5 : EACH_CHANGE);
+    this.playButton = make(
+      "button.primary",
+      { type: "button", title: "Space", onclick: () => this.play(!this.playing) },
+      "Play",
+    );
+    this.pace = new Chooser("Pace", () => {}).offer(
+      PACES,
+      stage.reel.frames.length > MOST_STEPS_TO_DWELL ? 5 : EACH_CHANGE,
+    );
     this.clock = make("span.clock");
     this.strip = new Strip((time) => this.go(() => stage.reel.seek(time)));
     this.controls = make("div.row", {}, [
@@ -65,7 +77,8 @@ class Transport {
     this.dwelling -= seconds;
     if (this.dwelling > 0) return;
     const step = reel.nextStep();
-    if (!step || step.at > reel.time + seconds * HURRY) return reel.seek(reel.time + seconds * HURRY);
+    if (!step || step.at > reel.time + seconds * HURRY)
+      return reel.seek(reel.time + seconds * HURRY);
     reel.show(step);
     this.dwelling = DWELL_SECONDS;
   }
@@ -73,9 +86,11 @@ class Transport {
   /** Keys that a focused control needs for itself are left to it. */
   onKey(event) {
     const focused = event.target.tagName;
-    if (event.shiftKey || event.ctrlKey || event.metaKey || event.altKey || focused === "SELECT") return;
+    if (event.shiftKey || event.ctrlKey || event.metaKey || event.altKey || focused === "SELECT")
+      return;
     if (event.key === " " && focused !== "BUTTON") this.play(!this.playing);
-    else if (Object.hasOwn(this.moves, event.key) && event.target !== this.strip.slider) this.go(this.moves[event.key]);
+    else if (Object.hasOwn(this.moves, event.key) && event.target !== this.strip.slider)
+      this.go(this.moves[event.key]);
     else return;
     event.preventDefault();
   }

@@ -7,9 +7,13 @@ class Tree {
     this.view = view;
     this.state = state;
     this.vlan = vlan;
-    this.endsOf = new Map(view.board.nodes.filter((node) => node.kind === "switch").map((node) => [node.name, []]));
+    this.endsOf = new Map(
+      view.board.nodes.filter((node) => node.kind === "switch").map((node) => [node.name, []]),
+    );
     for (const link of view.board.links) {
-      link.ends.forEach((end, side) => this.endsOf.get(end.node)?.push({ link, end, far: link.ends[1 - side] }));
+      link.ends.forEach((end, side) =>
+        this.endsOf.get(end.node)?.push({ link, end, far: link.ends[1 - side] }),
+      );
     }
     this.diverted = new Set(state.get("diverted"));
     this.detours = new Set([...this.diverted].flatMap((link) => state.get(`detour:${link}`)));
@@ -41,13 +45,21 @@ class Tree {
 
   /** The VLAN of a host's port. Behind a hub it is not known. */
   vlanOf(host) {
-    const end = this.view.board.links.find(({ ends }) => ends.some(({ node }) => node === host))?.ends.find(({ port }) => port);
-    return end && this.view.vlans.find((vlan) => this.state.get(`port:${vlan}:${end.wire}:${end.node}`)?.state === "forwarding");
+    const end = this.view.board.links
+      .find(({ ends }) => ends.some(({ node }) => node === host))
+      ?.ends.find(({ port }) => port);
+    return (
+      end &&
+      this.view.vlans.find(
+        (vlan) => this.state.get(`port:${vlan}:${end.wire}:${end.node}`)?.state === "forwarding",
+      )
+    );
   }
 
   pathOf(probeName) {
     const index = this.view.probes.findIndex(({ name }) => name === probeName);
-    const isInVlan = index >= 0 && [undefined, this.vlan].includes(this.vlanOf(this.view.probes[index].from));
+    const isInVlan =
+      index >= 0 && [undefined, this.vlan].includes(this.vlanOf(this.view.probes[index].from));
     return (isInVlan && this.state.get(`path:${index}`)) || [];
   }
 
@@ -61,9 +73,15 @@ class Tree {
   lookOfLink(link, path) {
     const ports = link.ends.map((end) => this.port(end));
     const fault = this.fault(link);
-    const inTree = link.ends.every((end, side) => !this.endsOf.has(end.node) || ports[side]?.state === "forwarding");
+    const inTree = link.ends.every(
+      (end, side) => !this.endsOf.has(end.node) || ports[side]?.state === "forwarding",
+    );
     const isDetour = this.detours.has(link.id);
-    const line = fault ? { colour: FAULT_COLOUR, width: 3, dashes: "dashed" } : inTree ? { colour: PALETTE.ink, width: 4 } : {};
+    const line = fault
+      ? { colour: FAULT_COLOUR, width: 3, dashes: "dashed" }
+      : inTree
+        ? { colour: PALETTE.ink, width: 4 }
+        : {};
     return {
       ...line,
       label: fault ? FAULT_WORDS[fault] : isDetour ? "detour" : "",
@@ -75,7 +93,12 @@ class Tree {
     const port = this.port(end);
     if (!port) return {};
     const label = `${portLabel(port, end)}\n${port.state}`;
-    return { shape: PALETTE.roles[port.role], colour: PALETTE.states[port.state], label, isUsual: port.state === "forwarding" };
+    return {
+      shape: PALETTE.roles[port.role],
+      colour: PALETTE.states[port.state],
+      label,
+      isUsual: port.state === "forwarding",
+    };
   }
 
   /** What the ports' own states would leave unsaid. */
@@ -84,7 +107,9 @@ class Tree {
     return [
       this.state.get("loop") && "A loop: broadcasts go round without end.",
       controller && `The controller is ${controller}: ports stay as it left them.`,
-      this.diverted.size > 0 && !controller && "Frames keep to the old tree and its detour. Ports show the protocol's states.",
+      this.diverted.size > 0 &&
+        !controller &&
+        "Frames keep to the old tree and its detour. Ports show the protocol's states.",
     ].filter(Boolean);
   }
 }

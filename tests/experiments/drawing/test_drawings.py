@@ -49,6 +49,7 @@ def test_each_vlan_can_be_drawn():
     for vlan, root in ((3, "D1"), (4, "D2")):
         picture = stplab("check", "vlan-load-sharing", "--dot", "--vlan", vlan).stdout
         assert f'"{root}\\nroot"' in picture
+    assert "add --dot" in stplab("check", "direct", "--vlan", 1, status=2).stderr
     assert "VLANs are" in stplab("check", "direct", "--svg", "--vlan", 7, status=2).stderr
 
 

@@ -72,8 +72,18 @@ def test_it_plays_to_the_end(show):
 
 
 def test_each_change_is_shown_at_that_pace(show):
-    page = show(load_lab("uplinkfast")).press(" ")
-    page.until(lambda: "UplinkFast chose" in page.step)
+    page = show(load_lab("uplinkfast"))
+    page.driver.execute_script(
+        "window.seen = []; const present = () => document.querySelector('[aria-current] time').textContent;"
+        "new MutationObserver(() => seen.push(present())).observe(document.querySelector('.story'), {childList: true})"
+    )
+    page.press(" ").until(lambda: page.driver.execute_script("return seen.length >= 4"))
+    assert page.driver.execute_script("return seen")[:4] == [
+        "2.0000 s",
+        "2.0010 s",
+        "2.0010 s",
+        "2.0020 s",
+    ]
 
 
 def test_each_vlan_has_its_own_tree(show):

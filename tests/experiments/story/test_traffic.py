@@ -1,9 +1,12 @@
+import math
+
 import pytest
 
 from stplab.experiments import run_lab
 from stplab.experiments.story.replay import lab_of as lab_of_result
 from stplab.experiments.story.replay import replay
 from stplab.topologies import load_lab
+from stplab.topologies.loader import shipped_labs
 
 from scenario import lab_of, triangle_text
 
@@ -61,6 +64,35 @@ def test_a_path_is_drawn_whenever_the_probe_gets_through(name):
 def test_a_member_that_leaves_its_bundle_is_drawn_apart_from_it():
     picture = picture_at(replayed(load_lab("etherchannel"))[0], 3)
     assert [picture[f"port:1:{wire}:A"]["state"] for wire in (1, 2)] == ["disabled", "forwarding"]
+
+
+def test_changes_of_one_moment_keep_their_order():
+    extra = "events: [{at: 1, switch: A, do: [set vlan 5 3/1, set port disable 3/1]}]"
+    story, _ = replayed(lab_of(triangle_text(extra=extra)))
+    assert picture_at(story, 1)["port:5:3:A"]["state"] == "disabled"
+
+
+@pytest.mark.parametrize("name", shipped_labs())
+def test_the_last_picture_is_the_final_state(name):
+    story, trial = replayed(load_lab(name))
+    picture = picture_at(story, math.inf)
+    drawn = {
+        (*key.split(":")[1::2], port["name"]): port["state"]
+        for key, port in picture.items()
+        if key.startswith("port") and port["state"] != "disabled"
+    }
+    trees = [
+        (name, *item)
+        for name, s in trial["final"]["switches"].items()
+        for item in s["vlans"].items()
+    ]
+    assert drawn == {
+        (vlan, name, port): seen["state"]
+        for name, vlan, tree in trees
+        for port, seen in tree["ports"].items()
+        if seen["state"] != "disabled"
+    }
+    assert all(picture[f"root:{vlan}:{name}"] == tree["root_cost"] for name, vlan, tree in trees)
 
 
 def test_folding_keeps_the_picture():
