@@ -44,7 +44,7 @@ def open_door(port: int, with_token: bool) -> Door:
             f"cannot serve the live view on 127.0.0.1:{port}: {error.strerror}."
             " Choose another port with --web-port"
         ) from None
-    token = secrets.token_urlsafe(18)
+    token = secrets.token_hex(16)
     address = f"http://127.0.0.1:{listener.getsockname()[1]}/" + f"#token={token}" * with_token
     return Door(listener.detach(), address, token)
 

@@ -4,6 +4,7 @@ const NODE_GAP = 130;
 const ROW_GAP = 150;
 const HOST_LINK_SHARE = 0.62;
 const DEEPEST_BOW = 600;
+const MOST_LINKS_RETRIED = 24;
 const WIDEST_ROW = 12;
 const MOST_STRETCH = 3;
 
@@ -18,21 +19,11 @@ function layOut(cy, roots) {
     )
     .filter(([upper, lower]) => depths.get(upper) < depths.get(lower) && !above.has(lower))
     .concat([...above].map(([lower, upper]) => [upper, lower]));
-  // Dagre follows the edges' directions, so it gets a copy in which they all point down.
-  const guide = cytoscape({
-    headless: true,
-    styleEnabled: true,
-    style: [{ selector: "node", style: { width: "data(width)", height: 50 } }],
-  });
-  guide.add(shown.nodes().map((node) => ({ data: { id: node.id(), width: node.data("width") } })));
-  guide.add(
-    downward.map(([upper, lower]) => ({ data: { source: upper.id(), target: lower.id() } })),
-  );
   const alongRows = shown
     .edges()
     .filter((edge) => depths.get(edge.source()) === depths.get(edge.target())).length;
   const nodeSep = alongRows && depths.size <= 2 * WIDEST_ROW ? 1.8 * NODE_GAP : NODE_GAP;
-  guide.layout({ name: "dagre", fit: false, nodeSep, rankSep: ROW_GAP }).run();
+  const guide = leastCrossed(shown.nodes(), downward, nodeSep);
   const box = guide.nodes().boundingBox();
   const widening = (cy.width() / cy.height()) * (box.h / box.w) || 1;
   const stretch = (factor) => Math.min(Math.max(factor, 1), MOST_STRETCH);
@@ -44,6 +35,44 @@ function layOut(cy, roots) {
   guide.destroy();
   shown.nodes("[kind = 'host'], [kind = 'stub']").forEach(drawNearer);
   shapeLinks(cy);
+}
+
+/** Dagre's outcome depends on the order of the links, so a small network gets several tries. */
+function leastCrossed(nodes, downward, nodeSep) {
+  let best = null;
+  const tries = downward.length <= MOST_LINKS_RETRIED ? Math.max(downward.length, 1) : 1;
+  for (let turn = 0; turn < tries && best?.crossings !== 0; turn++) {
+    // A fixed shuffle, so that one network always looks the same.
+    const links = downward.map((link, index) => [(index * (turn + 1) * 7 + turn) % 31, link]);
+    const guide = dagreCopy(
+      nodes,
+      turn ? links.sort(([one], [other]) => one - other).map(([, link]) => link) : downward,
+      nodeSep,
+    );
+    const crossings = tries > 1 ? countCrossings(guide) : 0;
+    const isBetter = !best || crossings < best.crossings;
+    (isBetter ? best?.guide : guide)?.destroy();
+    if (isBetter) best = { guide, crossings };
+  }
+  return best.guide;
+}
+
+/** Dagre follows the edges' directions, so it gets a copy in which they all point down. */
+function dagreCopy(nodes, downward, nodeSep) {
+  const style = [{ selector: "node", style: { width: "data(width)", height: 50 } }];
+  const guide = cytoscape({ headless: true, styleEnabled: true, style });
+  guide.add(nodes.map((node) => ({ data: { id: node.id(), width: node.data("width") } })));
+  guide.add(
+    downward.map(([upper, lower]) => ({ data: { source: upper.id(), target: lower.id() } })),
+  );
+  guide.layout({ name: "dagre", fit: false, nodeSep, rankSep: ROW_GAP }).run();
+  return guide;
+}
+
+function countCrossings(guide) {
+  const lines = guide.edges().map((edge) => [edge.source().position(), edge.target().position()]);
+  const cross = ([a, b], [c, d]) => a.y === c.y && (a.x - c.x) * (b.x - d.x) < 0;
+  return lines.flatMap((one) => lines.filter((other) => cross(one, other))).length;
 }
 
 /** A host's link has one port to show, and needs less room. */

@@ -77,9 +77,7 @@ const PICTURE_STYLE = [
       "background-color": look(({ colour }) => colour),
       "border-width": 1.5,
       "border-color": PALETTE.ink,
-      label: look(({ label, isUsual }, mark) =>
-        isUsual && mark.data("crowded") && !mark.hasClass("near") ? "" : label,
-      ),
+      label: look(({ label, isUsual }, mark) => (isUsual && mark.data("crowded") ? "" : label)),
       color: PALETTE.ink,
       "font-family": FONT,
       "font-size": grown(15, WORD_ROOM),

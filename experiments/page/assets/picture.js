@@ -117,7 +117,7 @@ class Picture {
     this.cy.batch(() =>
       this.cy.filter("[link]").forEach((element) => {
         const isNear = element.data("link").ends.some((end) => end.node === name);
-        element.toggleClass("near", isNear).toggleClass("faded", fades && !isNear);
+        element.toggleClass("faded", fades && !isNear);
       }),
     );
   }

@@ -185,6 +185,19 @@ def test_two_hundred_switches_can_be_searched_and_read(show):
     assert page.ports()["a137 2"][0] == "discarding"
 
 
+@pytest.mark.parametrize("size", [4, 5, 6, 8])
+def test_a_small_ring_is_drawn_without_crossings(show, size):
+    script = "return cy.edges().map((e) => [e.source(), e.target()].map((n) => n.position()))"
+    drawn = show(load_lab(f"ring,{size}", mode="rstp")).graph(script)
+    lines = [[complex(end["x"], end["y"]) for end in line] for line in drawn]
+
+    def parts(line, other):
+        one, two = (((end - line[0]) / (line[1] - line[0])).imag for end in other)
+        return one * two < -1e-9
+
+    assert not any(parts(a, b) and parts(b, a) for a in lines for b in lines)
+
+
 def test_the_picture_zooms_by_key(show):
     page = show(load_lab("direct"))
     fitted = page.graph("return cy.zoom()")
