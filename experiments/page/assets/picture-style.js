@@ -14,6 +14,8 @@ const PLAIN_NODE = {
 };
 const PLAIN_PORT = { shape: "", colour: PALETTE.idle, label: "" };
 const PLAIN_LINK = { colour: PALETTE.idle, width: 2, dashes: "solid", label: "", halo: "" };
+// The library's own dots are so fine that they read as a thin line.
+const DASHES = { dashed: [9, 7], dotted: [3, 5] };
 const MARKS = {
   circle: { shape: "ellipse", width: 23, height: 23 },
   square: { shape: "rectangle", width: 20, height: 20 },
@@ -118,8 +120,10 @@ const PICTURE_STYLE = [
       "control-point-step-size": 130,
       width: look(({ width }, edge) => width * growthOf(edge) ** 0.8),
       "line-color": look(({ colour }) => colour),
-      "line-style": look(({ dashes }) => dashes),
-      "line-dash-pattern": (edge) => [9, 7].map((length) => length * growthOf(edge)),
+      "line-style": look(({ dashes }) => (dashes in DASHES ? "dashed" : "solid")),
+      "line-dash-pattern": look(({ dashes }, edge) =>
+        (DASHES[dashes] ?? DASHES.dashed).map((length) => length * growthOf(edge)),
+      ),
       "underlay-color": look(({ halo }) => halo || "white"),
       "underlay-opacity": look(({ halo }) => (halo ? 0.3 : 0)),
       "underlay-padding": grown(9),

@@ -109,9 +109,12 @@ class Strip {
   }
 
   flags(events) {
-    return events.map(({ at, label }) =>
-      Object.assign(this.place("span.flag", at, null, label), { title: label }),
-    );
+    return events.map(({ at, label }) => {
+      const flag = this.place("span.flag", at, null, label);
+      const next = events.find((event) => event.at > at);
+      if (next) flag.style.maxWidth = percent(this.share(next.at) - this.share(at));
+      return Object.assign(flag, { title: label });
+    });
   }
 
   answers(probe, view) {

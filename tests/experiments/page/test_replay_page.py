@@ -129,6 +129,12 @@ def test_a_detour_is_drawn_and_a_dead_controller_is_said(show):
     assert "Its detour runs by D2" in page.scrub(1).choose("Ports of", "A").text(".inspector")
 
 
+def test_close_events_do_not_cover_each_others_labels(show):
+    flags = [flag.rect for flag in show(load_lab("protection")).find(".flag")]
+    overlaps = [one["x"] + one["width"] - other["x"] for one, other in zip(flags, flags[1:])]
+    assert max(overlaps) <= 1
+
+
 def test_two_runs_stand_side_by_side_on_one_clock(show):
     page = show(load_lab("indirect"), load_lab("backbonefast")).scrub(19)
     assert [page.ports(pane)["A 2/2"][0] for pane in (0, 1)] == ["blocking", "learning"]

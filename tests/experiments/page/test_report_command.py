@@ -27,6 +27,9 @@ def test_a_sweep_colours_each_link_by_its_worst_outage(page, tmp_path):
     assert 46 < float(labels["a-b"].split()[0]) < 51 and labels["a-c"] == "30.0 s"
     assert (labels["c-d"], labels["b-c"]) == ("did not recover", "")
     assert len({colours[link] for link in ("a-b", "a-c", "c-d", "b-c")}) == 4
+    styles, patterns = page.links("line-style"), page.links("line-dash-pattern")
+    assert [styles[link] for link in ("a-b", "c-d", "b-c")] == ["solid", "dashed", "dashed"]
+    assert patterns["b-c"] != patterns["c-d"]
     assert page.texts(".badge") == ["Simulated, not measured"] and page.errors() == []
 
 
