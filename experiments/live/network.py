@@ -91,13 +91,14 @@ class LiveNetwork(Network):
 
     def introduce(self, hosts: Sequence[str]) -> None:
         self.testbed.await_bfd(self.faults.failed_links())
+        # The slow part of starting probes comes first, since a host's entry ages once it has spoken.
+        self._pin_neighbours(self.lab.probes)
         for host in hosts:
             self.testbed.speak(host)
         time.sleep(_LEARNING_TIME)
 
     def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
-        pairs = [(probe.source, probe.target) for probe in probes]
-        self.testbed.pin_neighbours(pairs + [(target, source) for source, target in pairs])
+        self._pin_neighbours(probes)
         return self._prober.start(probes)
 
     def stop_probes(self) -> list[ProbeLog]:
@@ -145,6 +146,10 @@ class LiveNetwork(Network):
             "mininet": metadata.version("mininet"),
             "os_ken": metadata.version("os-ken"),
         }
+
+    def _pin_neighbours(self, probes: Sequence[Probe]) -> None:
+        pairs = [(probe.source, probe.target) for probe in probes]
+        self.testbed.pin_neighbours(pairs + [(target, source) for source, target in pairs])
 
     def _controller_options(self) -> Options:
         plan, dpids, options = self.lab.plan(), self.testbed.topo.dpids, self.options

@@ -6,6 +6,7 @@ from pytest import approx
 from stplab.experiments import run_lab
 from stplab.topologies import load_lab
 
+from live import live
 from scenario import lab_of, triangle_text
 
 
@@ -37,7 +38,6 @@ def both(lab, speed=10, **options):
         "indirect",
         "backbonefast",
         "uplinkfast-flap",
-        "uplinkfast-no-updates",
         "link-up",
         "portfast",
         "etherchannel",
@@ -46,9 +46,27 @@ def both(lab, speed=10, **options):
 )
 def test_a_shipped_lab_runs_live_as_it_does_simulated(name):
     real, simulated = both(load_lab(name))
-    assert outages(real) == approx(outages(simulated), abs=7 if "no-updates" in name else 4)
+    assert outages(real) == approx(outages(simulated), abs=4)
     paths = [[p["on_path"] for e in t["events"] for p in e["probes"]] for t in (real, simulated)]
     assert paths[0] == paths[1] and True in paths[0]
+
+
+def test_a_silent_host_is_lost_until_its_entry_ages_out():
+    # Open vSwitch counts idle time in whole real seconds. At speed 3, a forward delay is five.
+    real, simulated = both(load_lab("uplinkfast-no-updates"), speed=3)
+    assert outages(real) == approx(outages(simulated), abs=4) and outages(simulated)[0] > 12
+
+
+@live(load_lab("uplinkfast-no-updates"))
+def test_hosts_speak_only_after_the_slow_part_of_the_set_up(net):
+    pinned = {}
+
+    def look(host):
+        pinned[host] = "PERMANENT" in net.testbed.nodes[host].cmd("ip neigh")
+
+    net.testbed.speak = look
+    net.network.introduce(["S", "C"])
+    assert pinned == {"S": True, "C": True}
 
 
 @pytest.mark.parametrize("flow_cache", [False, True])
