@@ -1,7 +1,7 @@
 # When the root dies, the others offer each other paths to it that came from one another in the
 # first place. The stale news goes round until it is 20 hops old, and meanwhile RSTP's handshakes
 # can open a whole cycle. Set interlock to false to watch that happen. It is a race, so on real
-# switches it does not happen in every run.
+# switches it does not happen in every run. A loop fails the run.
 name: count-to-infinity
 description: RSTP counts to infinity when the root dies in a mesh; the interlock keeps it loop-free
 mode: rstp
@@ -25,4 +25,4 @@ links:
 probes:
   - {from: h1, to: h2, kind: broadcast, interval: 20ms}
 events:
-  - {at: 3s, power-off: root, expect: {duplicates: {max: 0}, outage: {max: 20s}}}
+  - {at: 3s, power-off: root, expect: {outage: {max: 20s}}}
