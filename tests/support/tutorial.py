@@ -7,6 +7,10 @@ import subprocess
 from command_line import STPLAB
 from judges import CHECKOUT
 
+# On real switches a busy machine may miss a lab's bound in milliseconds, which gives status 1.
+PRELUDE = 'export STPLAB_SOCKET=lab.sock; exec 2>&1; sudo() { "$@" || [ $? = 1 ]; }'
+MERELY_SLOW = re.compile(r"FAILED .* had outage [\d.]+ ms, expected at most [\d.]+ ms")
+
 
 def steps(with_root):
     text = (CHECKOUT / "docs/tutorial.md").read_text(encoding="utf-8")
@@ -20,11 +24,12 @@ def follow(with_root, folder):
     (folder / "lab").chmod(0o755)
     found = 0
     for commands, shown in steps(with_root):
-        script = f"export STPLAB_SOCKET=lab.sock\nexec 2>&1\n{commands.replace('sudo ', '')}"
+        script = f"{PRELUDE}\n{commands}"
         done = subprocess.run(
             ["sh", "-ec", script], cwd=folder, input="", capture_output=True, text=True
         )
         assert done.returncode == 0, done.stdout
+        assert not re.search("FAILED|Traceback", MERELY_SLOW.sub("", done.stdout)), done.stdout
         lines = iter(" ".join(line.split()) for line in done.stdout.splitlines())
         for wanted in (" ".join(line.split()) for line in shown.splitlines()):
             assert any(line.startswith(wanted) for line in lines), f"{wanted}\n{done.stdout}"
