@@ -1,4 +1,4 @@
-"""Records a driver's inputs, and replays them to see whether it decides the same. Format 1."""
+"""Records a driver's inputs, and replays them to see whether it decides the same."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .openflow.driver import Driver, PortReport
 from .ownership import give_to_invoker
 from .switch.ports import PortSpec
 
-FORMAT = 1
+FORMAT = 2
 INPUTS = (
     "take_over",
     "connected",
@@ -59,9 +59,10 @@ def replay(lines: Iterable[str]) -> tuple[Driver, int, int | None]:
     """The driver at the end, how many inputs it had, and the first line at which it differed."""
     entries = (json.loads(line, object_hook=_decode) for line in lines if line.endswith("\n"))
     header: dict[str, Any] = next(entries, {})
-    if header.get("format") != FORMAT:
-        raise ValueError(f"it is not a recording of format {FORMAT}")
+    if header.get("format") not in (1, FORMAT):
+        raise ValueError(f"it is not a recording of format 1 or {FORMAT}")
     driver = Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"])
+    driver.watch_detours = header["format"] == 1
     count = 0
     for count, (name, arguments, checksum) in enumerate(entries, start=1):
         if name not in INPUTS:

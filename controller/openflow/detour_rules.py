@@ -17,15 +17,19 @@ def _tag(label: int) -> tuple[int, int]:
     return vlan + 1, priority + 1
 
 
-def failover_group(failover: SetFailover) -> bytes:
-    """Without a detour the group stays, since deleting it would delete the rules that use it."""
-    buckets = [(failover.port, of.output(failover.port))]
+def failover_group(failover: SetFailover, watch_detour: bool = False) -> bytes:
+    """Without a detour the group stays, since deleting it would delete the rules that use it.
+
+    The detour is taken whatever BFD says of it: a stalled switch finds all its links dead at once,
+    and their sessions take seconds to return.
+    """
+    buckets: list[of.Bucket] = [(failover.port, of.output(failover.port))]
     if failover.first_hop is not None:
         vlan, priority = _tag(failover.label)
         # The detour may start on the very port that the frame came in by.
         actions = of.set_arrival_port(of.CONTROLLER) + of.push_tag(vlan)
         actions += of.set_field(of.vlan_pcp(priority)) + of.output(failover.first_hop)
-        buckets.append((failover.first_hop, actions))
+        buckets.append((failover.first_hop if watch_detour else None, actions))
     return of.add_or_replace(partial(of.failover_group, failover.port, buckets))
 
 

@@ -59,6 +59,8 @@ class Driver:
         self.listeners: list[Listener] = []
         self.last_arrival = 0.0
         self.checksum = 0
+        # Set to replay a recording of format 1, whose detours watched their first port.
+        self.watch_detours = False
         self._send = send
         self._attached: dict[int, Attachment] = {}
         self._by_name: dict[str, Attachment] = {}
@@ -118,7 +120,8 @@ class Driver:
         ):
             switch.settings = settings_from(memory["settings"])
         settle = CACHE_SETTLE_TIME * self.speed if self.flow_cache else 0
-        channel = Channel(partial(self._transmit, connection), Pipeline(self.speed), settle)
+        pipeline = Pipeline(self.speed, self.watch_detours)
+        channel = Channel(partial(self._transmit, connection), pipeline, settle)
         attachment = Attachment(dpid, bridge_name, plan, switch, channel)
         self._attached[connection] = self._by_name[plan.name] = attachment
         self.last_arrival = now

@@ -7,7 +7,7 @@ The tests have Ryu's parser read back whatever is packed here.
 from __future__ import annotations
 
 import struct
-from typing import Callable, Iterable
+from typing import Callable, Iterable, Optional, Tuple
 
 CONTROLLER = 0xFFFF_FFFD
 LAST_PHYSICAL_PORT = 0xFFFF_FF00
@@ -20,10 +20,14 @@ REQUIRED_XID, OPTIONAL_XID, FIRST_BARRIER_XID = range(0x5354_0000, 0x5354_0003)
 _VERSION = 4
 _PACKET_OUT, _FLOW_MOD, _GROUP_MOD, _PORT_MOD, _BARRIER, _METER_MOD = 13, 14, 15, 16, 20, 29
 _ADD, _DELETE, _DELETE_STRICT = 0, 3, 4
-_SELECT, _FAST_FAILOVER = 1, 3
+_SELECT, _INDIRECT, _FAST_FAILOVER = 1, 2, 3
+_ALWAYS_LIVE_GROUP = 0x5354_0000
 _ANY = 0xFFFF_FFFF
 _REPORT_REMOVAL = 1
 _FLOW_BODY = struct.Struct("!QQBBHHHIIIH2x")
+
+# The port that a bucket watches, or None if it is always live; and its actions.
+Bucket = Tuple[Optional[int], bytes]
 
 
 def _message(kind: int, body: bytes, xid: int = REQUIRED_XID) -> bytes:
@@ -132,12 +136,11 @@ def delete_flows(cookie: int, mask: int = EVERY_BIT) -> bytes:
     return _message(_FLOW_MOD, body + _match(b""))
 
 
-def _group(group: int, kind: int, buckets: Iterable[tuple[int, bytes]], exists: bool) -> bytes:
-    weight = int(kind == _SELECT)
-    packed = b"".join(
-        struct.pack("!HHII4x", 16 + len(actions), weight, watched, _ANY) + actions
-        for watched, actions in buckets
-    )
+def _group(group: int, kind: int, buckets: Iterable[Bucket], exists: bool) -> bytes:
+    weight, packed = int(kind == _SELECT), b""
+    for port, actions in buckets:
+        watched = (_ANY, _ALWAYS_LIVE_GROUP) if port is None else (port, _ANY)
+        packed += struct.pack("!HHII4x", 16 + len(actions), weight, *watched) + actions
     return _message(_GROUP_MOD, struct.pack("!HBxI", int(exists), kind, group) + packed)
 
 
@@ -146,9 +149,14 @@ def select_group(group: int, ports: Iterable[int], exists: bool) -> bytes:
     return _group(group, _SELECT, ((port, output(port)) for port in ports), exists)
 
 
-def failover_group(group: int, buckets: Iterable[tuple[int, bytes]], exists: bool) -> bytes:
+def failover_group(group: int, buckets: Iterable[Bucket], exists: bool) -> bytes:
     """Takes the actions of the first bucket whose port is alive."""
     return _group(group, _FAST_FAILOVER, buckets, exists)
+
+
+def always_live_group() -> bytes:
+    """A failover bucket must watch something. This is for those that watch no port."""
+    return optional(_group(_ALWAYS_LIVE_GROUP, _INDIRECT, [(_ANY, b"")], exists=False))
 
 
 def add_or_replace(build: Callable[[bool], bytes]) -> bytes:

@@ -39,11 +39,12 @@ _PROTOCOL_ADDRESSES = (
 
 
 class Pipeline:
-    def __init__(self, speed: float = 1) -> None:
+    def __init__(self, speed: float = 1, watch_detours: bool = False) -> None:
         self.port_macs: dict[int, int] = {}
         self._learning_rate = 0
         self._last_opened: dict[int, int] = {}
         self._speed = speed
+        self._watch_detours = watch_detours
         self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
         self._bundles: dict[int, tuple[int, ...]] = {}
         self._has_group: set[int] = set()
@@ -197,7 +198,8 @@ class Pipeline:
     def _set_failover(self, failover: SetFailover) -> bytes:
         port, is_new = failover.port, failover.port not in self._has_group
         was_detoured = port in self._detoured
-        messages = failover_group(failover)
+        messages = b"" if self._has_group or self._watch_detours else of.always_live_group()
+        messages += failover_group(failover, self._watch_detours)
         messages += _egress_rule(EXCEPTION, _hairpin(port), b"") if is_new else b""
         self._has_group.add(port)
         (self._detoured.discard if failover.first_hop is None else self._detoured.add)(port)
