@@ -1,6 +1,7 @@
 import os
 import signal
 from dataclasses import replace
+from http.client import HTTPException
 
 from mininet.topolib import TorusTopo
 
@@ -67,7 +68,7 @@ def test_the_controllers_view_finds_a_network_that_it_was_not_told_of(net):
 def answers(view):
     try:
         return view.news()
-    except (OSError, ValueError):
+    except (OSError, ValueError, HTTPException):  # it may end in the midst of a reply
         return None
 
 
