@@ -13,6 +13,8 @@ from ..experiments.tables import event_table, format_outage, provenance
 from ..topologies.units import format_time, parse_time
 from .output import console, print_table, table
 
+_STALL_WORTH_TELLING = 0.02
+
 
 def print_result(result: Json) -> None:
     trials = result["trials"]
@@ -42,6 +44,12 @@ def print_failures(results: Iterable[Json]) -> bool:
                 which = f" (trial {number})" if len(result["trials"]) > 1 else ""
                 click.echo(f"FAILED {result['lab']}{which}: {failure}", err=True)
                 failed = True
+            if trial["failures"] and trial.get("stalled_s", 0) >= _STALL_WORTH_TELLING:
+                click.echo(
+                    f"  The machine stalled for {format_time(trial['stalled_s'])} in that trial."
+                    " That can spoil an outage of milliseconds: if so, run it again.",
+                    err=True,
+                )
     return failed
 
 

@@ -45,6 +45,11 @@ class ProbeLog:
                 return index
         return first
 
+    def longest_pause(self, first: int = 0) -> float:
+        """The longest time from one send to the next, from the send `first` on."""
+        sends = self.sent[first:]
+        return max((later - earlier for earlier, later in zip(sends, sends[1:])), default=0)
+
     def figures(self, first: int, end: int, origin: float) -> dict[str, Any]:
         """Of the sends from `first` up to `end`, with times counted from `origin`."""
         window = self.answers[first:end]

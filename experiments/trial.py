@@ -88,6 +88,7 @@ class Trial:
             "converged_s": None if ready_at is None else history.convergence_time(ready_at),
             "loops": self._count_loops(history, logs),
             "duration_s": round(network.now() - origin, 6),
+            "stalled_s": self._longest_stall(logs),
             "probes": [
                 {**describe_probe(probe), **log.figures(0, len(log.sent), origin)}
                 for probe, log in zip(lab.probes, logs)
@@ -137,6 +138,13 @@ class Trial:
                 break
         self.network.execute(event.target, "end")
         return {"output": "\n".join(filter(None, replies)), **refusal}
+
+    def _longest_stall(self, logs: list[ProbeLog]) -> float:
+        """In real seconds: how late the latest probe left."""
+        if self.network.simulated:
+            return 0
+        delays = (log.longest_pause() - p.interval for p, log in zip(self._lab.probes, logs))
+        return round(max([0, *delays]) / self.network.speed, 6)
 
     def _count_loops(self, history: History, logs: list[ProbeLog]) -> int:
         # A foreign bridge's states are sampled, so a brief overlap of them proves nothing.

@@ -87,12 +87,9 @@ def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> J
     network.stop_probes()
     first = log.boundary(start, network.probe_flight_time)
     outage = log.figures(first, len(log.sent), start)["outage_s"]
-    sends = log.sent[max(first - 1, 0) :]
     return {
         "outage_s": outage and round(outage / speed, 6),
-        "longest_pause_s": round(
-            max((b - a for a, b in zip(sends, sends[1:])), default=0) / speed, 6
-        ),
+        "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),
         "refused": refusal,
     }
 

@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+from stplab.cli.printing import print_failures
 from stplab.experiments import run_lab
 from stplab.experiments.probe_log import ProbeLog
 from stplab.topologies import load_lab
@@ -132,3 +133,17 @@ def test_a_loop_is_counted_and_shows_as_duplicates():
     """)
     assert trial["loops"] == 1 and trial["failures"]
     assert trial["events"][0]["probes"][0]["duplicates"] > 0
+
+
+@pytest.mark.parametrize(
+    ("trial", "told"),
+    [
+        ({"failures": ["slow"], "stalled_s": 0.048}, True),
+        ({"failures": ["slow"], "stalled_s": 0.002}, False),
+        ({"failures": ["slow"]}, False),
+        ({"failures": [], "stalled_s": 0.048}, False),
+    ],
+)
+def test_a_stall_is_told_only_beside_a_failure(trial, told, capsys):
+    print_failures([{"lab": "x", "trials": [trial]}])
+    assert ("stalled for 48.0 ms" in capsys.readouterr().err) == told

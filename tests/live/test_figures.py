@@ -1,9 +1,12 @@
 """Live runs held to the simulator. Margins are wide: milliseconds belong to the benchmark."""
 
+import ctypes
+
 import pytest
 from pytest import approx
 
 from stplab.experiments import run_lab
+from stplab.experiments.trial import Trial
 from stplab.topologies import load_lab
 
 from live import live
@@ -67,6 +70,15 @@ def test_hosts_speak_only_after_the_slow_part_of_the_set_up(net):
     net.testbed.speak = look
     net.network.introduce(["S", "C"])
     assert pinned == {"S": True, "C": True}
+
+
+@live(load_lab("direct"))
+def test_a_trial_tells_how_long_the_machine_stalled(net):
+    trial = Trial(net.network)
+    trial.begin()
+    ctypes.PyDLL(None).usleep(500_000)  # holds the interpreter, and so the probes too
+    trial.wait(net.network.now() + 2)
+    assert 0.45 < trial.finish()["stalled_s"] < 4
 
 
 @pytest.mark.parametrize("flow_cache", [False, True])
