@@ -9,6 +9,7 @@ from typing import Callable
 
 from ..topologies import load_lab
 from ..topologies.model import Lab
+from .expectations import failures
 from .network import Json
 from .results import FORMAT
 from .run import HELLO, Backend, run_lab, run_scripts
@@ -75,6 +76,8 @@ def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> J
 def _run(lab: Lab, backend: Backend, index: int, progress: Callable[[str, float], None]) -> Json:
     script = partial(Trial.run, phase=index * _STAGGER % HELLO)
     result = run_scripts(lab, [script], backend, Workers(), 0, None, progress)
+    (trial,) = result["trials"]
+    trial["failures"] = failures(lab, trial, result["speed"], crowded=not backend.sim)
     progress("done", math.inf)
     return result
 

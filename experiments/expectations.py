@@ -13,8 +13,9 @@ from .network import Json
 REACTION_TIME = 0.1
 
 
-def failures(lab: Lab, trial: Json, speed: float = 1) -> list[str]:
-    return list(_failures(lab, trial, slack=REACTION_TIME * (speed - 1)))
+def failures(lab: Lab, trial: Json, speed: float = 1, crowded: bool = False) -> list[str]:
+    """`crowded` allows one more reaction, for a lab that shares the processors with many."""
+    return list(_failures(lab, trial, slack=REACTION_TIME * (speed - 1 + crowded)))
 
 
 def _failures(lab: Lab, trial: Json, slack: float) -> Iterator[str]:

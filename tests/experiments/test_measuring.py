@@ -3,6 +3,7 @@ from pytest import approx
 
 from stplab.cli.printing import print_failures
 from stplab.experiments import run_lab
+from stplab.experiments.expectations import failures
 from stplab.experiments.probe_log import ProbeLog
 from stplab.topologies import load_lab
 from stplab.topologies.loader import shipped_labs
@@ -147,3 +148,11 @@ def test_a_loop_is_counted_and_shows_as_duplicates():
 def test_a_stall_is_told_only_beside_a_failure(trial, told, capsys):
     print_failures([{"lab": "x", "trials": [trial]}])
     assert ("stalled for 48.0 ms" in capsys.readouterr().err) == told
+
+
+@pytest.mark.parametrize(("outage", "verdicts"), [(0.04, [0, 0]), (0.06, [1, 0]), (0.16, [1, 1])])
+def test_a_crowded_lab_is_allowed_one_more_reaction(outage, verdicts):
+    lab = load_lab("rstp")
+    (trial,) = run_lab(lab, sim=True)["trials"]
+    trial["events"][0]["probes"][0]["outage_s"] = outage
+    assert [len(failures(lab, trial, crowded=crowded)) for crowded in (False, True)] == verdicts
