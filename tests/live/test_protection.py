@@ -55,6 +55,17 @@ def test_frames_pass_once_while_bfd_takes_every_link_for_dead(net):
 
 
 @live(TRUNKS.replace("100ms", "10ms"), speed=1)
+def test_a_false_alarm_sends_no_frame_toward_a_link_that_was_cut(net):
+    net.settle().network.introduce(["C", "S"])
+    net.fault("down", "A:2/1")
+    net.settle()
+    daemons.run("ovs-appctl", "bfd/set-forwarding", "false")
+    eventually(lambda: daemons.run("ovs-ofctl", "-OOpenFlow13", "show", "s3").count("LIVE") == 1)
+    assert net.send("C") == net.send("C", "S") == {"S": 1}
+    assert net.send("S") == net.send("S", "C") == {"C": 1}
+
+
+@live(TRUNKS.replace("100ms", "10ms"), speed=1)
 def test_a_bfd_flap_causes_no_loop_and_no_lasting_outage(net):
     net.settle().network.introduce(["C", "S"])
     switch_daemon = net.network.open_vswitch.process.pid
