@@ -9,7 +9,6 @@ from typing import Callable
 
 from ..topologies import load_lab
 from ..topologies.model import Lab
-from .expectations import failures
 from .network import Json
 from .results import FORMAT
 from .run import HELLO, Backend, run_lab, run_scripts
@@ -58,6 +57,7 @@ def expected_seconds(lab: Lab) -> float:
 def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> Json:
     """`progress` gets a lab's name, its step and its protocol seconds so far."""
     labs = demo_labs()
+    backend = replace(backend, crowded=not backend.sim)
     tasks = [
         partial(_run, lab, backend, n, partial(progress, lab.name))
         for n, lab in enumerate(labs.values())
@@ -76,8 +76,6 @@ def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> J
 def _run(lab: Lab, backend: Backend, index: int, progress: Callable[[str, float], None]) -> Json:
     script = partial(Trial.run, phase=index * _STAGGER % HELLO)
     result = run_scripts(lab, [script], backend, Workers(), 0, None, progress)
-    (trial,) = result["trials"]
-    trial["failures"] = failures(lab, trial, result["speed"], crowded=not backend.sim)
     progress("done", math.inf)
     return result
 

@@ -29,6 +29,7 @@ Script = Callable[[Trial], Json]
 class Backend:
     sim: bool = False
     live: LiveOptions = field(default_factory=LiveOptions)
+    crowded: bool = False
 
     @property
     def speed(self) -> float:
@@ -106,7 +107,7 @@ def _run_script(lab: Lab, backend: Backend, script: Script, progress: Progress |
         outcome = job(SimNetwork(lab, backend.live.capture), progress)
     else:
         outcome = run_in_sandbox(lab, backend.live, job, progress)
-    outcome.trial["failures"] = failures(lab, outcome.trial, backend.speed)
+    outcome.trial["failures"] = failures(lab, outcome.trial, backend.speed, backend.crowded)
     return outcome
 
 
