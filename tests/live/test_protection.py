@@ -43,12 +43,16 @@ def test_full_tagged_frames_take_the_detour_with_the_controller_dead(net):
     assert net.send("C").get("S", 0) <= 1
 
 
+def raise_false_alarm(net):
+    """That of a stalled switch, made to last."""
+    daemons.run("ovs-appctl", "bfd/set-forwarding", "false")
+    eventually(lambda: net.ofctl("show", "A").count("LIVE") == 1)
+
+
 @live(TRUNKS.replace("100ms", "10ms"), speed=1)
 def test_frames_pass_once_while_bfd_takes_every_link_for_dead(net):
     net.settle().network.introduce(["C", "S"])
-    # The false alarm of a stalled switch, made to last.
-    daemons.run("ovs-appctl", "bfd/set-forwarding", "false")
-    eventually(lambda: daemons.run("ovs-ofctl", "-OOpenFlow13", "show", "s3").count("LIVE") == 1)
+    raise_false_alarm(net)
     assert daemons.run("ovs-appctl", "bfd/show").count("Forwarding: false") == 6
     assert net.send("C") == net.send("C", "S") == {"S": 1}
     assert net.send("S") == net.send("S", "C") == {"C": 1}
@@ -57,10 +61,8 @@ def test_frames_pass_once_while_bfd_takes_every_link_for_dead(net):
 @live(TRUNKS.replace("100ms", "10ms"), speed=1)
 def test_a_false_alarm_sends_no_frame_toward_a_link_that_was_cut(net):
     net.settle().network.introduce(["C", "S"])
-    net.fault("down", "A:2/1")
-    net.settle()
-    daemons.run("ovs-appctl", "bfd/set-forwarding", "false")
-    eventually(lambda: daemons.run("ovs-ofctl", "-OOpenFlow13", "show", "s3").count("LIVE") == 1)
+    net.fault("down", "A:2/1").settle()
+    raise_false_alarm(net)
     assert net.send("C") == net.send("C", "S") == {"S": 1}
     assert net.send("S") == net.send("S", "C") == {"C": 1}
 
