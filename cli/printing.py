@@ -69,6 +69,8 @@ def print_trees(status: Json) -> None:
             click.echo("".join(f"  {reason}\n" for reason in reasons))
     if "protection" in status:
         _print_protection(status["protection"])
+    for problem in status.get("problems", []):
+        click.echo(f"Problem ({problem['switch']}): {problem['message']}")
 
 
 def _print_protection(protection: Json) -> None:
