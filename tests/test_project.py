@@ -12,7 +12,7 @@ from judges import CHECKOUT
 FOLDERS = ["controller", "topologies", "experiments", "cli"]
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    "controller.wire controller.timers controller.suggest controller.ownership",
+    "controller.wire controller.timers controller.suggest controller.ownership controller.problems",
     "controller.tree controller.causes",
     "controller.stp controller.rstp",
     "controller.switch",

@@ -6,13 +6,14 @@ import logging
 import zlib
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Callable, Iterable, Sequence
+from typing import Any, Callable, Iterable, Sequence
 
 from ..console.running_config import running_config
 from ..console.session import Session
 from ..fabric.fabric import Fabric, Work
 from ..fabric.memory import Memory, forwarding_ports, recall, remember, settings_from
 from ..fabric.plan import Plan, SwitchPlan
+from ..problems import Problems
 from ..switch.effects import NOTICES, Notice
 from ..switch.ports import PortSpec
 from ..switch.switch import Switch
@@ -56,6 +57,7 @@ class Driver:
     ) -> None:
         self.plan, self.speed, self.flow_cache = plan, speed, flow_cache
         self.fabric = Fabric(plan)
+        self.problems = Problems()
         self.listeners: list[Listener] = []
         self.last_arrival = 0.0
         self.checksum = 0
@@ -78,7 +80,11 @@ class Driver:
     def is_ready(self, now: float) -> bool:
         present = bool(self._by_name) and not self.missing_switches()
         applied = all(attachment.channel.idle for attachment in self._by_name.values())
-        return present and applied and self.fabric.is_ready(now)
+        return present and applied and not self.problems and self.fabric.is_ready(now)
+
+    def status(self, now: float) -> dict[str, Any]:
+        facts = {"ready": self.is_ready(now), "problems": self.problems.as_data()}
+        return {**self.fabric.status(now), **facts}
 
     def dpid_of(self, name: str) -> int | None:
         return self._by_name[name].dpid if name in self._by_name else None

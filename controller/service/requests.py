@@ -62,8 +62,7 @@ class Requests:
         }
 
     def _status(self) -> Json:
-        now = self._clock.now()
-        return {**self._driver.fabric.status(now), "ready": self._driver.is_ready(now)}
+        return self._driver.status(self._clock.now())
 
     def _notices_since(self, since: int) -> Json:
         count = min(max(self._notice_count - since, 0), len(self._notices)) if since >= 0 else 0
