@@ -21,6 +21,16 @@ def give_to_invoker(path: Path) -> None:
             pass  # a shared folder of a virtual machine has no owners to change
 
 
+def open_lock(path: Path) -> int:
+    """With `fs.protected_regular`, even root is refused `O_CREAT` on another's file in /tmp."""
+    try:
+        lock = os.open(path, os.O_RDONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    except FileExistsError:
+        return os.open(path, os.O_RDONLY | os.O_NOFOLLOW)
+    give_to_invoker(path)
+    return lock
+
+
 def make_directory(path: Path) -> None:
     for folder in [*reversed(path.parents), path]:
         if not folder.is_dir():

@@ -11,7 +11,7 @@ from typing import Any
 
 from .console.errors import CommandError
 from .fabric.memory import Memory, forwarding_ports, read_trees, settings_from
-from .ownership import give_to_invoker, invoker, write_atomically
+from .ownership import invoker, open_lock, write_atomically
 
 logger = logging.getLogger("stplab")
 
@@ -23,9 +23,7 @@ class StateFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        lock = path.with_name(path.name + ".lock")
-        self._lock = os.open(lock, os.O_RDONLY | os.O_CREAT | os.O_NOFOLLOW, 0o600)
-        give_to_invoker(lock)
+        self._lock = open_lock(path.with_name(path.name + ".lock"))
 
     def try_to_lock(self) -> bool:
         try:
