@@ -1,4 +1,4 @@
-"""`stplab controller`, the controller on its own, and `stplab replay` of its recordings."""
+"""`stplab controller`, the controller on its own."""
 
 from __future__ import annotations
 
@@ -9,13 +9,12 @@ import ssl
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import click
 
 from ..controller.fabric.plan import Plan
 from ..controller.options import Options, default_state
-from ..controller.recording import replay
 from ..controller.service.client import (
     default_socket,
     is_served,
@@ -25,7 +24,6 @@ from ..experiments import MachineError
 from ..experiments.web.controller_watch import watch_controller
 from ..experiments.web.server import open_door
 from . import common
-from .printing import print_trees
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -159,24 +157,4 @@ def _check_certificates(key: Path, certificate: Path, authority: Path) -> None:
         ) from None
 
 
-@click.command("replay")
-@click.argument("recording", type=click.File(errors="replace"))
-def replay_recording(recording: IO[str]) -> int:
-    """Replay what "controller --record" wrote. Exit 1 if the decisions differ."""
-    try:
-        driver, inputs, differs_at = replay(recording)
-    except (ValueError, TypeError, LookupError, AttributeError) as error:
-        raise click.BadParameter(
-            f"it is damaged, or no recording ({error})", param_hint=recording.name
-        ) from None
-    print_trees(driver.fabric.status(0))
-    if differs_at:
-        click.echo(
-            f"{recording.name}:{differs_at}: the decisions differ from the recorded ones", err=True
-        )
-        return common.FAILED
-    click.echo(f"{inputs} inputs led to the same decisions")
-    return 0
-
-
-COMMANDS = (controller, replay_recording)
+COMMANDS = (controller,)

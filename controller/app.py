@@ -8,6 +8,7 @@ from collections import deque
 from functools import partial
 from typing import Any, Callable
 
+from .bridges.supervision import supervise_bridges
 from .connections import HANDSHAKE_XID, Connection, is_physical, report
 from .events import EventPortStateChange, EventTopologyChange
 from .framework import App, app_manager, handler, hub, ofp_event, ofproto
@@ -48,7 +49,7 @@ class SpanningTree(App):  # type: ignore[misc]
         direct = handler.set_ev_handler(ofp_event.EventOFPPortStatus, _CONNECTED)
         brick = app_manager.lookup_service_brick("ofp_event")
         brick.register_handler(ofp_event.EventOFPPortStatus, direct(partial(self._on_port_status)))
-        logging.getLogger("OFPHandler").addFilter(_explain_old_openflow)
+        supervise_bridges(self.runtime, self._options)
         if not self.runtime.try_to_take_over():
             logger.warning(
                 "another controller holds %s, so this one stands by", self._options.state
@@ -57,7 +58,7 @@ class SpanningTree(App):  # type: ignore[misc]
         if self._options.metrics:
             from .service.metrics import serve_metrics
 
-            self._time_reaction = serve_metrics(self._options.metrics, self.runtime.driver.fabric)
+            self._time_reaction = serve_metrics(self._options.metrics, self.runtime.driver)
         requests = Requests(self.runtime.driver, self.runtime.clock, self.runtime.feed)
         for path in self._options.sockets:
             serve(path, requests.answer)
@@ -153,13 +154,3 @@ class SpanningTree(App):  # type: ignore[misc]
         while self._outgoing:
             self.send_event_to_observers(self._outgoing.popleft())
         self._delivering = False
-
-
-def _explain_old_openflow(record: logging.LogRecord) -> bool:
-    if "version" in record.getMessage() and isinstance(record.args, tuple) and record.args:
-        record.args = (record.args[-1],)
-        record.msg = (
-            "the switch at %s does not offer OpenFlow 1.3. Allow it:"
-            " ovs-vsctl set bridge NAME protocols=OpenFlow13"
-        )
-    return True

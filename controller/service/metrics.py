@@ -12,6 +12,7 @@ from prometheus_client.registry import Collector
 
 from ..fabric.fabric import Fabric
 from ..framework import hub
+from ..openflow.driver import Driver
 
 _BUCKETS = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.05, 0.25, 1)
 _DROPS = ("malformed_frames", "stations_refused", "messages_refused")
@@ -52,10 +53,10 @@ class _FabricCollector(Collector):
         yield from (states, changes, bpdus, drops, failovers)
 
 
-def serve_metrics(address: tuple[str, int], fabric: Fabric) -> Callable[[float], None]:
+def serve_metrics(address: tuple[str, int], driver: Driver) -> Callable[[float], None]:
     """Returns what is to be told how long each link change took the controller."""
     registry = CollectorRegistry()
-    registry.register(_FabricCollector(fabric))
+    registry.register(_FabricCollector(driver.fabric))
     summary = "From a port-status message to the last message that it led to"
     reactions = Histogram("stplab_reaction_seconds", summary, buckets=_BUCKETS, registry=registry)
     listener = hub.listen(address, family=socket.AF_INET6 if ":" in address[0] else socket.AF_INET)
