@@ -18,13 +18,13 @@ TAG_PRESENT = 0x1000
 REQUIRED_XID, OPTIONAL_XID, FIRST_BARRIER_XID = range(0x5354_0000, 0x5354_0003)
 
 _VERSION = 4
-_PACKET_OUT, _FLOW_MOD, _GROUP_MOD, _PORT_MOD, _BARRIER, _METER_MOD = 13, 14, 15, 16, 20, 29
-_ADD, _DELETE, _DELETE_STRICT = 0, 3, 4
-_SELECT, _INDIRECT, _FAST_FAILOVER = 1, 2, 3
-_ALWAYS_LIVE_GROUP = 0x5354_0000
-_ANY = 0xFFFF_FFFF
+PACKET_OUT, FLOW_MOD, GROUP_MOD, PORT_MOD, BARRIER, METER_MOD = 13, 14, 15, 16, 20, 29
+ADD, DELETE, DELETE_STRICT = 0, 3, 4
+SELECT, INDIRECT, FAST_FAILOVER = 1, 2, 3
+ALWAYS_LIVE_GROUP = 0x5354_0000
+ANY = 0xFFFF_FFFF
 _REPORT_REMOVAL = 1
-_FLOW_BODY = struct.Struct("!QQBBHHHIIIH2x")
+FLOW_BODY = struct.Struct("!QQBBHHHIIIH2x")
 
 # The port that a bucket watches, or None if it is always live; and its actions.
 Bucket = Tuple[Optional[int], bytes]
@@ -122,41 +122,41 @@ def add_flow(
 ) -> bytes:
     """A flow with an idle timeout reports its removal."""
     flags = _REPORT_REMOVAL if idle else 0
-    body = _FLOW_BODY.pack(cookie, 0, table, _ADD, idle, 0, priority, _ANY, _ANY, _ANY, flags)
-    return _message(_FLOW_MOD, body + _match(fields) + instructions)
+    body = FLOW_BODY.pack(cookie, 0, table, ADD, idle, 0, priority, ANY, ANY, ANY, flags)
+    return _message(FLOW_MOD, body + _match(fields) + instructions)
 
 
 def delete_flow(table: int, priority: int, fields: bytes) -> bytes:
-    body = _FLOW_BODY.pack(0, 0, table, _DELETE_STRICT, 0, 0, priority, _ANY, _ANY, _ANY, 0)
-    return _message(_FLOW_MOD, body + _match(fields))
+    body = FLOW_BODY.pack(0, 0, table, DELETE_STRICT, 0, 0, priority, ANY, ANY, ANY, 0)
+    return _message(FLOW_MOD, body + _match(fields))
 
 
 def delete_flows(cookie: int, mask: int = EVERY_BIT) -> bytes:
-    body = _FLOW_BODY.pack(cookie, mask, ALL_TABLES, _DELETE, 0, 0, 0, _ANY, _ANY, _ANY, 0)
-    return _message(_FLOW_MOD, body + _match(b""))
+    body = FLOW_BODY.pack(cookie, mask, ALL_TABLES, DELETE, 0, 0, 0, ANY, ANY, ANY, 0)
+    return _message(FLOW_MOD, body + _match(b""))
 
 
 def _group(group: int, kind: int, buckets: Iterable[Bucket], exists: bool) -> bytes:
-    weight, packed = int(kind == _SELECT), b""
+    weight, packed = int(kind == SELECT), b""
     for port, actions in buckets:
-        watched = (_ANY, _ALWAYS_LIVE_GROUP) if port is None else (port, _ANY)
+        watched = (ANY, ALWAYS_LIVE_GROUP) if port is None else (port, ANY)
         packed += struct.pack("!HHII4x", 16 + len(actions), weight, *watched) + actions
-    return _message(_GROUP_MOD, struct.pack("!HBxI", int(exists), kind, group) + packed)
+    return _message(GROUP_MOD, struct.pack("!HBxI", int(exists), kind, group) + packed)
 
 
 def select_group(group: int, ports: Iterable[int], exists: bool) -> bytes:
     """Spreads flows over whichever of the ports have a link."""
-    return _group(group, _SELECT, ((port, output(port)) for port in ports), exists)
+    return _group(group, SELECT, ((port, output(port)) for port in ports), exists)
 
 
 def failover_group(group: int, buckets: Iterable[Bucket], exists: bool) -> bytes:
     """Takes the actions of the first bucket whose port is alive."""
-    return _group(group, _FAST_FAILOVER, buckets, exists)
+    return _group(group, FAST_FAILOVER, buckets, exists)
 
 
 def always_live_group() -> bytes:
     """A failover bucket must watch something. This is for those that watch no port."""
-    return optional(_group(_ALWAYS_LIVE_GROUP, _INDIRECT, [(_ANY, b"")], exists=False))
+    return optional(_group(ALWAYS_LIVE_GROUP, INDIRECT, [(ANY, b"")], exists=False))
 
 
 def add_or_replace(build: Callable[[bool], bytes]) -> bytes:
@@ -165,29 +165,29 @@ def add_or_replace(build: Callable[[bool], bytes]) -> bytes:
 
 
 def delete_group(group: int) -> bytes:
-    return _message(_GROUP_MOD, struct.pack("!HBxI", 2, 0, group))
+    return _message(GROUP_MOD, struct.pack("!HBxI", 2, 0, group))
 
 
 def set_meter(meter: int, packets_per_second: int, burst: int, exists: bool = False) -> bytes:
     packet_rate_with_burst = 0x2 | 0x4
     band = struct.pack("!HHII4x", 1, 16, packets_per_second, burst)
     return _message(
-        _METER_MOD, struct.pack("!HHI", int(exists), packet_rate_with_burst, meter) + band
+        METER_MOD, struct.pack("!HHI", int(exists), packet_rate_with_burst, meter) + band
     )
 
 
 def delete_meter(meter: int) -> bytes:
-    return _message(_METER_MOD, struct.pack("!HHI", 2, 0, meter))
+    return _message(METER_MOD, struct.pack("!HHI", 2, 0, meter))
 
 
 def packet_out(port: int, data: bytes) -> bytes:
-    return _message(_PACKET_OUT, struct.pack("!IIH6x", _ANY, CONTROLLER, 16) + output(port) + data)
+    return _message(PACKET_OUT, struct.pack("!IIH6x", ANY, CONTROLLER, 16) + output(port) + data)
 
 
 def port_power(port: int, mac: int, enabled: bool) -> bytes:
     body = struct.pack("!I4x6s2xIII4x", port, mac.to_bytes(6, "big"), int(not enabled), 1, 0)
-    return _message(_PORT_MOD, body)
+    return _message(PORT_MOD, body)
 
 
 def barrier(xid: int) -> bytes:
-    return _message(_BARRIER, b"", xid)
+    return _message(BARRIER, b"", xid)
