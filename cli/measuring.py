@@ -15,15 +15,22 @@ from ..experiments.bench.journal import Journal
 from ..experiments.bench.run import SUITES, Selection, run_bench
 from ..experiments.live.options import LiveOptions
 from ..experiments.run import Backend
-from ..experiments.sweep import sweep_lab
-from ..experiments.tables import format_outage
+from ..experiments.sweep import has_failed_failover, sweep_lab
 from ..experiments.workers import Workers
+from ..topologies.units import parse_time
 from . import common, output
 from .printing import print_failures
-from .printing_campaigns import print_bench, print_sweep
+from .printing_campaigns import print_bench, print_changes, print_sweep
 from .progress import show_progress
 
 _QUICK_FAULTS = ("direct", "indirect", "silent", "none")
+
+
+def _read_time(context: click.Context, _: click.Parameter, text: str | None) -> float | None:
+    try:
+        return None if text is None else parse_time(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error), context) from None
 
 
 @click.command()
@@ -33,6 +40,12 @@ _QUICK_FAULTS = ("direct", "indirect", "silent", "none")
     type=click.Choice(["down", "silence", "one-way", "switch"]),
     default="down",
     show_default=True,
+)
+@click.option(
+    "--max-outage",
+    callback=_read_time,
+    metavar="TIME",
+    help="Fail if a pair that a working path still joins loses more than this, or never recovers.",
 )
 @common.trial_options
 def sweep(source: str, fault: str, out: Path | None, as_json: bool, **options: Any) -> int:
@@ -53,9 +66,12 @@ def sweep(source: str, fault: str, out: Path | None, as_json: bool, **options: A
             options["seed"],
             pcap,
             partial(report, lab.name),
+            options["max_outage"],
         )
     common.save(result, out)
     (output.print_json if as_json else print_sweep)(result)
+    if options["max_outage"] is None and has_failed_failover(result):
+        click.echo("warning: a failover never recovered; --max-outage makes that fail", err=True)
     return common.FAILED if print_failures([result]) else 0
 
 
@@ -129,14 +145,7 @@ def compare(old: str, new: str, as_json: bool) -> int:
             {"regression": regressed, "changes": [vars(change) for change in changes]}
         )
     else:
-        rows = output.table("measured", "old median>", "new median>", "")
-        for change in (change for change in changes if change.verdict != "same"):
-            new_figure = "-" if change.verdict == "missing" else format_outage(change.new_s)
-            rows.add_row(change.what, format_outage(change.old_s), new_figure, change.verdict)
-        output.console().print(
-            *[rows] * bool(rows.row_count),
-            f"{len(changes) - rows.row_count} of {len(changes)} figures are the same within noise.",
-        )
+        print_changes(changes)
     return common.FAILED if regressed else 0
 
 

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-import statistics
 from typing import Iterable, Sequence
 
 import click
 
+from ..experiments.figures import median
 from ..experiments.network import Json
 from ..experiments.story.sentences import blocked_ports
-from ..experiments.tables import event_table, format_outage, provenance
-from ..topologies.units import format_time, parse_time
-from .output import console, print_table, table
+from ..experiments.tables import (
+    Table,
+    event_table,
+    format_outage,
+    gap_cells,
+    gap_headings,
+    provenance,
+)
+from ..topologies.units import format_time
+from .output import print_table
 
 _STALL_WORTH_TELLING = 0.02
 
@@ -20,10 +27,8 @@ def print_result(result: Json) -> None:
     trials = result["trials"]
     count = f", {len(trials)} trials" if len(trials) > 1 else ""
     click.echo(f"{result['lab']}: {provenance(result)}{count}")
-    converged = [trial["converged_s"] for trial in trials if trial["converged_s"] is not None]
-    if converged:
-        loops = sum(trial["loops"] for trial in trials)
-        click.echo(f"converged in {format_time(statistics.median(converged))}; loops: {loops}\n")
+    loops = sum(trial["loops"] for trial in trials)
+    click.echo(f"{_convergence([trial['converged_s'] for trial in trials])}; loops: {loops}\n")
     if trials[0]["events"] or trials[0]["probes"]:
         print_table(event_table(trials))
     else:
@@ -31,8 +36,14 @@ def print_result(result: Json) -> None:
     for event in trials[0]["events"]:
         if event.get("output"):
             click.echo(f"\n{event['target']} at {event['at_s']:g} s:\n{event['output']}")
-    if not trials[-1]["final"]["ready"] and result["environment"]["lab"]["duration"] is None:
-        click.echo("\nThe network was still not ready when the wait for it ran out.")
+
+
+def _convergence(times: list[float | None]) -> str:
+    middle = median(times)
+    words = "never converged" if middle is None else f"converged in {format_time(middle)}"
+    if None in times and len(times) > 1:
+        words += f" ({times.count(None)} of {len(times)} never became ready)"
+    return words
 
 
 def print_failures(results: Iterable[Json]) -> bool:
@@ -101,19 +112,18 @@ def _print_rows(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> N
 def print_demo(demo: Json) -> None:
     sim = demo["backend"] == "sim"
     click.echo(f"Outage seen by a running ping ({provenance(demo['results'][0])})\n")
-    rows = table(
-        "event",
-        "mechanism",
-        "simulated>" if sim else "measured>",
-        "Cisco says>",
-        "pings lost>",
-        "every>",
-    )
+    with_gaps = any(case["gap_count"] > 1 for case in demo["cases"])
+    figures = ["simulated>" if sim else "measured>"]
+    if with_gaps:
+        figures += gap_headings(of_several=False)
+    rows = Table(["event", "mechanism", *figures, "Cisco says>", "pings lost>", "every>"], [])
     for case in demo["cases"]:
-        figures = format_outage(case["outage_s"]), case["cisco"], str(case["lost"])
-        interval = f"{parse_time(case['interval']) * 1000:g} ms"
-        rows.add_row(case["failure"], case["mechanism"], *figures, interval)
-    console().print(rows)
+        figures = [format_outage(case["outage_s"])]
+        if with_gaps:
+            figures += gap_cells([case])
+        sends = str(case["lost"]), f"{case['interval_s'] * 1000:g} ms"
+        rows.rows.append([case["failure"], case["mechanism"], *figures, case["cisco"], *sends])
+    print_table(rows)
     cut = next(case for case in demo["cases"] if case["mechanism"] == "UplinkFast")
     click.echo(f"\nThe ping from {cut['from']} to {cut['to']} around the UplinkFast cut:")
     _print_sequence(cut.get("around", []), sim, demo["speed"])

@@ -11,7 +11,8 @@ from ..topologies import load_lab
 from ..topologies.model import Lab
 from .network import Json
 from .results import FORMAT
-from .run import HELLO, Backend, run_lab, run_scripts
+from .run import HELLO, Backend, run_scripts
+from .sim.network import SimNetwork
 from .trial import Trial
 from .workers import Workers, side_by_side
 
@@ -50,7 +51,8 @@ def demo_labs() -> dict[str, Lab]:
 def expected_seconds(lab: Lab) -> float:
     """How long a live run takes in protocol seconds, by a rehearsal in the simulator."""
     elapsed = [0.0]
-    run_lab(replace(lab, probes=()), sim=True, progress=lambda _, time: elapsed.append(time))
+    network = SimNetwork(replace(lab, probes=()))
+    Trial(network, lambda _, time: elapsed.append(time)).run(patient=False)
     return max(elapsed) + 1
 
 
@@ -74,7 +76,7 @@ def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> J
 
 
 def _run(lab: Lab, backend: Backend, index: int, progress: Callable[[str, float], None]) -> Json:
-    script = partial(Trial.run, phase=index * _STAGGER % HELLO)
+    script = partial(Trial.run, phase=index * _STAGGER % HELLO, patient=False)
     result = run_scripts(lab, [script], backend, Workers(), 0, None, progress)
     progress("done", math.inf)
     return result

@@ -9,7 +9,7 @@ from typing import List, Optional, Sequence
 from ..topologies.model import REPAIRS, Event, Lab, Probe
 from .history import History
 from .network import Json, Network
-from .probe_log import ProbeLog
+from .probe_log import ProbeLog, pace_of
 
 _Path = Optional[List[List[int]]]
 
@@ -49,7 +49,10 @@ def measure_events(
         after = _paths(lab, history, end) if restores else before
         for index, (probe, log) in enumerate(zip(lab.probes, logs)):
             first, last = (log.boundary(time, network.probe_flight_time) for time in (start, end))
-            figures = {**describe_probe(probe), **log.figures(first, last, origin)}
+            figures = {
+                **describe_with_pace(probe, network),
+                **log.figures(first, last, origin, start),
+            }
             for played in group:
                 paths = before if played.event.action in REPAIRS else after
                 on_path = _on_path(lab, played.event, paths[index])
@@ -59,6 +62,11 @@ def measure_events(
 
 def describe_probe(probe: Probe) -> Json:
     return {"from": probe.source, "to": probe.target, "kind": probe.kind}
+
+
+def describe_with_pace(probe: Probe, network: Network) -> Json:
+    pace = pace_of(probe.kind, probe.interval, network.simulated, network.speed)
+    return {**describe_probe(probe), **pace}
 
 
 def describe_event(event: Event) -> Json:

@@ -7,20 +7,24 @@ from typing import Iterator
 from ..topologies.model import Expectation, Lab
 from ..topologies.units import format_time
 from .network import Json
+from .readiness import describe_wait
 
 # Faster timers do not make the switch or the controller react faster, so at speed N a reaction
-# counts N times over. Bounds on outage widen by this much real time.
+# counts N times over. Bounds on times widen by this much real time.
 REACTION_TIME = 0.1
 
 
 def failures(lab: Lab, trial: Json, speed: float = 1, crowded: bool = False) -> list[str]:
+    return list(_failures(lab, trial, slack_at(speed, crowded)))
+
+
+def slack_at(speed: float, crowded: bool = False) -> float:
     """`crowded` allows one more reaction, for a lab that shares the processors with many."""
-    return list(_failures(lab, trial, slack=REACTION_TIME * (speed - 1 + crowded)))
+    return REACTION_TIME * (speed if crowded else speed - 1)
 
 
 def _failures(lab: Lab, trial: Json, slack: float) -> Iterator[str]:
-    if trial["converged_s"] is None:
-        yield "the network never became ready"
+    yield from map(describe_wait, trial["not_ready"])
     if trial["loops"]:
         yield f"a forwarding loop formed ({trial['loops']} in all)"
     for event, played in zip(lab.events, trial["events"]):
@@ -36,13 +40,13 @@ def _failures(lab: Lab, trial: Json, slack: float) -> Iterator[str]:
 
 
 def _judge(expectation: Expectation, probe: Json, slack: float) -> str | None:
-    value, is_time = probe[expectation.figure], expectation.figure == "outage_s"
-    show = format_time if is_time else str
-    name, slack = ("outage", slack) if is_time else (expectation.figure, 0)
+    value, name = probe[expectation.figure], expectation.key
+    show = format_time if expectation.is_time else str
+    slack = slack if expectation.is_time else 0
     if not probe["sent"]:
         return "sent nothing before the next event"
     if value is None:
-        return None if expectation.most is None else "did not recover"
+        return "did not recover"
     if expectation.least is not None and value < expectation.least - slack:
         return f"had {name} {show(value)}, expected at least {show(expectation.least)}"
     if expectation.most is not None and value > expectation.most + slack:

@@ -1,11 +1,10 @@
-"""Statistics of outages. A trial that never healed is None, and ranks above every number."""
+"""All statistics are taken here. A trial that never healed is None, and ranks above every number."""
 
 from __future__ import annotations
 
 import math
 import random
 import statistics
-from collections import defaultdict
 from typing import Callable, Optional, Sequence
 
 from .network import Json
@@ -24,14 +23,24 @@ def finite(value: float) -> float | None:
     return round(value, 6) if math.isfinite(value) else None
 
 
+def median(values: Outages) -> float | None:
+    """Of an even count, the mean of the middle two. None if either of those is."""
+    return finite(statistics.median(ranked(values)))
+
+
+def worst(values: Outages) -> float | None:
+    return finite(ranked(values)[-1])
+
+
 def summarise(outages: Outages) -> Json:
     values = ranked(outages)
     return {
         "trials": len(values),
         "never_healed": values.count(math.inf),
-        "median_s": finite(statistics.median(values)),
+        "median_s": median(outages),
+        # By nearest rank, so that it is a figure that some trial had.
         "p95_s": finite(values[math.ceil(0.95 * len(values)) - 1]),
-        "max_s": finite(values[-1]),
+        "max_s": worst(outages),
     }
 
 
@@ -59,24 +68,3 @@ def ratio_of_medians(ours: Outages, theirs: Outages) -> Json:
         "ratio": finite(value),
         "interval": [finite(end) for end in interval(ours, theirs, quotient)],
     }
-
-
-def series(result: Json) -> dict[str, list[float | None]]:
-    """A result's outages, by what was measured."""
-    if "cells" in result:
-        return {
-            "{topology}, {fault}: {contender}".format(**c): c["outages_s"]
-            for c in result["cells"]
-            if c["outages_s"]
-        }
-    found: defaultdict[str, list[float | None]] = defaultdict(list)
-    for trial in result["trials"]:
-        repeats: defaultdict[str, int] = defaultdict(int)
-        for event in trial["events"]:
-            for probe in (probe for probe in event["probes"] if probe["sent"]):
-                label = "{action} {target}: {kind} {from} > {to}".format(**{**event, **probe})
-                repeats[label] += 1
-                found[label + f" ({repeats[label]})" * (repeats[label] > 1)].append(
-                    probe["outage_s"]
-                )
-    return dict(found)

@@ -5,29 +5,36 @@ from __future__ import annotations
 import io
 
 from ..topologies.problems import refuse
-from .figures import ranked, series, summarise
+from .figures import ranked, summarise
 from .network import Json
+from .older_results import with_all_figures
+from .series import Series, series
 
 _MOST_ROWS = 60
 _SHORTEST_SHOWN = 1e-4
-_DOT, _MEDIAN, _NEVER = "#0072b2", "#000000", "#d55e00"
+_DOT, _MEDIAN, _NEVER, _TOTAL = "#0072b2", "#000000", "#d55e00", "#cc79a7"
 
 
 def plot(result: Json, image_format: str) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    rows = series(result)
+    measured = series(with_all_figures(result))
+    # Where every pair was cut off, there is nothing that they could hide.
+    rows = {label: row for label, row in measured.items() if row.judged} or measured
     if not rows:
         raise refuse(result["lab"], "has no outages to plot: give the lab probes and events")
-    worst = sorted(rows, key=lambda label: ranked(rows[label])[-1], reverse=True)[:_MOST_ROWS]
+    worst = sorted(rows, key=lambda label: _badness(rows[label]), reverse=True)[:_MOST_ROWS]
     labels = [label for label in rows if label in worst]
-    figure = Figure(figsize=(9, 1.3 + 0.28 * len(labels)), constrained_layout=True)
+    figure = Figure(figsize=(9, 1.6 + 0.28 * len(labels)), constrained_layout=True)
     axes = figure.subplots()
     for row, label in enumerate(labels):
-        healed = [max(outage, _SHORTEST_SHOWN) for outage in rows[label] if outage is not None]
+        outages, totals = rows[label].outages, rows[label].total_losses
+        healed = [max(outage, _SHORTEST_SHOWN) for outage in outages if outage is not None]
         axes.plot(healed, [row] * len(healed), "o", color=_DOT, alpha=0.4, markersize=5)
-        summary = summarise(rows[label])
+        greater = [total for outage, total in zip(outages, totals) if total != outage]
+        axes.plot(greater, [row] * len(greater), "+", color=_TOTAL, markersize=7)
+        summary = summarise(outages)
         if summary["median_s"] is not None:
             axes.plot(
                 max(summary["median_s"], _SHORTEST_SHOWN), row, "|", color=_MEDIAN, markersize=14
@@ -49,7 +56,14 @@ def plot(result: Json, image_format: str) -> bytes:
         ["none", "1 ms", "10 ms", "100 ms", "1 s", "10 s", "100 s"],
     )
     axes.set_yticks(range(len(labels)), [_literal(label) for label in labels], fontsize=8)
-    axes.set_xlabel("outage: a dot for each trial, and a bar at the median")
+    key = "outage: a dot for each trial, and a bar at the median"
+    if any(rows[label].has_several_gaps for label in labels):
+        key += "\n+ is the total loss of a trial with several gaps"
+    if len(rows) < len(measured):
+        key += (
+            f"\n{len(measured) - len(rows)} rows are left out: no working path joined their pairs"
+        )
+    axes.set_xlabel(key)
     axes.grid(axis="x", alpha=0.3)
     kind = "simulated" if result["backend"] == "sim" else "measured"
     shown = f", the {len(labels)} worst of {len(rows)}" if len(rows) > len(labels) else ""
@@ -58,6 +72,10 @@ def plot(result: Json, image_format: str) -> bytes:
     with rc_context({"svg.fonttype": "none"}):
         figure.savefig(image, format=image_format, dpi=150)
     return image.getvalue()
+
+
+def _badness(row: Series) -> float:
+    return ranked([*row.outages, *row.total_losses])[-1]
 
 
 def _literal(text: str) -> str:

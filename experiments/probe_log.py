@@ -7,13 +7,25 @@ from array import array
 from bisect import bisect_left
 from typing import Any
 
+from ..topologies.scenario import SHORTEST_INTERVAL
+
 MOST_COPIES = 255
 MOST_GAPS = 1000
-# TCP loses nothing, so a message counts as unanswered when its echo takes longer than this.
+# In real seconds. An echo that takes longer has stalled, even if TCP shows no sign of a loss.
 TCP_PATIENCE = 0.1
 
 _LOSSES = re.compile(b"\0+")
 _CONTEXT = 3
+
+
+def pace_of(kind: str, interval: float, simulated: bool, speed: float) -> dict[str, float]:
+    """How often a probe really sends, and the shortest outage that it cannot miss."""
+    resolution = interval
+    if not simulated:
+        resolution = interval = max(interval, SHORTEST_INTERVAL * speed)
+        if kind == "tcp":
+            resolution = max(interval, TCP_PATIENCE * speed)
+    return {"interval_s": round(interval, 6), "resolution_s": round(resolution, 6)}
 
 
 class ProbeLog:
@@ -50,22 +62,38 @@ class ProbeLog:
         sends = self.sent[first:]
         return max((later - earlier for earlier, later in zip(sends, sends[1:])), default=0)
 
-    def figures(self, first: int, end: int, origin: float) -> dict[str, Any]:
-        """Of the sends from `first` up to `end`, with times counted from `origin`."""
+    def first_awaited(self) -> int:
+        """The send after the last one that was answered."""
+        return len(self.answers.rstrip(b"\0"))
+
+    def figures(
+        self, first: int, end: int, origin: float, event_time: float | None = None
+    ) -> dict[str, Any]:
+        """Of the sends from `first` up to `end`, with times counted from `origin`.
+
+        Recovery is counted from `event_time`, or else from `origin` too.
+        """
         window = self.answers[first:end]
         runs = [match.span() for match in _LOSSES.finditer(self.answers, first, end)]
         lost = window.count(0)
         figures: dict[str, Any] = {
-            "outage_s": 0.0 if window else None,
+            "outage_s": 0.0,
+            "total_loss_s": 0.0,
+            "recovery_s": 0.0,
             "sent": len(window),
             "lost": lost,
             "duplicates": sum(window) - (len(window) - lost),
+            "gap_count": len(runs),
         }
-        if runs and runs[-1][1] == end:
-            figures["outage_s"] = None
+        if not window or not window[-1]:
+            figures.update(outage_s=None, total_loss_s=None, recovery_s=None)
         elif runs:
-            start, stop = max(runs, key=lambda run: self.sent[run[1]] - self.sent[run[0]])
-            figures["outage_s"] = round(self.sent[stop] - self.sent[start], 6)
+            lengths = [self.sent[stop] - self.sent[start] for start, stop in runs]
+            recovery = self.sent[runs[-1][1]] - (origin if event_time is None else event_time)
+            figures["outage_s"] = round(max(lengths), 6)
+            figures["total_loss_s"] = round(sum(lengths), 6)
+            figures["recovery_s"] = round(max(recovery, 0.0), 6)
+            start, stop = runs[lengths.index(max(lengths))]
             around = [
                 *range(max(start - _CONTEXT, 0), start),
                 *range(stop, min(stop + _CONTEXT, end)),

@@ -16,8 +16,10 @@ from ..topologies.model import Lab
 from ..topologies.problems import refuse
 from ..topologies.text_files import read_text
 from .exports import as_csv, as_junit
-from .figures import ranked, series
+from .figures import ranked
 from .network import Json
+from .older_results import with_all_figures
+from .series import series
 
 FORMAT = 1
 RESULT_NAME = "result.json"
@@ -96,10 +98,10 @@ def _checked(result: object, place: str) -> Json:
     if result["format"] != FORMAT:
         raise refuse(place, f"has format {result['format']!r}, not {FORMAT}: upgrade stplab")
     try:
-        for outages in series(result).values():
-            ranked([*outages, 0.0])
+        for measured in series(with_all_figures(result)).values():
+            ranked([*measured.outages, *measured.total_losses, 0.0])
         _ = result["lab"], result["backend"], result["speed"], result["environment"]
-    except (KeyError, TypeError, AttributeError):
+    except (LookupError, TypeError, ValueError, AttributeError):
         message = "is not a whole result of run, sweep or bench: name one that --out wrote"
         raise refuse(place, message) from None
     return result

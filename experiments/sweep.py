@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import itertools
+import math
 import os
 import random
 from dataclasses import replace
 from functools import partial
+from typing import Iterator
 
 from ..topologies.model import REPAIRS, Event, Lab, Probe
 from ..topologies.problems import refuse
 from ..topologies.resolved import resolved_document
+from ..topologies.units import format_time
+from .batches import merge_batches
+from .cut_off import WorkingPaths, is_judged, never_recovered
+from .expectations import slack_at
+from .history import History
 from .network import Json
-from .prediction import converged_network, forwarding_graph
-from .run import HELLO, Backend, run_scripts
+from .prediction import converged_network
+from .probe_log import pace_of
+from .run import HELLO, Backend, run_scripts, usable_speed
+from .series import event_name
 from .trial import Progress, Trial
 from .workers import Workers
 
@@ -34,16 +43,20 @@ def sweep_lab(
     seed: int = 0,
     pcap: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
+    max_outage: float | None = None,
 ) -> Json:
     generator, targets = random.Random(seed), _targets(lab, fault)
-    pairs = _connected_pairs(lab)
+    start_up = converged_network(lab).take_notices()
+    pairs = _connected_pairs(lab, start_up)
     if not targets or not pairs:
         raise refuse(lab.name, "a sweep needs a link between switches, and two hosts in one VLAN")
     chosen = _sample(pairs, generator)
     interval = _FAST_INTERVAL if lab.mode == "rstp" or lab.protection else _SLOW_INTERVAL
     interval = min((probe.interval for probe in lab.probes), default=interval)
+    speed = usable_speed(lab, backend.speed)
     if not backend.sim:
-        interval = max(interval, len(chosen) * backend.speed / _LIVE_SENDS_A_SECOND)
+        interval = max(interval, len(chosen) * speed / _LIVE_SENDS_A_SECOND)
+    interval = pace_of("ping", interval, backend.sim, speed)["interval_s"]
     probes = tuple(Probe(*pair, interval=interval) for pair in chosen)
     lab = replace(lab, probes=probes, events=(), duration=None)
     lab = replace(lab, resolved=resolved_document(lab))
@@ -53,14 +66,24 @@ def sweep_lab(
     ]
     result = run_scripts(lab, scripts, backend, workers, seed, pcap, progress)
     parts = iter(result["trials"])
-    result["trials"] = [_merge([next(parts) for _ in batches]) for _ in range(trials)]
+    result["trials"] = [merge_batches([next(parts) for _ in batches]) for _ in range(trials)]
+    paths = WorkingPaths(lab, start_up)
+    for trial in result["trials"]:
+        paths.mark(trial["events"])
+        trial["failures"] += _failures(trial, max_outage, slack_at(speed))
     result["sweep"] = {
         "fault": fault,
         "pairs": len(pairs),
         "probed_pairs": len(chosen),
         "interval_s": interval,
+        "max_outage_s": max_outage,
     }
     return result
+
+
+def has_failed_failover(result: Json) -> bool:
+    faults = (e for trial in result["trials"] for e in trial["events"] if e["action"] in REPAIRS)
+    return any(never_recovered(p) and not p["cut_off"] for e in faults for p in e["probes"])
 
 
 def _targets(lab: Lab, fault: str) -> list[Event]:
@@ -74,8 +97,8 @@ def _targets(lab: Lab, fault: str) -> list[Event]:
     ]
 
 
-def _connected_pairs(lab: Lab) -> list[tuple[str, str]]:
-    graph = forwarding_graph(converged_network(lab))
+def _connected_pairs(lab: Lab, start_up: list[Json]) -> list[tuple[str, str]]:
+    graph = History(lab, start_up, []).graph_before(math.inf)
     pairs: list[tuple[str, str]] = []
     placed: set[str] = set()
     for host in (host for host in lab.hosts if host not in placed):
@@ -111,41 +134,19 @@ def _script(targets: list[Event], seed: float, trial: Trial) -> Json:
     return trial.finish()
 
 
-def _merge(parts: list[Json]) -> Json:
-    """Lays the batches end to end, as if one network had seen them all."""
-    merged: Json = {
-        **parts[0],
-        "events": [],
-        "timeline": [],
-        "roots": [],
-        "protection": [],
-        "loops": 0,
-        "duration_s": 0.0,
-        "failures": [],
-    }
-    del merged["probes"]
-    for part in parts:
-        offset = merged["duration_s"]
-        for event in part["events"]:
-            for probe in event["probes"]:
-                probe.pop("around", None)
-                probe["gaps"] = [[t and round(t + offset, 6) for t in gap] for gap in probe["gaps"]]
-                if event["action"] in REPAIRS.values() and probe["outage_s"] is None:
-                    pair = f"{probe['from']} to {probe['to']}"
-                    merged["failures"].append(
-                        f"{pair} did not recover after {event['action']} {event['target']}"
-                    )
-        for key in ("events", "timeline", "roots", "protection"):
-            merged[key] += [_put_off(e, offset) for e in part[key] if not offset or e["at_s"] >= 0]
-        merged["loops"] += part["loops"]
-        merged["failures"] += part["failures"]
-        merged["duration_s"] = round(offset + part["duration_s"], 6)
-        merged["final"] = part["final"]
-    return merged
-
-
-def _put_off(entry: Json, offset: float) -> Json:
-    times: Json = {
-        key: round(entry[key] + offset, 6) for key in ("at_s", "played_s") if key in entry
-    }
-    return {**entry, **times}
+def _failures(trial: Json, max_outage: float | None, slack: float) -> Iterator[str]:
+    for event in trial["events"]:
+        for probe in (probe for probe in event["probes"] if is_judged(event, probe)):
+            pair, cause = f"{probe['from']} to {probe['to']}", f"after {event_name(event)}"
+            if never_recovered(probe):
+                if max_outage is not None or event["action"] not in REPAIRS:
+                    yield f"{pair} did not recover {cause}"
+            elif max_outage is None:
+                continue
+            elif not probe["sent"]:
+                yield f"{pair} sent nothing {cause}: shorten the interval of the lab's probes"
+            elif probe["total_loss_s"] > max_outage + slack:
+                lost = format_time(probe["total_loss_s"])
+                if probe["gap_count"] > 1:
+                    lost += f" in {probe['gap_count']} gaps"
+                yield f"{pair} lost {lost} {cause}, and may lose {format_time(max_outage)}"

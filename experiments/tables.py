@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Iterable, NamedTuple, Sequence
+from typing import Iterable, Iterator, NamedTuple, Sequence
 
 from ..topologies.units import format_time
-from .figures import ranked
+from .cut_off import never_recovered
+from .figures import median, worst
 from .network import Json
+from .series import event_name, windows
 
-_MOST_PAIRS_NAMED = 3
+# A gap that starts this long after its event would be misread without the time of recovery.
+_LATE_GAP = 1.0
 
 
 class Table(NamedTuple):
@@ -39,88 +42,94 @@ def probe_name(probe: Json) -> str:
     return f"{probe['kind']} {probe['from']} > {probe['to']}"
 
 
+def mode_of(result: Json, trial: Json) -> str:
+    """What the switches ran, since a switch's own config overrides the lab's mode."""
+    modes = {switch["mode"] for switch in trial["final"]["switches"].values()}
+    if len(modes) > 1:
+        return "mixed"
+    return str(modes.pop() if modes else result["environment"]["lab"]["mode"])
+
+
 def proves_nothing(probes: Iterable[Json]) -> bool:
     return all(probe.get("on_path") is False and not probe["lost"] for probe in probes)
 
 
+def outage_tells_all(probes: Iterable[Json]) -> bool:
+    """Whether none had more than one gap, and none had its gap long after the event."""
+
+    def is_late(probe: Json) -> bool:
+        delay = (probe["recovery_s"] or 0) - (probe["outage_s"] or 0)
+        return bool(delay > _LATE_GAP + probe["interval_s"])
+
+    return not any(probe["gap_count"] > 1 or is_late(probe) for probe in probes)
+
+
+def gap_headings(of_several: bool) -> list[str]:
+    if of_several:
+        return ["most gaps>", "worst total loss>", "worst recovery>"]
+    return ["gaps>", "total loss>", "recovery>"]
+
+
+def gap_cells(probes: Sequence[Json]) -> list[str]:
+    if not any(probe["gap_count"] for probe in probes):
+        return ["0", "", ""]
+    times = (worst([probe[key] for probe in probes]) for key in ("total_loss_s", "recovery_s"))
+    return [
+        str(max(probe["gap_count"] for probe in probes)),
+        *("-" if time is None else format_time(time) for time in times),
+    ]
+
+
 def event_table(trials: Sequence[Json]) -> Table:
-    several = len(trials) > 1
-    outage = ["median outage>", "worst>"] if several else ["outage>"]
-    table = Table(["at>", "event", "probe", *outage, "lost>", "duplicates>", ""], [])
-    whole_run = [[{"at_s": 0, "action": "whole run", "target": "", **trial}] for trial in trials]
-    events = [trial["events"] for trial in trials] if trials[0]["events"] else whole_run
+    several, events = len(trials) > 1, [windows(trial) for trial in trials]
+    with_gaps = not outage_tells_all(p for each in events for e in each for p in e["probes"])
+    figures = ["median outage>", "worst>"] if several else ["outage>"]
+    if with_gaps:
+        figures += gap_headings(several)
+    table = Table(["at>", "event", "probe", *figures, "lost>", "duplicates>", ""], [])
     for repeats in zip(*events):
-        event = repeats[0]
-        lead = [f"{event['at_s']:g} s", f"{event['action']} {event['target']}"]
-        if not event["probes"]:
+        lead = [f"{repeats[0]['at_s']:g} s", event_name(repeats[0])]
+        if not repeats[0]["probes"]:
             table.rows.append(lead)
         for probes in zip(*(repeat["probes"] for repeat in repeats)):
-            table.rows.append([*lead, *_probe_cells(probes, several)])
+            table.rows.append([*lead, *_probe_cells(probes, with_gaps)])
             lead = ["", ""]
     return table
 
 
-def _probe_cells(probes: tuple[Json, ...], several: bool) -> list[str]:
-    outages = sorted((p["outage_s"] for p in probes), key=lambda s: (s is None, s))
-    shown = [outages[len(outages) // 2], outages[-1]] if several else outages
+def _probe_cells(probes: Sequence[Json], with_gaps: bool) -> list[str]:
+    """Of one probe under one event, in every trial."""
+    sent = [probe for probe in probes if probe["sent"]]
+    outages = [probe["outage_s"] for probe in sent]
+    figures = [
+        _probes_outage(probes[0], statistic(outages)) if sent else "nothing sent"
+        for statistic in ((median, worst) if len(probes) > 1 else (worst,))
+    ]
+    if with_gaps:
+        figures += gap_cells(sent)
     return [
         probe_name(probes[0]),
-        *(format_outage(outage) if probes[0]["sent"] else "nothing sent" for outage in shown),
+        *figures,
         str(sum(p["lost"] for p in probes)),
         str(sum(p["duplicates"] for p in probes)),
-        "off this probe's path: proves nothing" if proves_nothing(probes) else "",
+        _remark(probes),
     ]
 
 
-def swept_events(result: Json) -> list[tuple[Json, list[Json]]]:
-    """Each event of a sweep, with its probes' figures from all trials."""
-    return [
-        (repeats[0], [probe for event in repeats for probe in event["probes"]])
-        for repeats in zip(*(trial["events"] for trial in result["trials"]))
-    ]
+def _probes_outage(probe: Json, outage: float | None) -> str:
+    """TCP hides a short loss, so that seeing none does not show that there was none."""
+    if outage == 0 and probe["kind"] == "tcp":
+        return f"under {format_time(probe['resolution_s'])}"
+    return format_outage(outage)
 
 
-def worst_probe(probes: Iterable[Json]) -> Json:
-    return max(probes, key=lambda probe: ranked([probe["outage_s"]]))
-
-
-def sweep_method(result: Json) -> str:
-    sweep, loops = result["sweep"], sum(trial["loops"] for trial in result["trials"])
-    pairs = f"a seeded sample of {sweep['probed_pairs']} of the"
-    pairs = "all" if sweep["probed_pairs"] == sweep["pairs"] else pairs
-    interval = format_time(sweep["interval_s"])
-    return f"pings every {interval} between {pairs} {sweep['pairs']} host pairs; loops: {loops}"
-
-
-def sweep_table(result: Json) -> Table:
-    table = Table(["event", "worst outage>", "between", ""], [])
-    for event, probes in swept_events(result):
-        worst = worst_probe([p for p in probes if p["outage_s"] is not None] or probes)
-        cut_off = list(dict.fromkeys(_pair(probe) for probe in probes if probe["outage_s"] is None))
-        note = f"{len(cut_off)} never recovered: {', '.join(cut_off[:_MOST_PAIRS_NAMED])}"
-        table.rows.append(
-            [
-                f"{event['action']} {event['target']}",
-                format_outage(worst["outage_s"]),
-                _pair(worst) if worst["outage_s"] else "",
-                "on no probe's path: proves nothing"
-                if proves_nothing(probes)
-                else note * bool(cut_off),
-            ]
-        )
-    return table
-
-
-def sweep_worst_case(result: Json) -> str:
-    worst = worst_probe(
-        {**event, **probe} for event, probes in swept_events(result) for probe in probes
-    )
-    outage = format_outage(worst["outage_s"])
-    return f"worst case: {outage}, {_pair(worst)}, after {worst['action']} {worst['target']}"
-
-
-def _pair(probe: Json) -> str:
-    return f"{probe['from']} - {probe['to']}"
+def _remark(probes: Sequence[Json]) -> str:
+    if proves_nothing(probes):
+        return "off this probe's path: proves nothing"
+    unhealed = sum(map(never_recovered, probes))
+    if unhealed and len(probes) > 1:
+        return f"{unhealed} of {len(probes)} never recovered"
+    return ""
 
 
 def bench_table(cells: Iterable[Json]) -> Table:
@@ -129,20 +138,28 @@ def bench_table(cells: Iterable[Json]) -> Table:
 
 
 def _bench_row(cell: Json) -> list[str]:
-    def bound(key: str) -> str:
-        return (
-            "-" if not cell["trials"] else "never" if cell[key] is None else format_time(cell[key])
-        )
-
-    remarks = {
-        f"{cell.get('never_healed')} never healed": cell.get("never_healed"),
-        f"{len(cell['refused'])} refused: {''.join(cell['refused'][:1])}": cell["refused"],
-        f"probe's longest pause {format_time(cell['longest_pause_s'])}": cell["fault"] == "none",
-    }
     return [
         *(cell[key] for key in ("topology", "fault", "contender")),
         "on" if cell["flow_cache"] else "off",
         str(cell["trials"]),
-        *map(bound, ("median_s", "p95_s", "max_s")),
-        "; ".join(remark for remark, applies in remarks.items() if applies),
+        *(_or_never(cell[k]) if cell["trials"] else "-" for k in ("median_s", "p95_s", "max_s")),
+        "; ".join(_bench_remarks(cell)),
     ]
+
+
+def _bench_remarks(cell: Json) -> Iterator[str]:
+    if cell.get("never_healed"):
+        yield f"{cell['never_healed']} never healed"
+    if gapped := [count for count in cell.get("gap_counts", []) if (count or 0) > 1]:
+        middle, most = (_or_never(of(cell["total_losses_s"])) for of in (median, worst))
+        yield f"{len(gapped)} had several gaps (up to {max(gapped)}): total loss {middle}, max {most}"
+    if cell.get("unsettled"):
+        yield f"{cell['unsettled']} never settled"
+    if cell["refused"]:
+        yield f"{len(cell['refused'])} refused: {cell['refused'][0]}"
+    if cell["fault"] == "none":
+        yield f"probe's longest pause {format_time(cell['longest_pause_s'])}"
+
+
+def _or_never(seconds: float | None) -> str:
+    return "never" if seconds is None else format_time(seconds)

@@ -5,19 +5,25 @@ from __future__ import annotations
 from typing import Callable
 
 from ..controller.console.errors import CommandError
-from ..topologies.model import Event, Lab
-from .event_figures import Played, describe_probe, measure_events
+from ..topologies.model import Event, Lab, Probe
+from .event_figures import Played, describe_with_pace, measure_events
 from .history import History
 from .network import Json, Network
 from .probe_log import ProbeLog
+from .readiness import END, START, reasons_not_ready
 
 Progress = Callable[[str, float], None]
 
 _POLL = 0.1
 _PROGRESS_STEP = 1.0
 _LEAD_IN = 0.2
+# A network that changes without end can look ready between two changes.
+_STAYS_READY = 2.0
 # A probe's frame that arrives this often has gone round.
 _COPIES_OF_A_LOOP = 3
+# TCP doubles its timeout, so it retries within as long again as it has been stalled. The kernel's
+# timers run up to an eighth late. The times are real seconds.
+_TCP_LATENESS, _TCP_SHORTEST_WAIT, _TCP_LONGEST_TIMEOUT = 1.25, 1.0, 120.0
 
 
 def patience(lab: Lab) -> float:
@@ -40,7 +46,7 @@ class Trial:
     def __init__(self, network: Network, progress: Progress | None = None) -> None:
         self.network = network
         self.faults = network.faults
-        self.origin = 0.0
+        self.origin = self._phase = 0.0
         self._ready_at: float | None = None
         self._lab = network.lab
         self._progress = progress
@@ -48,9 +54,14 @@ class Trial:
         self._step = "converging"
         self._played: list[Played] = []
         self._notices: list[Json] = []
+        self._logs: list[ProbeLog] = []
+        self._not_ready: list[Json] = []
 
-    def run(self, phase: float = 0) -> Json:
-        """`phase` puts off time 0, so that events fall elsewhere between two hellos."""
+    def run(self, phase: float = 0, patient: bool = True) -> Json:
+        """`phase` puts off time 0, so that events fall elsewhere between two hellos.
+
+        Unless `patient`, a network that is on its way to ready at the end is not waited for.
+        """
         lab = self._lab
         self.begin(phase)
         for event in lab.events:
@@ -60,23 +71,65 @@ class Trial:
             self.wait(self.origin + lab.duration)
         elif lab.events or lab.probes:
             self.settle()
-        return {**self.finish(), "phase_s": round(phase, 6)}
+        trial = self.finish()
+        final = trial["final"]
+        if not final["ready"] and not self._not_ready and (patient or final.get("problems")):
+            self._see_it_settle()
+        return {**trial, "not_ready": self._not_ready}
+
+    def _see_it_settle(self) -> None:
+        """Nothing more is measured. The probes go on, as traffic may be what unsettles it."""
+        network, self._step = self.network, "measured, and settling"
+        deadline = network.now() + patience(self._lab)
+        network.start_probes(self._lab.probes)
+        unready_at = network.now()
+        while network.now() < unready_at + _STAYS_READY:
+            if not network.is_ready():
+                unready_at = network.now()
+                if unready_at >= deadline:
+                    self._give_up(END)
+                    break
+            self.wait(network.now() + _POLL)
+        network.stop_probes()
 
     def begin(self, phase: float = 0) -> None:
         """Wait for ready, start the probes, and call that time 0."""
         network, probes = self.network, self._lab.probes
-        ready = self.wait_until_ready()
-        self._ready_at = network.now() if ready else None
+        self._ready_at = network.now() if self._insist_on_ready(START) else None
+        self._phase = phase
         self.wait(network.now() + phase)
         network.introduce(list({host: None for p in probes for host in (p.source, p.target)}))
-        network.start_probes(probes)
+        self._logs = network.start_probes(probes)
         self.wait(network.now() + _LEAD_IN)
         self.origin, self._step = network.now(), "running"
 
     def settle(self) -> None:
         self.wait(self.network.now() + quiet_time(self._lab))
-        self.wait_until_ready()
-        self.wait(self.network.now() + _LEAD_IN)
+        self._insist_on_ready(self._step if self._played else END)
+        ready_at = self.network.now()
+        self.wait(ready_at + _LEAD_IN)
+        for probe, log in zip(self._lab.probes, self._logs):
+            self._await_next_try(probe, log, ready_at)
+
+    def _insist_on_ready(self, when: str) -> bool:
+        if self.wait_until_ready():
+            return True
+        self._give_up(when)
+        return False
+
+    def _give_up(self, when: str) -> None:
+        why = reasons_not_ready(self.network.status())
+        self._not_ready.append({"when": when, "waited_s": patience(self._lab), "why": why})
+
+    def _await_next_try(self, probe: Probe, log: ProbeLog, ready_at: float) -> None:
+        """A probe has not failed to recover until it has tried the settled network."""
+        network, awaited = self.network, log.first_awaited()
+        deadline = ready_at + probe.interval
+        if probe.kind == "tcp" and awaited < len(log.answers):
+            timeout = min(ready_at - log.sent[awaited], _TCP_LONGEST_TIMEOUT * network.speed)
+            deadline += _TCP_LATENESS * timeout + _TCP_SHORTEST_WAIT * network.speed
+        while network.now() < deadline and log.first_awaited() == awaited < len(log.answers):
+            self.wait(network.now() + _POLL)
 
     def finish(self) -> Json:
         network, lab, origin, ready_at = self.network, self._lab, self.origin, self._ready_at
@@ -87,10 +140,12 @@ class Trial:
         return {
             "converged_s": None if ready_at is None else history.convergence_time(ready_at),
             "loops": self._count_loops(history, logs),
+            "not_ready": list(self._not_ready),
+            "phase_s": round(self._phase, 6),
             "duration_s": round(network.now() - origin, 6),
             "stalled_s": self._longest_stall(logs),
             "probes": [
-                {**describe_probe(probe), **log.figures(0, len(log.sent), origin)}
+                {**describe_with_pace(probe, network), **log.figures(0, len(log.sent), origin)}
                 for probe, log in zip(lab.probes, logs)
             ],
             "events": measure_events(network, self._played, history, logs, origin),

@@ -67,6 +67,15 @@ class Expectation:
     source: str | None = None
     target: str | None = None
 
+    @property
+    def is_time(self) -> bool:
+        return self.figure.endswith("_s")
+
+    @property
+    def key(self) -> str:
+        """As a lab file names the figure."""
+        return self.figure[: -len("_s")] if self.is_time else self.figure
+
     def covers(self, source: str, target: str) -> bool:
         return self.source in (None, source) and self.target in (None, target)
 

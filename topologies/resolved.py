@@ -73,7 +73,7 @@ def _event(lab: Lab, event: Event) -> dict[str, Any]:
 
 def _expectation(expectation: Expectation) -> dict[str, Any]:
     least, most = expectation.least, expectation.most
-    bounds: dict[str, Any] = {expectation.figure: {"min": least, "max": most}}
-    if expectation.figure == "outage_s":
-        bounds = {"outage": {"min": _time(least), "max": _time(most)}}
-    return {"from": expectation.source, "to": expectation.target, **bounds}
+    bounds: dict[str, Any] = {"min": least, "max": most}
+    if expectation.is_time:
+        bounds = {"min": _time(least), "max": _time(most)}
+    return {"from": expectation.source, "to": expectation.target, expectation.key: bounds}

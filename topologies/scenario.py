@@ -149,7 +149,12 @@ class EventReader:
         source, target = (
             name and find_name("host", name, self._lab.hosts) for name in (entry.source, entry.to)
         )
-        figures = {"outage_s": entry.outage, "lost": entry.lost, "duplicates": entry.duplicates}
+        figures = {
+            "outage_s": entry.outage,
+            "recovery_s": entry.recovery,
+            "lost": entry.lost,
+            "duplicates": entry.duplicates,
+        }
         given = {name: b for name, b in figures.items() if b and (b.min, b.max) != (None, None)}
         if not given and not self._document.problems:
             self._document.report(place, "expect checks nothing: give it, say, outage: {max: 1s}")

@@ -99,6 +99,7 @@ class ExpectEntry(Entry):
     source: Optional[str] = Field(None, alias="from")
     to: Optional[str] = None
     outage: Optional[TimeBounds] = None
+    recovery: Optional[TimeBounds] = None
     lost: Optional[CountBounds] = None
     duplicates: Optional[CountBounds] = None
 
@@ -152,6 +153,7 @@ E = TypeVar("E", bound=Entry)
 _NESTED: dict[object, type[Entry]] = {
     "expect": ExpectEntry,
     "outage": TimeBounds,
+    "recovery": TimeBounds,
     "lost": CountBounds,
     "duplicates": CountBounds,
 }

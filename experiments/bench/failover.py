@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
 from ...topologies.model import REPAIRS
-from ..figures import ranked, summarise
+from ..figures import median, ranked, summarise
 from ..live.sandbox import Sandbox
 from ..network import Json
 from ..run import HELLO
@@ -188,22 +189,35 @@ def summarise_cells(cells: Sequence[Cell], journal: Journal) -> list[Json]:
     """Of a peer that was measured with the flow cache and without, the better figure is kept."""
     variants: dict[tuple[str, ...], list[Json]] = {}
     for cell in cells:
-        entries = journal.find(**cell._asdict())
-        outages = [entry["outage_s"] for entry in entries if not entry["refused"]]
-        variants.setdefault(cell[:3], []).append(
-            {
-                **cell._asdict(),
-                **(summarise(outages) if outages else {"trials": 0}),
-                "probe_interval_s": (QUICK if cell.is_quick else SLOW).interval,
-                "longest_pause_s": max((entry["longest_pause_s"] for entry in entries), default=0),
-                "refused": [entry["refused"] for entry in entries if entry["refused"]],
-                "outages_s": outages,
-            }
-        )
+        variants.setdefault(cell[:3], []).append(_summary(cell, journal.find(**cell._asdict())))
     kept = []
     for measured in variants.values():
-        best, *others = sorted(
-            measured, key=lambda m: (ranked([m.get("median_s")]), m.get("never_healed", 0))
-        )
+        best, *others = sorted(measured, key=_badness)
         kept.append({**best, "other_way": others[0] if others else None})
     return kept
+
+
+def _summary(cell: Cell, entries: list[Json]) -> Json:
+    counted = [entry for entry in entries if not entry["refused"]]
+    outages, contender = [entry["outage_s"] for entry in counted], CONTENDERS[cell.contender]
+    return {
+        **cell._asdict(),
+        "mode": None if contender.stand_in == "floor" else contender.mode,
+        "protection": contender.protection,
+        **(summarise(outages) if outages else {"trials": 0}),
+        "probe_interval_s": (QUICK if cell.is_quick else SLOW).interval,
+        "longest_pause_s": max((entry["longest_pause_s"] for entry in entries), default=0),
+        "refused": [entry["refused"] for entry in entries if entry["refused"]],
+        "unsettled": sum(e["outage_s"] is not None and not e.get("settled", True) for e in counted),
+        "outages_s": outages,
+        # A journal that an earlier release began has only the longest gap.
+        "total_losses_s": [entry.get("total_loss_s", entry["outage_s"]) for entry in counted],
+        "recoveries_s": [entry.get("recovery_s") for entry in counted],
+        "gap_counts": [entry.get("gap_count") for entry in counted],
+    }
+
+
+def _badness(summary: Json) -> tuple[float, list[float]]:
+    if not summary["trials"]:
+        return math.inf, []
+    return summary["never_healed"] / summary["trials"], ranked([median(summary["total_losses_s"])])

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...topologies.model import Event, Probe
+from ...topologies.units import format_time
 from ..network import Json
 from ..probe_log import ProbeLog
-from ..trial import Progress, Trial
+from ..trial import Progress, Trial, quiet_time
 
 if TYPE_CHECKING:
     from ..live.network import LiveNetwork
@@ -19,6 +20,8 @@ _SENDS_BEFORE = 100
 _SHARE_ON_LINK = 0.8
 _LOOK_EVERY = 0.05
 _LEARNING_TIME = 1
+# The protocol looks ready for a while after these, which leave the carrier as it is.
+_UNSEEN_ACTIONS = ("silence", "one-way", "mend")
 
 
 @dataclass(frozen=True)
@@ -66,32 +69,65 @@ def kill_controller(network: LiveNetwork, _: Progress | None) -> None:
 
 
 def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> Json:
-    """`outage_s` is in real seconds, or None. `refused` says why a trial does not count."""
+    """Times are real seconds, or None. `refused` says why a trial does not count."""
     speed, pace = network.options.speed, attempt.pace
-    Trial(network).wait_until_ready()
+    was_ready = Trial(network).wait_until_ready()
     time.sleep(attempt.phase)
     network.introduce([attempt.source, attempt.target])
     (log,) = network.start_probes(
         [Probe(attempt.source, attempt.target, interval=pace.interval * speed)]
     )
-    refusal = _refusal(attempt, network, log)
+    refusal = _refusal(attempt, network, log) if was_ready else "the network was not ready"
     start = network.now()
-    if attempt.event is not None and not refusal:
-        network.faults.apply(attempt.event)
-    time.sleep(0 if refusal else max(attempt.least, pace.steady))
-    while (
-        not (refusal or _is_steady(log, pace))
-        and network.now() < start + (attempt.least + pace.give_up) * speed
-    ):
-        time.sleep(_LOOK_EVERY)
+    settled = False if refusal else _watch(attempt, network, log)
     network.stop_probes()
     first = log.boundary(start, network.probe_flight_time)
-    outage = log.figures(first, len(log.sent), start)["outage_s"]
+    figures = log.figures(first, len(log.sent), start)
     return {
-        "outage_s": outage and round(outage / speed, 6),
+        **{
+            key: None if refusal or figures[key] is None else round(figures[key] / speed, 6)
+            for key in ("outage_s", "total_loss_s", "recovery_s")
+        },
+        "gap_count": figures["gap_count"],
+        "settled": settled,
         "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),
         "refused": refusal,
     }
+
+
+def describe_loss(timed: Json) -> str:
+    """In words, what `time_outage` gave."""
+    if timed.get("refused"):
+        return f"was refused: {timed['refused']}"
+    if timed["outage_s"] is None:
+        return "never healed"
+    lost = f"lost {format_time(timed['total_loss_s'])}"
+    return f"{lost} in {timed['gap_count']} gaps" if timed["gap_count"] > 1 else lost
+
+
+def _watch(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> bool:
+    """Applies the fault, and tells whether the path healed and the network then settled."""
+    start, trial = network.now(), Trial(network)
+    if attempt.event is not None:
+        network.faults.apply(attempt.event)
+    # Nobody is asked whether it is ready until the path has healed, as asking would slow it.
+    time.sleep(attempt.least)
+    if not _await_steady(log, attempt.pace):
+        return False
+    if attempt.event is not None and attempt.event.action in _UNSEEN_ACTIONS:
+        trial.wait(start + quiet_time(network.lab))
+    settled = trial.wait_until_ready()
+    return _await_steady(log, attempt.pace) and settled
+
+
+def _await_steady(log: ProbeLog, pace: Pace) -> bool:
+    deadline = time.monotonic() + pace.give_up
+    time.sleep(pace.steady)
+    while not _is_steady(log, pace):
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(_LOOK_EVERY)
+    return True
 
 
 def _is_steady(log: ProbeLog, pace: Pace) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Iterator, NamedTuple, Sequence
 
-from ..figures import ratio_of_medians
+from ..figures import ratio_of_medians, worst
 from ..network import Json
 
 _SLOWEST_RAPID_TRIAL = 0.1
@@ -39,17 +39,17 @@ def verdict(target: str, measured: str, met: bool, **figures: object) -> Json:
 
 
 def judge(cells: Sequence[Json]) -> Iterator[Json]:
-    """Against the peer's healed trials. A target whose cells were not run is left out."""
+    """Of total losses, against the peer's healed trials. A target whose cells were not run is left out."""
     found = {(c["topology"], c["fault"], c["contender"]): c for c in cells if c["trials"]}
     for ratio in RATIOS:
         ours, peer = (
             found.get((ratio.topology, ratio.fault, name)) for name in (ratio.ours, ratio.peer)
         )
-        healed = [outage for outage in peer["outages_s"] if outage is not None] if peer else []
+        healed = [loss for loss in peer["total_losses_s"] if loss is not None] if peer else []
         if ours is None or not healed:
             continue
         figures, subject = (
-            ratio_of_medians(ours["outages_s"], healed),
+            ratio_of_medians(ours["total_losses_s"], healed),
             f"{ratio.topology}, {ratio.fault}: {ratio.ours}",
         )
         value, low, high = (
@@ -69,7 +69,7 @@ def judge(cells: Sequence[Json]) -> Iterator[Json]:
             **figures,
         )
         if (ratio.topology, ratio.ours) == ("triangle", "rstp"):
-            slowest = ours["max_s"]
+            slowest = worst(ours["total_losses_s"])
             shown = "one never healed" if slowest is None else f"{slowest * 1000:.1f} ms"
             yield verdict(
                 f"{subject} never over 100 ms",

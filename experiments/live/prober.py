@@ -21,6 +21,7 @@ MakeSocket = Callable[[str, int, int], socket.socket]
 
 _NUMBER = struct.Struct("!Q")
 _ECHO = struct.Struct("!BBHHHQ")
+_OUT_OF_ORDER = struct.Struct("=224xI")
 _ECHO_REQUEST, _ECHO_REPLY = 8, 0
 _FIRST_PORT = 20_000
 _RECEIVE_BUFFER_BYTES = 4_000_000
@@ -93,6 +94,8 @@ class _Connection(_Stream):
 
     def _open(self) -> None:
         self._unsent, self._unread = b"", b""
+        self._stalled_until = -math.inf
+        self._holes = 0
         self._listener = self._prober.open(self._probe.target, socket.SOCK_STREAM)
         self._listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, True)
         self._listener.bind(("", self._address[1]))
@@ -102,6 +105,7 @@ class _Connection(_Stream):
         self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
         self._client.connect_ex(self._address)
         self._prober.listen(self._client, self._read)
+        self._ends = [self._client]
 
     def send(self, sequence: int) -> None:
         self._unsent = self._unsent or _NUMBER.pack(sequence)
@@ -110,16 +114,32 @@ class _Connection(_Stream):
     def _accept(self) -> None:
         server = self._prober.adopt(self._listener.accept()[0])
         server.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        self._ends.append(server)
         self._prober.listen(server, lambda: server.sendall(_receive(server)))
 
     def _read(self) -> None:
         self._unread += _receive(self._client)
         whole = len(self._unread) - len(self._unread) % _NUMBER.size
-        oldest = (time.monotonic() - TCP_PATIENCE) * self._prober.speed
+        now, speed = time.monotonic(), self._prober.speed
         for (sequence,) in _NUMBER.iter_unpack(self._unread[:whole]):
-            if self.log.sent[sequence] >= oldest:
+            sent = self.log.sent[sequence] / speed
+            if self._met_a_loss() or sent < now - TCP_PATIENCE:
+                # Those that queued behind this one were stalled too, though for less long.
+                self._stalled_until = max(self._stalled_until, now - self.interval)
+            elif sent >= self._stalled_until:
                 self._answered(sequence)
         self._unread = self._unread[whole:]
+
+    def _met_a_loss(self) -> bool:
+        """Since the last call. It tells a short stall from a busy machine, which loses nothing."""
+        before, self._holes = self._holes, sum(map(_segments_after_a_hole, self._ends))
+        return self._holes > before
+
+
+def _segments_after_a_hole(connection: socket.socket) -> int:
+    """tcpi_rcv_ooopack, or 0 before Linux 5.4, which lacks it."""
+    info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _OUT_OF_ORDER.size)
+    return int(_OUT_OF_ORDER.unpack(info)[0]) if len(info) == _OUT_OF_ORDER.size else 0
 
 
 def _receive(connection: socket.socket) -> bytes:

@@ -8,9 +8,10 @@ from typing import Callable, Iterator, Mapping
 
 from ...topologies.model import Lab
 from ...topologies.problems import LabError, refuse
-from .. import tables
-from ..figures import ranked
+from .. import sweep_tables, tables
+from ..figures import ranked, worst
 from ..network import Json
+from ..older_results import with_all_figures
 from ..probe_log import MOST_GAPS
 from ..story.board import board_of
 from ..story.replay import MOST_PROBES, events_of, followed_probes, lab_of, replay
@@ -27,7 +28,7 @@ def render_report(results: Mapping[str, Json], progress: Callable[[str], None]) 
     try:
         for place, result in results.items():
             progress(place)
-            views += _views(result)
+            views += _views(with_all_figures(result))
         return render_page({"views": views})
     except (LabError, LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"{type(error).__name__}: {str(error)[:200]}"
@@ -52,8 +53,8 @@ def _views(result: Json) -> Iterator[Json]:
 
 def _runs(result: Json, lab: Lab) -> Iterator[Json]:
     trials, stored = result["trials"], result["environment"]["lab"]
-    worst = max(range(len(trials)), key=lambda n: _longest_outage(trials[n]))
-    shown = sorted(list(dict.fromkeys([worst, *range(len(trials))]))[:MOST_TRIALS])
+    worst_trial = max(range(len(trials)), key=lambda n: _badness(trials[n]))
+    shown = sorted(list(dict.fromkeys([worst_trial, *range(len(trials))]))[:MOST_TRIALS])
     table = tables.event_table(trials)._asdict()
     for number in shown:
         trial, notes = trials[number], []
@@ -70,9 +71,10 @@ def _runs(result: Json, lab: Lab) -> Iterator[Json]:
             notes.append(
                 "This result holds no BPDUs, timers or detours. Run its lab again for them."
             )
+        mode = tables.mode_of(result, trial)
         yield {
             "kind": "run",
-            "mode": stored["mode"] + ", protected" * bool(stored["protection"]),
+            "mode": f"{mode}, protected" if stored["protection"] else mode,
             "trial": f"trial {number + 1} of {len(trials)}" if len(trials) > 1 else "",
             "board": story.board.as_json(),
             "vlans": sorted(story.vlans),
@@ -99,8 +101,9 @@ def _probe(probe: Json) -> Json:
     }
 
 
-def _longest_outage(trial: Json) -> float:
-    return ranked([0, *(probe["outage_s"] for probe in trial["probes"])])[-1]
+def _badness(trial: Json) -> tuple[bool, float]:
+    losses = [probe["total_loss_s"] for probe in trial["probes"]]
+    return bool(trial["failures"]), ranked([0, *losses])[-1]
 
 
 def _steps_too_many(steps: list[Json]) -> int:
@@ -110,18 +113,14 @@ def _steps_too_many(steps: list[Json]) -> int:
 
 def _sweep(result: Json, lab: Lab) -> Json:
     """A link or switch is marked with the worst of its failure and its repair."""
-    swept = tables.swept_events(result)
-    targets: defaultdict[tuple[str, object], list[Json]] = defaultdict(list)
-    for event, (_, probes) in zip(events_of(lab, [event for event, _ in swept]), swept):
-        if "link" in event or event["action"].startswith("power"):
-            targets[("link", event["link"]) if "link" in event else ("node", event["target"])] += (
-                probes
-            )
-    marks = []
-    for (kind, target), probes in targets.items():
-        outage, unproven = tables.worst_probe(probes)["outage_s"], tables.proves_nothing(probes)
-        label = "" if unproven else tables.format_outage(outage)
-        marks.append({kind: target, "outage": outage, "unproven": unproven, "label": label})
+    steps = sweep_tables.steps_of(result)
+    targets: defaultdict[tuple[str, object], list[sweep_tables.Step]] = defaultdict(list)
+    for event, step in zip(events_of(lab, [step.event for step in steps]), steps):
+        if "link" in event:
+            targets["link", event["link"]].append(step)
+        elif event["action"].startswith("power"):
+            targets["node", event["target"]].append(step)
+    marks = [{kind: target, **_mark(own)} for (kind, target), own in targets.items()]
     switches = result["trials"][0]["final"]["switches"]
     vlan = min((vlan for switch in switches.values() for vlan in switch["vlans"]), key=int)
     trees = {name: s["vlans"][vlan] for name, s in switches.items() if vlan in s["vlans"]}
@@ -131,8 +130,34 @@ def _sweep(result: Json, lab: Lab) -> Json:
         "roots": [name for name, tree in trees.items() if tree["root_port"] is None],
         "fault": str(result["sweep"]["fault"]),
         "marks": marks,
-        "summary": [tables.sweep_worst_case(result), tables.sweep_method(result)],
-        "table": tables.sweep_table(result)._asdict(),
+        "summary": [*sweep_tables.worst_cases(result), sweep_tables.method(result)],
+        "table": sweep_tables.outage_table(result)._asdict(),
+        "cut_off": {
+            "title": sweep_tables.CUT_OFF_TITLE,
+            **sweep_tables.cut_off_table(result)._asdict(),
+        },
+    }
+
+
+def _mark(steps: list[sweep_tables.Step]) -> Json:
+    """Pairs that were cut off set the look only where no other pair lost anything."""
+    judged = [probe for step in steps for probe in step.judged]
+    outage = worst([0, *(probe["outage_s"] for probe in judged)])
+    total = worst([0, *(probe["total_loss_s"] for probe in judged)])
+    cut_off = len(sweep_tables.pairs_of(probe for step in steps for probe in step.cut_off))
+    unproven = tables.proves_nothing(probe for step in steps for probe in step.probes)
+    words = []
+    if outage != 0 or not (cut_off or unproven):
+        words.append(tables.format_outage(outage))
+    if total != outage:
+        words.append(f"{tables.format_outage(total)} in all")
+    if cut_off:
+        words.append(f"{cut_off} cut off")
+    return {
+        "outage": outage,
+        "unproven": unproven,
+        "only_cuts_off": bool(cut_off) and outage == 0,
+        "label": ", ".join(words),
     }
 
 

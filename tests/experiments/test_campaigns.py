@@ -32,8 +32,7 @@ def test_a_sweep_fails_and_restores_each_link_and_waits_out_the_hold_down():
     assert trial["events"][4]["at_s"] - trial["events"][3]["at_s"] > 35
 
 
-def test_a_sweep_names_pairs_that_never_recover_and_states_its_sample():
-    assert "never recovered: h1 - h2" in stplab("sweep", "linear,2", "--sim").stdout
+def test_a_sweep_states_its_sample():
     assert (
         "sample of 32 of the 45"
         in stplab("sweep", "ring,10", "--sim", "--mode", "rstp", "--fault", "switch").stdout

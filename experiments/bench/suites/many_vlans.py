@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Iterator
 
 from ....topologies import parse_lab
 from ....topologies.model import Event, Lab
+from ....topologies.units import format_time
+from ...figures import worst
+from ...live.daemons import run
 from ...live.options import LiveOptions
 from ...live.sandbox import Sandbox
 from ...network import Json
 from ...trial import Progress
+from ..arenas import cut_at
 from ..stopwatch import QUICK, Attempt, apply_unwatched, await_ready, time_outage
 from ..targets import verdict
+from .controller_cost import idle_load
 
 if TYPE_CHECKING:
     from ...live.network import LiveNetwork
-
-from dataclasses import replace
-
-from ...live.daemons import run
-from ..arenas import cut_at
-from .controller_cost import idle_load
 
 
 def vlans(datapath: str) -> Iterator[Json]:
@@ -47,19 +47,28 @@ def vlans(datapath: str) -> Iterator[Json]:
 
 
 def _judge(subject: str, rig: Sandbox, cut: Event, cuts: int) -> Iterator[Json]:
-    load, outages = rig.call(idle_load), []
+    load, trials = rig.call(idle_load), []
     for number in range(cuts):
         if number:
             rig.call(partial(apply_unwatched, replace(cut, action="up")))
             time.sleep(3)
         attempt = Attempt("C", "S", cut.link, cut, QUICK)
-        outages.append(rig.call(partial(time_outage, attempt))["outage_s"])
-    worst = None if None in outages else max(outages)
-    shown = "never" if worst is None else f"{worst * 1000:.0f} ms (worst of {cuts})"
-    yield verdict(
-        f"{subject}: the last recovers within 250 ms", shown, worst is not None and worst <= 0.25
-    )
+        trials.append(rig.call(partial(time_outage, attempt)))
+    yield judge_recovery(subject, trials)
     yield verdict(f"{subject}: the idle controller under 15% of a core", f"{load:.1%}", load < 0.15)
+
+
+def judge_recovery(subject: str, trials: list[Json]) -> Json:
+    recoveries = [trial["recovery_s"] for trial in trials if not trial["refused"]]
+    refusals = [trial["refused"] for trial in trials if trial["refused"]]
+    slowest, words = worst(recoveries) if recoveries else None, []
+    if recoveries:
+        shown = "never" if slowest is None else format_time(slowest)
+        words.append(f"{shown} (worst of {len(recoveries)})")
+    if refusals:
+        words.append(f"{len(refusals)} refused: {refusals[0]}")
+    met = slowest is not None and slowest <= 0.25
+    return verdict(f"{subject}: the last recovers within 250 ms", "; ".join(words), met)
 
 
 def _count_flows(network: LiveNetwork, _: Progress | None) -> int:

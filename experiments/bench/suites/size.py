@@ -16,7 +16,7 @@ from ...live.sandbox import Sandbox, run_in_sandbox
 from ...network import Json
 from ...trial import Progress
 from ..arenas import cut_at
-from ..stopwatch import PATIENT, Attempt, await_ready, time_outage
+from ..stopwatch import PATIENT, Attempt, await_ready, describe_loss, time_outage
 from ..targets import verdict
 from .controller_cost import idle_load, peak_megabytes
 
@@ -28,11 +28,11 @@ _STATIONS = 10_000
 
 def size(datapath: str) -> Iterator[Json]:
     small_load, _, _ = _measure_campus(6, datapath)
-    load, megabytes, outage = _measure_campus(88, datapath)
+    load, megabytes, cut = _measure_campus(88, datapath)
     yield verdict(
         "100 switches and 200 hosts: under 25% and 300 MB, and a cut heals",
-        f"idle {load:.1%} of a core, {megabytes:.0f} MB; a cut lost {outage} s",
-        load < 0.25 and megabytes < 300 and outage is not None,
+        f"idle {load:.1%} of a core, {megabytes:.0f} MB; a cut {describe_loss(cut)}",
+        load < 0.25 and megabytes < 300 and cut["outage_s"] is not None,
     )
     growth = f"{small_load:.1%} to {load:.1%}"
     yield verdict("idle cost grows linearly from 10 switches", growth, load <= 15 * small_load)
@@ -46,14 +46,15 @@ def size(datapath: str) -> Iterator[Json]:
     )
 
 
-def _measure_campus(access_switches: int, datapath: str) -> tuple[float, float, float | None]:
-    """The controller's idle load and its megabytes, and the outage of one cut."""
+def _measure_campus(access_switches: int, datapath: str) -> tuple[float, float, Json]:
+    """The controller's idle load and its megabytes, and the figures of one cut."""
     lab = _with_hosts(f"campus,{access_switches}", per_switch=2)
-    attempt = Attempt("h1", f"h{access_switches}", None, cut_at(lab, "a1:1"), PATIENT)
+    cut = cut_at(lab, "a1:1")
+    attempt = Attempt("h1", f"h{access_switches}", cut.link, cut, PATIENT)
     with Sandbox(lab, LiveOptions(1, datapath, flow_cache=True)) as rig:
         rig.call(await_ready)
         load, megabytes = rig.call(idle_load), rig.call(peak_megabytes)
-        return load, megabytes, rig.call(partial(time_outage, attempt))["outage_s"]
+        return load, megabytes, rig.call(partial(time_outage, attempt))
 
 
 def _with_hosts(source: str, per_switch: int) -> Lab:

@@ -12,20 +12,18 @@ from ....controller.wire.bpdu import ConfigBpdu, TcnBpdu, Times, Vector
 from ....controller.wire.ethernet import BROADCAST, build_frame
 from ....controller.wire.tree_frames import ieee_frame
 from ....topologies import load_lab
-from ....topologies.model import Probe
+from ....topologies.model import Host, Probe
 from ...live.options import LiveOptions
 from ...live.sandbox import run_in_sandbox
 from ...network import Json
 from ...trial import Progress
 from ..arenas import cut_at
-from ..stopwatch import PATIENT, await_ready
+from ..stopwatch import PATIENT, await_ready, describe_loss
 from ..targets import verdict
 from .controller_cost import peak_megabytes
 
 if TYPE_CHECKING:
     from ...live.network import LiveNetwork
-
-from ....topologies.model import Host
 
 _FLOOD_RATE = 1000
 _WORST_BRIDGE = 0xFFFF_FFFF_FFFF_FFFE
@@ -37,8 +35,9 @@ def storm(datapath: str) -> Iterator[Json]:
     seen = run_in_sandbox(
         load_lab("fattree,6", mode="rstp"), LiveOptions(1, datapath, flow_cache=True), weather_storm
     )
-    measured = "{role_changes} role changes; a cut lost {outage_s} s; {megabytes:.0f} MB, at most {stations} stations a switch".format(
-        **seen
+    measured = (
+        f"{seen['role_changes']} role changes; a cut {describe_loss(seen)};"
+        f" {seen['megabytes']:.0f} MB, at most {seen['stations']} stations a switch"
     )
     met = not seen["role_changes"] and seen["outage_s"] is not None and seen["megabytes"] < 300
     yield verdict(
@@ -70,19 +69,20 @@ def weather_storm(network: LiveNetwork, _: Progress | None, seconds: float = 8) 
     time.sleep(seconds)
     changes = [notice for notice in network.take_notices() if "role" in notice]
     source, target, edge = hosts[-1].name, hosts[0].name, list(network.lab.switches)[-1]
+    uplink = network.status()["switches"][edge]["vlans"]["1"]["root_port"]
     network.introduce([source, target])
     (log,) = network.start_probes([Probe(source, target, interval=PATIENT.interval)])
     time.sleep(1)
     start = network.now()
-    network.faults.apply(cut_at(network.lab, f"{edge}:1"))
+    network.faults.apply(cut_at(network.lab, f"{edge}:{uplink}"))
     time.sleep(4)
     network.stop_probes()
     calm.set()
     tables = [switch["vlans"]["1"]["stations"] for switch in network.status()["switches"].values()]
-    outage = log.figures(log.boundary(start, 0), len(log.sent), start)["outage_s"]
+    figures = log.figures(log.boundary(start, 0), len(log.sent), start)
     return {
         "role_changes": len(changes),
-        "outage_s": outage,
+        **{key: figures[key] for key in ("outage_s", "total_loss_s", "gap_count")},
         "stations": max(tables),
         "megabytes": peak_megabytes(network),
     }

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import socket
-import statistics
 import threading
 import time
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Iterator
 
+from ...figures import median
 from ...live.options import LiveOptions
 from ...live.sandbox import Sandbox
 from ...network import Json
@@ -43,16 +43,14 @@ def throughput(datapath: str) -> Iterator[Json]:
             rate, packet_ins = rigs[way].call(_transfer)
             rates[way].append(rate)
             reported += packet_ins
-    ours, normal = (
-        max(statistics.median(rates[engine, cache]) for cache in (False, True)) for engine in labs
-    )
+    medians = {
+        f"{engine}, cache {'on' if cache else 'off'}": median(r) or 0
+        for (engine, cache), r in rates.items()
+    }
+    ours, normal = (max(medians[f"{e}, cache on"], medians[f"{e}, cache off"]) for e in labs)
     measured = (
         f"{ours / normal:.2f} x ({ours:.0f} against {normal:.0f} Mb/s), {reported} packet-ins"
     )
-    medians = {
-        f"{engine}, cache {'on' if cache else 'off'}": statistics.median(r)
-        for (engine, cache), r in rates.items()
-    }
     yield verdict(
         "TCP throughput at least 0.9 x NORMAL, with no packet-in",
         measured,

@@ -10,7 +10,8 @@ const BANDS = [
   [Infinity, "#440154", "40 s or more"],
 ];
 
-function lookOfMark({ outage, unproven }) {
+function lookOfMark({ outage, unproven, only_cuts_off }) {
+  if (only_cuts_off) return { colour: "#cc79a7", width: 5, dashes: "dashed" };
   if (unproven) return { colour: "#7b8794", width: 3, dashes: "dotted" };
   if (outage === null) return { colour: FAULT_COLOUR, width: 8, dashes: "dashed" };
   const band = BANDS.findIndex(([limit]) => outage < limit);
@@ -33,6 +34,7 @@ function showSweep(view, top) {
     make("b", {}, "Worst outage"),
     BANDS.map(([, , text], band) => keyOf({ outage: band ? BANDS[band - 1][0] : 0 }, text)),
     keyOf({ outage: null }, "did not recover"),
+    keyOf({ only_cuts_off: true }, "only cuts off pairs that have no other path"),
     keyOf({ unproven: true }, "on no probe's path: proves nothing"),
   ]);
   const pane = make("section.pane", {}, [
@@ -50,6 +52,7 @@ function showSweep(view, top) {
       view.summary.map((line) => make("p", {}, line)),
       failureList(view),
       table(view.table),
+      view.cut_off.rows.length > 0 && [make("p", {}, view.cut_off.title), table(view.cut_off)],
     ),
   ]);
   fill(document.body, make("main.screen.sweep", {}, top, make("div.panes", {}, pane), legend));

@@ -25,7 +25,8 @@ def test_a_sweep_colours_each_link_by_its_worst_outage(page, tmp_path):
     page.open(tmp_path / "report.html")
     labels, colours = page.links("label"), page.links("line-color")
     assert 46 < float(labels["a-b"].split()[0]) < 51 and labels["a-c"] == "30.0 s"
-    assert (labels["c-d"], labels["b-c"]) == ("did not recover", "")
+    assert (labels["c-d"], labels["b-c"]) == ("2 cut off", "")
+    assert "x - z, y - z" in page.text(".side")
     assert len({colours[link] for link in ("a-b", "a-c", "c-d", "b-c")}) == 4
     styles, patterns = page.links("line-style"), page.links("line-dash-pattern")
     assert [styles[link] for link in ("a-b", "c-d", "b-c")] == ["solid", "dashed", "dashed"]
@@ -37,7 +38,7 @@ def test_a_sweep_of_switches_marks_the_switches(page, tmp_path):
     stplab("sweep", "direct", "--sim", "--fault", "switch", "--out", "swept", cwd=tmp_path)
     stplab("report", "swept", cwd=tmp_path)
     nodes = page.open(tmp_path / "report.html").nodes()
-    assert nodes["A"][0] == "A\ndid not recover" and nodes["D1"][0].endswith(" s")
+    assert nodes["A"][0] == "A\n1 cut off" and nodes["D1"][0].endswith(" s")
 
 
 def test_a_benchmark_has_each_trial_on_a_log_scale_beside_its_figures(page, tmp_path):
