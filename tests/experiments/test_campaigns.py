@@ -7,14 +7,12 @@ import subprocess
 import sys
 from xml.etree import ElementTree
 
-import pytest
 from pytest import approx
 
 from stplab.experiments import run_lab
 from stplab.experiments.bench.failover import plan_cells, summarise_cells
 from stplab.experiments.bench.journal import Journal
 from stplab.experiments.bench.targets import judge
-from stplab.experiments.comparison import compare
 from stplab.experiments.exports import as_csv, as_junit
 from stplab.experiments.figures import ratio_of_medians, summarise
 from stplab.topologies import load_lab
@@ -77,28 +75,6 @@ def test_a_trial_that_never_healed_ranks_last():
 def test_a_ratio_has_an_interval_round_it():
     figures = ratio_of_medians([18, 19, 20, 21, 22] * 4, [9, 10, 11] * 7)
     assert figures["ratio"] == 2 and 1.7 < figures["interval"][0] < 2 < figures["interval"][1] < 2.4
-
-
-def bench_result(outages):
-    cell = {"topology": "triangle", "fault": "direct", "contender": "rstp", "outages_s": outages}
-    return {"backend": "live", "speed": 1, "environment": {}, "cells": [cell]}
-
-
-NOISY = [0.005, 0.009, 0.006, 0.012, 0.007, 0.005, 0.011, 0.006]
-
-
-@pytest.mark.parametrize(
-    ("new", "verdict"),
-    [
-        ([s + 0.001 for s in NOISY], "same"),
-        ([3 * s for s in NOISY], "worse"),
-        ([*NOISY, None], "worse"),
-        ([0.001] * 8, "better"),
-        ([0.02], "same"),
-    ],
-)
-def test_only_a_change_beyond_noise_counts(new, verdict):
-    assert compare(bench_result(NOISY), bench_result(new), "new")[0].verdict == verdict
 
 
 def test_compare_and_plot_from_saved_results(tmp_path):

@@ -1,6 +1,7 @@
 """Live runs held to the simulator. Margins are wide: milliseconds belong to the benchmark."""
 
 import ctypes
+import time
 
 import pytest
 from pytest import approx
@@ -8,8 +9,11 @@ from pytest import approx
 from stplab.experiments import run_lab
 from stplab.experiments.trial import Trial
 from stplab.topologies import load_lab
+from stplab.topologies.model import Probe
 
-from live import live
+from command_line import stplab_json
+from judges import CHECKOUT
+from live import eventually, live
 from scenario import lab_of, triangle_text
 
 
@@ -114,3 +118,44 @@ def test_silent_one_way_and_power_faults():
     real, simulated = both(lab_of(lab))
     assert outages(real)[:2] == [None, None] and outages(real)[4] is None
     assert outages(real) == approx(outages(simulated), abs=4)
+
+
+def test_a_run_lasts_until_tcp_has_tried_again():
+    (trial,) = stplab_json("run", CHECKOUT / "tests/experiments/tcp-backoff.yaml")["trials"]
+    ping, tcp = (probe["outage_s"] for probe in trial["probes"])
+    assert ping <= tcp < 15 and ping > 1
+
+
+@live(triangle_text(extra="mode: rstp"), speed=1)
+def test_tcp_reports_a_stall_however_short(net):
+    network = net.settle().network
+    network.introduce(["C", "S"])
+    (log,) = network.start_probes([Probe("C", "S", "tcp", 0.005)])
+
+    def stall(shortest):
+        """The outage, and the least time for which A's uplink lost C's frames."""
+        time.sleep(0.5)
+        first = len(log.sent)
+        network.set_loss(1, 0, True)
+        began = network.now()
+        time.sleep(shortest)
+        ended = network.now()
+        network.set_loss(1, 0, False)
+        mended = len(log.sent)
+        eventually(lambda: log.first_awaited() > mended)
+        return log.figures(first, log.first_awaited(), 0)["outage_s"], ended - began
+
+    for shortest in (0.015, 0.25):
+        outage, loss = stall(shortest)
+        assert outage >= loss - 0.01, shortest
+
+
+def test_a_run_waits_for_ready_after_its_duration_and_keeps_its_figures():
+    extra = """
+        probes: [{from: C, to: S}, {from: C, to: S, kind: tcp}]
+        events: [{at: 1s, down: "A:2/1"}]
+        duration: 5s
+    """
+    (trial,) = run_lab(lab_of(triangle_text(extra=extra)), speed=10)["trials"]
+    assert (trial["failures"], trial["final"]["ready"]) == ([], False)
+    assert [probe["outage_s"] for probe in trial["probes"]] == [None, None]

@@ -1,6 +1,7 @@
 import signal
 import subprocess
 import threading
+import time
 from dataclasses import replace
 
 from pytest import approx
@@ -39,7 +40,31 @@ def test_the_stopwatch_times_known_outages_and_refuses_a_fault_off_the_path(net)
         Attempt("C", "S", 2, Event(0, "down", "A:2/2", 2), STEADY), network, None
     )
     assert off_path["refused"] == "the fault was off the probe's path"
+    assert off_path["outage_s"] is None
     assert time_outage(Attempt("C", "S", 1, silence, STEADY), network, None)["outage_s"] is None
+
+
+@live(triangle_text(extra="mode: rstp"), speed=1)
+def test_the_stopwatch_listens_until_the_network_has_settled(net):
+    """The second gap comes long after the path has healed, but before the network is ready."""
+    network = net.settle().network
+    set_cable, is_ready, is_over = network.set_cable, network.is_ready, threading.Event()
+
+    def lose_more():
+        network.set_loss(3, 0, True)
+        time.sleep(0.3)
+        network.set_loss(3, 0, False)
+        is_over.set()
+
+    def cut(*how):
+        set_cable(*how)
+        network.is_ready = lambda: is_over.is_set() and is_ready()
+        threading.Timer(2, lose_more).start()
+
+    network.set_cable = cut
+    timed = time_outage(Attempt("C", "S", 1, Event(0, "down", "A:2/1", 1), STEADY), network, None)
+    assert timed["settled"] and timed["recovery_s"] > 2.25
+    assert timed["total_loss_s"] >= timed["outage_s"] > 0.25
 
 
 def test_an_interrupted_benchmark_resumes(tmp_path):
