@@ -6,9 +6,12 @@ The file is Python, and is run as `mn --custom` would run it.
 from __future__ import annotations
 
 import contextlib
+import itertools
+import re
 import runpy
 import sys
 import traceback
+from collections import defaultdict
 from typing import Any
 
 from ..controller.suggest import unknown
@@ -39,7 +42,32 @@ def read_topo_file(path: str, choice: str) -> Document:
         raise refuse(path, f"running it raised {type(error).__name__}: {error}", line) from None
     if not isinstance(topo, Topo):
         raise refuse(path, f"{unknown('topology', name, builders)}; write {path}:NAME")
-    return Document({"name": name, **_describe(topo)}, path)
+    document = Document({"name": name, **_describe(topo)}, path)
+    _warn_of_clashes(topo, document)
+    return document
+
+
+def _warn_of_clashes(topo: Any, document: Document) -> None:
+    """Our own labs choose datapath IDs themselves, so only the user's Mininet would show this."""
+    owners: defaultdict[int | None, list[str]] = defaultdict(list)
+    for name in topo.switches():
+        owners[_mininet_dpid(name, topo.nodeInfo(name).get("dpid"))].append(name)
+    free = (number for number in itertools.count(1) if number not in owners)
+    for dpid, names in owners.items():
+        if dpid is not None and len(names) > 1:
+            document.warn(
+                ("switches", names[-1]),
+                f"{', '.join(names[:-1])} and {names[-1]} share datapath ID {dpid:x} in Mininet,"
+                " which takes it from the first number in a name, and a controller cannot tell"
+                f' them apart. Give each its own: addSwitch("{names[-1]}", dpid="{next(free):x}")',
+            )
+
+
+def _mininet_dpid(name: str, given: object) -> int | None:
+    try:
+        return int(str(given).replace(":", ""), 16) if given else int(re.findall(r"\d+", name)[0])
+    except (ValueError, IndexError):
+        return None
 
 
 def _describe(topo: Any) -> dict[str, Any]:
