@@ -20,6 +20,7 @@ from ..network import MachineError
 from . import kernel
 from .daemons import run
 from .foreign import ForeignBridges
+from .neighbours import SparingMininet
 
 _DISCARD_PORT = 9
 _LONGEST_BFD_START = 10
@@ -48,7 +49,7 @@ class Testbed:
         self._unplugged_at: dict[int, End] = {}
         setLogLevel("error")
         Mininet.inited = True  # or it would raise limits of the whole machine
-        self.net: Any = Mininet(self.topo, switch=OVSSwitch, controller=None)
+        self.net: Any = SparingMininet(self.topo, switch=OVSSwitch, controller=None)
         self.nodes: dict[str, Any] = {
             name: self.net[made] for name, made in self.topo.names.items()
         }
