@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import ipaddress
 import itertools
 import math
 import os
@@ -26,6 +27,18 @@ class Number(click.FloatRange):
         if math.isnan(number):
             self.fail("give a number", param, ctx)
         return number
+
+
+def parse_address(text: str) -> tuple[str, int]:
+    host, _colon, port = text.rpartition(":")
+    host = "127.0.0.1" if host in ("", "localhost") else host.strip("[]")
+    try:
+        ipaddress.ip_address(host)
+        if not 0 < int(port) < 65536:
+            raise ValueError
+    except ValueError:
+        raise click.BadParameter("write an address and a port, like 127.0.0.1:6653") from None
+    return host, int(port)
 
 
 def _writable_folder(context: click.Context, _: click.Parameter, path: Path | None) -> Path | None:

@@ -12,8 +12,10 @@ from ..controller.console.errors import CommandError
 from ..controller.service.client import (
     Client,
     ControllerUnreachable,
+    SocketForbidden,
     default_socket,
 )
+from ..experiments.network import Json
 from . import common, output
 from .console import console
 from .printing import print_trees
@@ -22,6 +24,9 @@ from .progress import show_progress
 _POLL = 0.1
 # Open vSwitch tries its controller again within a second in Mininet, so more may be on the way.
 _ARRIVALS_OVER_AFTER = 1.5
+# A script may put a bridge right just after starting it, and the bridge then has to connect again.
+_PROBLEM_STAYS_AFTER = 2.5
+_MOST_SENTENCES = 10
 
 
 @click.command()
@@ -35,6 +40,15 @@ def status(socket: Path | None, as_json: bool) -> None:
         return
     print_trees(state)
     click.echo(f"{len(state['switches'])} switches, {'ready' if state['ready'] else 'not ready'}")
+    for sentence in _waiting_for(state):
+        click.echo(f"  {sentence}")
+
+
+def _waiting_for(state: Json) -> list[str]:
+    sentences: list[str] = state.get("waiting_for", [])
+    if len(sentences) > _MOST_SENTENCES:
+        return [*sentences[:_MOST_SENTENCES], f"and {len(sentences) - _MOST_SENTENCES} more"]
+    return sentences
 
 
 @click.command()
@@ -48,28 +62,51 @@ def status(socket: Path | None, as_json: bool) -> None:
 )
 @common.socket_option
 def wait(timeout: float, socket: Path | None) -> int:
-    """Block until a running controller's network is ready."""
-    deadline, path = time.monotonic() + timeout, socket or default_socket()
-    with show_progress({"network": None}) as report:
-        while True:
-            try:
-                obstacle = _obstacle(path)
-            except ControllerUnreachable:
-                if time.monotonic() >= deadline:
-                    raise
-                obstacle = f"no controller answers at {path}"
-            if obstacle is None or time.monotonic() >= deadline:
-                break
-            report("network", obstacle, 0)
-            time.sleep(_POLL)
-    if obstacle:
+    """Block until a running controller's network is ready. Exit 1 on a problem."""
+    path = socket or default_socket()
+    state = _await_verdict(path, time.monotonic() + timeout)
+    problems, obstacle = state.get("problems", []), _obstacle(state)
+    for problem in problems:
+        click.echo(f"Problem ({problem['switch']}): {problem['message']}", err=True)
+    if obstacle and not problems:
         click.echo(f'not ready after {timeout:g} s: {obstacle}. See "stplab status"', err=True)
+        for sentence in _waiting_for(_ask(path, "status")):
+            click.echo(f"  {sentence}", err=True)
     return common.FAILED if obstacle else 0
 
 
-def _obstacle(path: Path) -> str | None:
+def _await_verdict(path: Path, deadline: float) -> Json:
+    """The controller's answer once it is ready, a problem has lasted or the time is up."""
+    first_seen: dict[tuple[str, str], float] = {}
+    patience = time.monotonic() + _PROBLEM_STAYS_AFTER
+    with show_progress({"network": None}) as report:
+        while True:
+            now = time.monotonic()
+            try:
+                state = _ask(path, "ready")
+            except ControllerUnreachable as error:
+                # A controller under sudo gives its socket to the user a moment after making it.
+                if now >= deadline or (isinstance(error, SocketForbidden) and now >= patience):
+                    raise
+                report("network", f"no controller answers at {path}", 0)
+            else:
+                keys = [(each["switch"], each["kind"]) for each in state.get("problems", [])]
+                first_seen = {key: first_seen.get(key, now) for key in keys}
+                stays = now - min(first_seen.values(), default=now) >= _PROBLEM_STAYS_AFTER
+                if (obstacle := _obstacle(state)) is None or stays or now >= deadline:
+                    return state
+                report("network", obstacle, 0)
+            time.sleep(_POLL)
+
+
+def _ask(path: Path, request: str) -> Json:
     with closing(Client(path)) as client:
-        state = client.ask("ready")
+        return client.ask(request)
+
+
+def _obstacle(state: Json) -> str | None:
+    if state.get("problems"):
+        return f"{state['problems'][0]['switch']} has a problem"
     if state["missing"]:
         return f"waiting for {', '.join(state['missing'][:10])} to connect"
     if not state["connected"]:

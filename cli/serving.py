@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import ipaddress
-import signal
 import socket as sockets
 import ssl
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,11 +11,8 @@ from typing import Any
 import click
 
 from ..controller.fabric.plan import Plan
-from ..controller.options import Options, default_state
-from ..controller.service.client import (
-    default_socket,
-    is_served,
-)
+from ..controller.options import Options, default_state, state_obstacle
+from ..controller.service.client import default_socket, socket_obstacle
 from ..controller.switch.settings import Settings
 from ..experiments import MachineError
 from ..experiments.web.controller_watch import watch_controller
@@ -26,46 +20,56 @@ from ..experiments.web.server import open_door
 from . import common
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
+_DEFAULT_ADDRESS = ("127.0.0.1", 6653)
+# OpenFlow's port until 2013, which many Mininet scripts still name.
+_OLD_PORT = 6633
 
 
 def _address(
     context: click.Context, _: click.Parameter, text: str | None
 ) -> tuple[str, int] | None:
-    if text is None:
-        return None
-    host, _colon, port = text.rpartition(":")
-    host = "127.0.0.1" if host in ("", "localhost") else host.strip("[]")
-    try:
-        ipaddress.ip_address(host)
-        if not 0 < int(port) < 65536:
-            raise ValueError
-    except ValueError:
-        raise click.BadParameter("write an address and a port, like 127.0.0.1:6653") from None
-    return host, int(port)
+    return None if text is None else common.parse_address(text)
 
 
-def _claim(host: str, port: int, option: str) -> None:
+def _why_taken(host: str, port: int) -> str | None:
     """eventlet would share a port with another controller, and each would get some switches."""
     with sockets.socket(sockets.AF_INET6 if ":" in host else sockets.AF_INET) as trial:
         trial.setsockopt(sockets.SOL_SOCKET, sockets.SO_REUSEADDR, True)
         try:
             trial.bind((host, port))
         except OSError as error:
-            raise MachineError(
-                f"cannot listen on {host}:{port}: {error.strerror}. Stop whatever has it"
-                f' ("ss -ltnp" shows that), or choose another with {option}'
-            ) from None
+            return f"cannot listen on {host}:{port}: {error.strerror}"
+    return None
+
+
+def _claim(address: tuple[str, int], option: str) -> None:
+    if cause := _why_taken(*address):
+        raise MachineError(
+            f'{cause}. Stop whatever has it ("ss -ltnp" shows that), or choose another with {option}'
+        )
+
+
+def _old_port_if_free(host: str, metrics: tuple[str, int] | None) -> tuple[int, ...]:
+    """Mininet tries 6653 first, so we can do without the old port but not without that one."""
+    if metrics and metrics[1] == _OLD_PORT:
+        return ()
+    if cause := _why_taken(host, _OLD_PORT):
+        click.echo(
+            f"warning: {cause}. Switches that name port {_OLD_PORT} will reach whatever has it"
+            ' ("ss -ltnp" shows that), and not this controller',
+            err=True,
+        )
+        return ()
+    return (_OLD_PORT,)
 
 
 @click.command()
 @click.argument("source", metavar="[LAB]", required=False)
 @click.option(
     "--listen",
-    default="127.0.0.1:6653",
     callback=_address,
     metavar="HOST:PORT",
-    show_default=True,
-    help="Where switches connect.",
+    help="Where switches connect. Default: 127.0.0.1, ports 6653 and 6633.",
 )
 @common.mode_option
 @common.protect_option
@@ -99,7 +103,11 @@ def _claim(host: str, port: int, option: str) -> None:
 @common.socket_option
 @common.web_options
 def controller(
-    source: str | None, listen: tuple[str, int], mode: str | None, socket: Path | None, **more: Any
+    source: str | None,
+    listen: tuple[str, int] | None,
+    mode: str | None,
+    socket: Path | None,
+    **more: Any,
 ) -> None:
     """Run the controller alone, for a network of your own. Without LAB, the mode is rstp."""
 
@@ -112,35 +120,39 @@ def controller(
         return replace(plan, unplanned=Settings(mode=mode)) if mode else plan
 
     plan, path = read_plan(), socket or default_socket()
-    for option, address in (("--listen", listen), ("--metrics", more["metrics"])):
-        if address:
-            _claim(address[0], address[1], option)
+    host, port = listen or _DEFAULT_ADDRESS
+    _claim((host, port), "--listen")
+    more_ports = () if listen else _old_port_if_free(host, more["metrics"])
+    if more["metrics"]:
+        _claim(more["metrics"], "--metrics")
     if more["record"] and more["record"].exists():
         raise click.BadParameter("that file exists: name a new one", param_hint="--record")
     if more["tls"]:
         _check_certificates(*more["tls"])
-    if is_served(path):
-        raise MachineError(f"another controller answers at {path}: stop it, or use --socket")
+    if obstacle := socket_obstacle(path):
+        raise MachineError(f"{obstacle}, or use --socket")
+    state = more["state"] or default_state(path)
+    if obstacle := state_obstacle(state):
+        raise MachineError(f"{obstacle}, or use --state")
     if more["web_port"] is not None:
         door = open_door(more["web_port"], with_token=False)
         watch_controller(door, path, source or "your network", more["speed"])
         click.echo(f"Live view: {door.address}", err=True)
     from ..controller.launch import run_controller  # eventlet is for this command alone
 
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    click.echo(
-        f"Listening for switches on {listen[0]}:{listen[1]}; control socket {path}", err=True
-    )
+    addresses = " and ".join(f"{host}:{number}" for number in (port, *more_ports))
+    click.echo(f"Listening for switches on {addresses}; control socket {path}", err=True)
     chosen = {name: more[name] for name in ("speed", "record", "metrics", "tls")}
-    state, reload = more["state"] or default_state(path), read_plan if source else None
     run_controller(
         Options(
             plan,
-            *listen,
+            host,
+            port,
+            more_ports=more_ports,
             flow_cache=not more["no_flow_cache"],
             sockets=(path,),
             state=state,
-            read_plan=reload,
+            read_plan=read_plan if source else None,
             **chosen,
         )
     )

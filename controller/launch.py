@@ -28,11 +28,25 @@ def run_controller(options: Options) -> None:
             cfg.CONF.set_override(name, str(value))
         cfg.CONF.set_override("ofp_ssl_listen_port", options.port)
     signal.signal(signal.SIGHUP, _ask_for_reload)
+    _end_on(signal.SIGTERM, SystemExit(0))
+    _end_on(signal.SIGINT, KeyboardInterrupt())
     # What exists now is there for good. Left among the rest, it would make each full collection
     # a pause of tens of milliseconds, and one of those could fall in a failover.
     gc.freeze()
     SpanningTree.options = options
     app_manager.AppManager.run_apps([SpanningTree.__module__])
+
+
+def _end_on(number: signal.Signals, ending: BaseException) -> None:
+    """Raised where the signal happens to fall, it would end only that green thread."""
+    main_thread = hub.getcurrent()
+
+    def end(*_: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        hub.spawn(main_thread.throw, ending)
+
+    if signal.getsignal(number) is not signal.SIG_IGN:
+        signal.signal(number, end)
 
 
 def _ask_for_reload(*_: object) -> None:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Callable
 
 from .fabric.plan import Plan
-from .service.client import default_socket, is_served
+from .ownership import may_replace, open_lock, owner_of
+from .service.client import default_socket, socket_obstacle
 from .switch.settings import Settings
 
 
@@ -27,10 +28,28 @@ class Options:
     # The controller's key and certificate, and the authority that signs the switches'.
     tls: tuple[Path, Path, Path] | None = None
     read_plan: Callable[[], Plan] | None = None
+    # Further ports of `host` at which switches connect.
+    more_ports: tuple[int, ...] = ()
 
 
 def default_state(socket: Path) -> Path:
     return socket.with_name(socket.name + ".state")
+
+
+def state_obstacle(path: Path) -> str | None:
+    """Why we could not keep a state file there, and one remedy."""
+    lock = path.with_name(path.name + ".lock")
+    if not os.access(path.parent, os.W_OK | os.X_OK):
+        return f"cannot write in {path.parent}: make it a folder of yours"
+    if os.path.lexists(path) and not may_replace(path):
+        return f"{path} belongs to {owner_of(path)}: have them remove it"
+    try:
+        os.close(open_lock(lock))
+    except PermissionError:
+        return f"{lock} belongs to {owner_of(lock)}: have them remove it"
+    except OSError as error:
+        return f"{lock} cannot be a lock ({error.strerror}): remove it"
+    return None
 
 
 def options_from_environment() -> Options:
@@ -45,6 +64,6 @@ def options_from_environment() -> Options:
         plan = next(p for p in points if p.group == "stplab.plan_reader").load()(source, mode)
     plan = replace(plan, protection=True) if os.environ.get("STPLAB_PROTECT") == "1" else plan
     path = default_socket()
-    if is_served(path):
-        raise SystemExit(f"another controller answers at {path}: stop it, or set STPLAB_SOCKET")
+    if obstacle := socket_obstacle(path) or state_obstacle(default_state(path)):
+        raise SystemExit(f"{obstacle}, or set STPLAB_SOCKET")
     return Options(plan, sockets=(path,), state=default_state(path))

@@ -1,8 +1,10 @@
-"""Files made under sudo belong to the user who ran sudo."""
+"""Files made under sudo belong to the user who ran sudo. Those of other users are left alone."""
 
 from __future__ import annotations
 
 import os
+import pwd
+import stat
 from pathlib import Path
 
 
@@ -21,12 +23,30 @@ def give_to_invoker(path: Path) -> None:
             pass  # a shared folder of a virtual machine has no owners to change
 
 
+def owner_of(path: Path) -> str:
+    try:
+        user = path.lstat().st_uid
+    except OSError:
+        return "another user"
+    try:
+        return pwd.getpwuid(user).pw_name
+    except KeyError:
+        return f"user {user}"
+
+
+def may_replace(path: Path) -> bool:
+    """In a sticky folder such as /tmp, a file is removed only by its owner, the folder's or root."""
+    folder = path.parent.stat()
+    owners = 0, path.lstat().st_uid, folder.st_uid
+    return not folder.st_mode & stat.S_ISVTX or os.geteuid() in owners
+
+
 def open_lock(path: Path) -> int:
     """With `fs.protected_regular`, even root is refused `O_CREAT` on another's file in /tmp."""
     try:
         lock = os.open(path, os.O_RDONLY | os.O_CREAT | os.O_EXCL, 0o600)
     except FileExistsError:
-        return os.open(path, os.O_RDONLY | os.O_NOFOLLOW)
+        return os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
     give_to_invoker(path)
     return lock
 

@@ -2,21 +2,32 @@
 
 from __future__ import annotations
 
-import logging
+import atexit
 
+from ..framework import hub
 from ..options import Options
 from ..runtime import Runtime
+from .connected import ConnectedBridges
+from .inspection import Inspection
+from .listener import Listener
+from .other_versions import OtherVersions
+from .powered_off import PoweredOffPorts
+
+# Well within the time that `wait` allows for switches to arrive.
+_PERIOD = 0.5
 
 
 def supervise_bridges(runtime: Runtime, options: Options) -> None:
-    logging.getLogger("OFPHandler").addFilter(_explain_old_openflow)
+    """To be called before the framework starts to listen."""
+    bridges = ConnectedBridges(runtime.driver)
+    Listener(bridges, OtherVersions(runtime.driver, runtime.clock), options.more_ports).install()
+    powered_off = PoweredOffPorts(runtime.driver, bridges)
+    atexit.register(powered_off.remind)
+    hub.spawn(_keep_looking, Inspection(runtime.driver.problems, bridges), powered_off)
 
 
-def _explain_old_openflow(record: logging.LogRecord) -> bool:
-    if "version" in record.getMessage() and isinstance(record.args, tuple) and record.args:
-        record.args = (record.args[-1],)
-        record.msg = (
-            "the switch at %s does not offer OpenFlow 1.3. Allow it:"
-            " ovs-vsctl set bridge NAME protocols=OpenFlow13"
-        )
-    return True
+def _keep_looking(inspection: Inspection, powered_off: PoweredOffPorts) -> None:
+    while True:
+        inspection.look()
+        powered_off.look()
+        hub.sleep(_PERIOD)

@@ -5,16 +5,21 @@ from __future__ import annotations
 import json
 import os
 import socket
+import stat
 import threading
 from pathlib import Path
 from typing import Any
 
 from ..console.errors import CommandError
-from ..ownership import invoker
+from ..ownership import invoker, may_replace, owner_of
 
 
 class ControllerUnreachable(Exception):
     pass
+
+
+class SocketForbidden(ControllerUnreachable):
+    """It is another user's, so whether a controller answers there cannot be told."""
 
 
 class RequestRefused(Exception):
@@ -34,6 +39,21 @@ def is_served(path: Path) -> bool:
     return True
 
 
+def socket_obstacle(path: Path) -> str | None:
+    """Why a new controller could not serve there, and one remedy."""
+    if not os.access(path.parent, os.W_OK | os.X_OK):
+        return f"cannot write in {path.parent}: make it a folder of yours"
+    if not os.path.lexists(path):
+        return None
+    if not stat.S_ISSOCK(path.lstat().st_mode):
+        return f"{path} is in the way of the control socket: remove it"
+    if is_served(path):
+        return f"another controller answers at {path}: stop it"
+    if not os.access(path, os.W_OK) or not may_replace(path):
+        return f"{path} belongs to {owner_of(path)}: have them stop their controller or remove it"
+    return None
+
+
 class Client:
     def __init__(self, path: Path, timeout: float = 30) -> None:
         self._path = path
@@ -41,6 +61,12 @@ class Client:
         self._socket.settimeout(timeout)
         try:
             self._socket.connect(str(path))
+        except PermissionError:
+            self._socket.close()
+            raise SocketForbidden(
+                f"the control socket {path} belongs to {owner_of(path)}. Run this as that user or"
+                " with sudo, or name your own controller's socket with --socket"
+            ) from None
         except OSError as error:
             self._socket.close()
             raise ControllerUnreachable(

@@ -1,4 +1,4 @@
-"""Prometheus metrics, read from the fabric when they are asked for."""
+"""Prometheus metrics, read from the driver when they are asked for."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from prometheus_client.registry import Collector
 from ..fabric.fabric import Fabric
 from ..framework import hub
 from ..openflow.driver import Driver
+from ..problems import Problems
 
 _BUCKETS = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.05, 0.25, 1)
 _DROPS = ("malformed_frames", "stations_refused", "messages_refused")
@@ -53,10 +54,25 @@ class _FabricCollector(Collector):
         yield from (states, changes, bpdus, drops, failovers)
 
 
+class _ProblemCollector(Collector):
+    def __init__(self, problems: Problems) -> None:
+        self._problems = problems
+
+    def collect(self) -> Iterator[Any]:
+        problems = GaugeMetricFamily(
+            "stplab_problem", "1 for each problem", labels=["switch", "kind", "message"]
+        )
+        for problem in self._problems:
+            problems.add_metric([problem.switch, problem.kind, problem.message], 1)
+        yield problems
+        yield GaugeMetricFamily("stplab_problems", "How many there are", len(self._problems))
+
+
 def serve_metrics(address: tuple[str, int], driver: Driver) -> Callable[[float], None]:
     """Returns what is to be told how long each link change took the controller."""
     registry = CollectorRegistry()
     registry.register(_FabricCollector(driver.fabric))
+    registry.register(_ProblemCollector(driver.problems))
     summary = "From a port-status message to the last message that it led to"
     reactions = Histogram("stplab_reaction_seconds", summary, buckets=_BUCKETS, registry=registry)
     listener = hub.listen(address, family=socket.AF_INET6 if ":" in address[0] else socket.AF_INET)

@@ -59,6 +59,7 @@ class Requests:
             "connected": len(self._driver.fabric.switches),
             "since_arrival": (self._clock.now() - self._driver.last_arrival) / self._driver.speed,
             "missing": self._driver.missing_switches(),
+            "problems": self._driver.problems.as_data(),
         }
 
     def _status(self) -> Json:

@@ -13,7 +13,7 @@ from typing import Any, Callable
 from ..framework import hub
 from ..ownership import give_to_invoker
 from ..switch.notice_data import Json
-from .client import is_served
+from .client import socket_obstacle
 
 LONGEST_REQUEST = 65_536
 
@@ -23,10 +23,9 @@ _clients = itertools.count(1)
 
 
 def serve(path: Path, answer: Answer) -> None:
-    if is_served(path):
-        raise FileExistsError(f"another controller already answers at {path}")
-    if path.is_socket():
-        path.unlink()
+    if obstacle := socket_obstacle(path):
+        raise OSError(obstacle)
+    path.unlink(missing_ok=True)
     umask = os.umask(0o177)
     try:
         listener = hub.listen(str(path), family=socket.AF_UNIX)

@@ -9,6 +9,7 @@ import sys
 from multiprocessing.connection import Connection
 from typing import Any, Callable, Optional, TypeVar
 
+from ...controller.service.client import socket_obstacle
 from ...topologies.model import Lab
 from ..network import MachineError
 from ..trial import Progress
@@ -24,6 +25,8 @@ _GRACE = 5
 class Sandbox:
     def __init__(self, lab: Lab, options: LiveOptions, interactive: bool = False) -> None:
         require_live_backend()
+        if options.socket and (obstacle := socket_obstacle(options.socket)):
+            raise MachineError(f"{obstacle}, or use --socket")
         ours, theirs = socket.socketpair()
         with theirs:
             self._worker = subprocess.Popen(

@@ -78,7 +78,7 @@ def _end_with_caller(line: Connection, options: LiveOptions) -> None:
 
 
 def _end(options: LiveOptions) -> NoReturn:
-    if options.socket is not None:
+    if options.socket is not None and options.socket.is_socket():
         options.socket.unlink(missing_ok=True)
     os._exit(0)
 

@@ -48,13 +48,13 @@ class ControllerWatch(Watch):
             entries = reply["notices"]
             if entries or time.monotonic() >= self._wiring_due:
                 entries += self._take_wiring(client.ask("wiring"))
-            ready = bool(client.ask("ready")["ready"])
+            state = client.ask("ready")
         except ControllerUnreachable:
             client.close()
             self._client = None
             raise
-        self._next_notice = reply["next"]
-        return entries, ready
+        self._next_notice, self._problems = reply["next"], state["problems"]
+        return entries, bool(state["ready"])
 
     def _take_wiring(self, wiring: Json) -> list[Json]:
         self._wiring_due = time.monotonic() + _WIRING_PERIOD

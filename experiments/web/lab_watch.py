@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections import deque
 
 from ...topologies.model import Event
@@ -15,6 +16,7 @@ from .watch import Refusal, Watch
 _LONGEST_ADVANCE = 60
 _MOST_UNREAD = 10_000
 _REACTION = 0.1
+_STATUS_PERIOD = 2
 
 
 class LabWatch(Watch):
@@ -41,6 +43,7 @@ class LabWatch(Watch):
         self._network = network
         self._lock = network.turn
         self._events_seen = 0
+        self._status_due = 0.0
         self._unread: deque[Json] = deque(maxlen=_MOST_UNREAD)
 
     def take_notices(self) -> list[Json]:
@@ -80,9 +83,20 @@ class LabWatch(Watch):
         return self._network.now()
 
     def _look(self) -> tuple[list[Json], bool]:
-        ready, notices = self._network.is_ready(), self._network.take_notices()
+        ready = self._network.is_ready()
+        self._look_for_problems(ready)
+        notices = self._network.take_notices()
         self._unread += notices
         applied = self._network.faults.applied[self._events_seen :]
         self._events_seen += len(applied)
         events = [{"time": time, **describe_event(event)} for time, event in applied]
         return [*events, *notices], ready
+
+    def _look_for_problems(self, ready: bool) -> None:
+        """A whole status is dear, so none is asked for in the first moments of a failover."""
+        now = time.monotonic()
+        if ready:
+            self._problems, self._status_due = [], now + _STATUS_PERIOD
+        elif now >= self._status_due:
+            self._problems = self._network.status().get("problems", [])
+            self._status_due = now + _STATUS_PERIOD

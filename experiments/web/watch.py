@@ -29,13 +29,17 @@ class Watch(ABC):
         self._origin: float | None = None
         self._board_version = 0
         self._state = "starting"
+        self._problems: list[Json] = []
 
     @abstractmethod
     def _now(self) -> float: ...
 
     @abstractmethod
     def _look(self) -> tuple[list[Json], bool]:
-        """The notices and events since the last look, and whether the network is ready."""
+        """The notices and events since the last look, and whether the network is ready.
+
+        It also brings `_problems` up to date.
+        """
 
     def act(self, order: Json) -> None:
         raise Refusal("this network is your own, and the view cannot change it")
@@ -67,6 +71,7 @@ class Watch(ABC):
             first = since if since is not None and story.folded <= since <= end else None
             news = {
                 "state": self._state,
+                "problems": self._problems,
                 "now": 0 if self._origin is None else self._now() - self._origin,
                 "vlans": sorted(story.vlans),
                 "next": end,

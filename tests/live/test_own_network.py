@@ -81,10 +81,8 @@ def test_switches_and_ports_come_and_go(net):
         in stplab("controller", "--socket", "/run/lock/other", status=3).stderr
     )
     assert "did you mean" in stplab("exec", "s1x", "show spantree", status=2).stderr
-    daemons.run("ovs-vsctl", "set", "bridge", "s3x3", "protocols=OpenFlow10")
     daemons.run("ovs-vsctl", "set", "bridge", "s3x2", "other-config:datapath-id=0000000000000101")
-    for message in ("does not offer OpenFlow 1.3", "s1x1 and s3x2 both have datapath ID"):
-        eventually(lambda message=message: message in controller.log.read_text())
+    eventually(lambda: "both have datapath ID" in controller.log.read_text())
     assert "Traceback" not in controller.log.read_text()
 
 

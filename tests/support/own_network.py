@@ -1,11 +1,16 @@
 """What a user does by hand, inside a sandbox whose own lab is a single idle bridge."""
 
 import os
+import re
+import shlex
 import subprocess
 import sys
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+from stplab.controller.service.client import Client, default_socket, is_served
+from stplab.experiments.live import daemons
 from stplab.experiments.live.daemons import Daemon
 from stplab.experiments.live.kernel import SCRATCH
 
@@ -53,6 +58,43 @@ def mininet(net, topo):
     built = Mininet(topo, switch=switch, controller=partial(RemoteController, port=6653))
     built.start()
     return built
+
+
+def vsctl(line):
+    return daemons.run("ovs-vsctl", *shlex.split(line)).strip()
+
+
+def add_bridge(net, name, settings=""):
+    """With Open vSwitch's own defaults, as outside Mininet."""
+    kind = "netdev" if net.network.datapath == "user" else "system"
+    vsctl(f"add-br {name} -- set bridge {name} datapath_type={kind} {settings}")
+
+
+def add_cable(one, other):
+    """The interfaces are named as ONE-OTHER and OTHER-ONE."""
+    ends = {f"{one}-{other}": one, f"{other}-{one}": other}
+    daemons.run("ip", "link", "add", f"{one}-{other}", "type", "veth", "peer", f"{other}-{one}")
+    for interface, bridge in ends.items():
+        vsctl(f"add-port {bridge} {interface}")
+        daemons.run("ip", "link", "set", "dev", interface, "up")
+
+
+def started_controller(*arguments, **options):
+    controller = start_controller(*arguments, **options)
+    controller.wait_for(lambda: is_served(default_socket()))
+    return controller
+
+
+def problems():
+    """Each one's message, by its switch and kind."""
+    with closing(Client(default_socket())) as client:
+        return {(p["switch"], p["kind"]): p["message"] for p in client.ask("status")["problems"]}
+
+
+def follow_remedy(message):
+    """Pastes the command in a message into a shell."""
+    command = re.search(r"(ovs-vsctl|ip link) [^(\n]*", message)[0]
+    subprocess.run(command, shell=True, check=True)
 
 
 def switches():

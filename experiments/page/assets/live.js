@@ -19,6 +19,7 @@ class LiveView {
     );
     this.state = make("b", { role: "status" });
     this.alert = make("div.alert", { role: "alert", hidden: true });
+    this.problems = make("ul.problems", { "aria-label": "Problems", "aria-live": "polite" });
     this.clock = new Chooser("Simulated clock", () => this.catchUp()).offer(CLOCK_PACES, 0);
     const hint =
       description.can_act && make("span.faint.push", {}, "Click a link to cut or mend it.");
@@ -31,7 +32,8 @@ class LiveView {
       hint,
     );
     this.stage.transport.controls.append(...(description.simulated ? [this.clock.element] : []));
-    fill(document.body, make("main.screen", {}, top, this.alert, this.stage.elements));
+    const parts = [top, this.alert, this.problems, this.stage.elements];
+    fill(document.body, make("main.screen", {}, parts));
     this.stage.start();
     this.follow();
   }
@@ -70,6 +72,7 @@ class LiveView {
     }
     this.view.vlans = news.vlans;
     this.state.textContent = news.state;
+    this.showProblems(news.problems);
     this.since = stage.reel.frames.length > MOST_STEPS_KEPT && following ? null : news.next;
     this.boardVersion = news.board_version;
     stage.refresh();
@@ -79,6 +82,17 @@ class LiveView {
       stage.layOut();
       this.laidOut = elected;
     }
+  }
+
+  // Only a change is drawn, so that a remedy stays selected while the user copies it.
+  showProblems(problems) {
+    const text = JSON.stringify(problems);
+    if (text === this.problemsShown) return;
+    this.problemsShown = text;
+    this.problems.hidden = !problems.length;
+    const item = (problem) =>
+      make("li", {}, make("b", {}, `Problem (${problem.switch}): `), problem.message);
+    fill(this.problems, problems.map(item));
   }
 
   async toggle(link) {
