@@ -11,7 +11,17 @@ from ..controller.console.errors import CommandError
 from ..controller.service.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
-from . import checking, controlling, drawing, inspecting, measuring, replaying, running, serving
+from . import (
+    attaching,
+    checking,
+    controlling,
+    drawing,
+    inspecting,
+    measuring,
+    replaying,
+    running,
+    serving,
+)
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
 
@@ -29,6 +39,7 @@ for command in (
     *checking.COMMANDS,
     *inspecting.COMMANDS,
     *serving.COMMANDS,
+    *attaching.COMMANDS,
     *replaying.COMMANDS,
     *controlling.COMMANDS,
     *measuring.COMMANDS,
