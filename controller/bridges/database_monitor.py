@@ -42,8 +42,10 @@ class DatabaseMonitor:
             try:
                 with closing(hub.connect(str(path), family=socket.AF_UNIX)) as connection:
                     self._converse(connection)
-            except (OSError, ValueError) as error:
-                self.failure = f"{path}: {getattr(error, 'strerror', None) or error}"
+            except OSError as error:
+                self.failure = f"{path}: {os.strerror(error.errno) if error.errno else error}"
+            except ValueError as error:
+                self.failure = f"{path}: {error}"
             hub.sleep(_RETRY_TIME)
 
     def _converse(self, connection: Any) -> None:

@@ -12,9 +12,16 @@ from stplab.topologies.mininet_topo import LabTopo
 from command_line import STPLAB, stplab
 from judges import CHECKOUT, lacking
 from live import eventually, live, run_live
-from own_network import EMPTY_LAB, MN, mininet, prepare, run_script, start_controller, switches
-
-RYU_MANAGER = CHECKOUT / ".venv-ryu/bin/ryu-manager"
+from own_network import (
+    EMPTY_LAB,
+    MN,
+    RYU_MANAGER,
+    mininet,
+    prepare,
+    run_script,
+    start_controller,
+    switches,
+)
 
 
 @live(EMPTY_LAB, speed=1, flow_cache=True)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from stplab.experiments.live.kernel import SCRATCH
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
 
@@ -42,7 +43,7 @@ def shut_and_end(net, ending):
         assert len(lines_with(controller, f"A: {interface} is powered off")) == 1
     last_words = lines_with(controller, "is left powered off")
     if ending == signal.SIGKILL:
-        (net.network.controller.log.parent / "user.sock.state").unlink()
+        (SCRATCH / "user.sock.state").unlink()
         successor = started_controller("rstp", name="successor")
         eventually(lambda: len(lines_with(successor, "was found down")) == 2)
         last_words = lines_with(successor, "was found down")

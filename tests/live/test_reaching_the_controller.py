@@ -8,9 +8,11 @@ from stplab.experiments.live import daemons
 from stplab.experiments.live.kernel import SCRATCH
 
 from command_line import stplab
-from live import eventually, live
+from judges import lacking
+from live import eventually, live, run_live
 from own_network import (
     EMPTY_LAB,
+    RYU_MANAGER,
     add_bridge,
     follow_remedy,
     prepare,
@@ -155,6 +157,33 @@ def test_each_failed_tls_handshake_is_one_line_with_its_cause_and_remedy(net):
     connect(net, "old", "ssl:127.0.0.1:6653", "protocols=OpenFlow10")
     eventually(lambda: "new" in switches() and ("old", "openflow-version") in problems())
     assert "Traceback" not in controller.log.read_text()
+
+
+def tls_under_ryu(net):
+    prepare(net)
+    make_certificates("controller", "switch")
+    files = {
+        "ctl-privkey": "controller.key",
+        "ctl-cert": "controller.pem",
+        "ca-certs": "switch.pem",
+    }
+    options = [f"--{option}={SCRATCH / name}" for option, name in files.items()]
+    command = str(RYU_MANAGER), "--ofp-listen-host=127.0.0.1", *options, "stplab.controller.app"
+    ryu = daemons.Daemon("ryu", *command)
+    ryu.wait_for(lambda: listening() == [6633, 6653])
+    socket.create_connection(("127.0.0.1", 6653)).close()
+    line_about(ryu, "began no TLS handshake")
+    set_ssl("switch", "controller")
+    connect(net, "old", "ssl:127.0.0.1:6653", "protocols=OpenFlow10")
+    connect(net, "loose", "ssl:127.0.0.1:6653", "fail_mode=standalone")
+    eventually(lambda: set(problems()) == {("old", "openflow-version"), ("loose", "standalone")})
+    assert "Traceback" not in ryu.log.read_text()
+
+
+def test_tls_and_problems_under_real_ryu():
+    if not RYU_MANAGER.exists():
+        lacking("Python 3.8 or 3.9, for Ryu itself")
+    run_live(tls_under_ryu, EMPTY_LAB, speed=1)
 
 
 @live(EMPTY_LAB, speed=1)

@@ -15,6 +15,7 @@ from stplab.experiments.live.daemons import Daemon
 from stplab.experiments.live.kernel import SCRATCH
 
 from command_line import STPLAB, stplab_json
+from judges import CHECKOUT
 
 EMPTY_LAB = "switches: {idle: {engine: linux}}"
 # Mininet would otherwise raise the machine's limits and, on an error, clean up by name.
@@ -25,6 +26,7 @@ sys.argv.pop(0)
 runpy.run_path(sys.argv[0], run_name="__main__")
 """
 MN = Path(sys.executable).with_name("mn")
+RYU_MANAGER = CHECKOUT / ".venv-ryu/bin/ryu-manager"
 
 
 def prepare(net):

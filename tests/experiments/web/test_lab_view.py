@@ -148,3 +148,14 @@ def test_a_learned_board_keeps_a_link_that_has_gone_down():
     assert learned.update({**wiring, "segments": [shared[:2]]}) == board
     moved = learned.update({**wiring, "segments": [[["a", [1]], ["c", [1]]]]})
     assert {"a p1 - c p1", "b p1 - beyond b:p1"} <= set(map(moved.link_name, moved.links))
+
+
+def test_a_labs_problems_are_news_until_it_is_ready(monkeypatch):
+    network = SimNetwork(load_lab("rstp"))
+    problems = [{"switch": "A", "kind": "standalone", "message": "A loops. Attach it"}]
+    monkeypatch.setattr(network, "status", lambda: {"problems": problems})
+    lab_watch = LabWatch(network)
+    for until, shown in ((0, problems), (60, [])):
+        network.run_until(until)
+        lab_watch.catch_up()
+        assert json.loads(lab_watch.news(None, None))["problems"] == shown
