@@ -21,7 +21,7 @@ def replay_recording(recording: IO[str]) -> int:
         raise click.BadParameter(
             f"it is damaged, or no recording ({error})", param_hint=recording.name
         ) from None
-    print_trees(driver.fabric.status(0))
+    print_trees(driver.fabric.status())
     if differs_at:
         click.echo(
             f"{recording.name}:{differs_at}: the decisions differ from the recorded ones", err=True

@@ -7,8 +7,8 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any, Iterable
 
-from .fabric.memory import settings_as_data, settings_from
 from .fabric.plan import Plan, SwitchPlan
+from .fabric.stored_settings import settings_as_data, settings_from
 from .openflow.driver import Driver, PortReport
 from .ownership import give_to_invoker
 from .switch.ports import PortSpec

@@ -11,7 +11,6 @@ from .openflow.driver import Driver
 from .options import Options
 from .recording import Recorder
 from .state_file import StateFile
-from .switch.effects import Notice, PortChanged
 from .timers import NEVER
 
 logger = logging.getLogger("stplab")
@@ -21,7 +20,6 @@ class Runtime:
     def __init__(self, options: Options, send: Callable[[int, bytes], None]) -> None:
         self.clock = Clock(options.speed)
         self.driver = Driver(options.plan, send, options.speed, options.flow_cache)
-        self.driver.listeners.append(self._note_change)
         self.active = False
         self.reload_wanted = False
         self._options = options
@@ -29,8 +27,7 @@ class Runtime:
         self._recorder = Recorder(options.record, self.driver) if options.record else None
         self._alarm: Any = None
         self._alarm_at = NEVER
-        self._unsaved = False
-        self._saved_links = 0
+        self._saved_revision = self.driver.supervisor.revision
 
     def feed(self, name: str, *arguments: Any) -> Any:
         """Give the driver an input, by the name of its method and without the time."""
@@ -39,9 +36,11 @@ class Runtime:
             outcome = getattr(self.driver, name)(*arguments)
             if self._recorder:
                 self._recorder.note(name, arguments)
-            self._unsaved |= name in ("execute", "reload", "connected")
             return outcome
         finally:
+            # What the input led to is only queued, and leaves once this thread yields.
+            if self.driver.supervisor.must_save:
+                self._save()
             self._set_alarm()
 
     def keep_house(self, on_promotion: Callable[[], None]) -> None:
@@ -64,14 +63,12 @@ class Runtime:
             self.feed("take_over", self._state.load())
         return self.active
 
-    def _note_change(self, switch: str, notice: Notice, now: float) -> None:
-        self._unsaved |= isinstance(notice, PortChanged)
-
     def _save(self) -> None:
-        links = self.driver.fabric.interlock.links.version
-        if self._state and self.active and (self._unsaved or links != self._saved_links):
-            self._unsaved, self._saved_links = False, links
-            self._state.save(self.driver.state())
+        supervisor = self.driver.supervisor
+        is_due = supervisor.must_save or supervisor.revision != self._saved_revision
+        supervisor.must_save, self._saved_revision = False, supervisor.revision
+        if self._state and self.active and is_due:
+            self._state.save(supervisor.state())
 
     def _reload(self) -> None:
         self.reload_wanted = False

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .console.errors import CommandError
-from .fabric.memory import Memory, forwarding_ports, read_trees, settings_from
+from .fabric.memory import Memory, read_cables, read_members, read_ports, read_trees
+from .fabric.stored_settings import settings_from
 from .ownership import invoker, open_lock, write_atomically
 
 logger = logging.getLogger("stplab")
@@ -63,9 +64,8 @@ def _checked(state: Any) -> Memory:
     if state["format"] != FORMAT:
         raise ValueError(f"it has format {state['format']}, and this stplab reads {FORMAT}")
     for dpid, memory in state["switches"].items():
-        settings_from(memory["settings"]), read_trees(memory), forwarding_ports(memory)
-        numbers = [*memory["links_up"], *memory["err_disabled"], *memory["partners"]]
+        settings_from(memory["settings"]), read_trees(memory), read_members(memory)
+        numbers = [*memory["links_up"], *memory["err_disabled"], *memory.get("powered_off", ())]
         _ = int(dpid, 16), memory["name"] + "", memory["planned"], [int(n) for n in numbers]
-        _ = [bytes.fromhex(frame) for frame in memory["partners"].values()]
-    _ = [(name + "", int(vlan), int(port)) for link in state["links"] for name, vlan, port in link]
-    return {"switches": state["switches"], "links": state["links"]}
+        read_ports(memory)
+    return {"switches": state["switches"], "cables": read_cables(state)}

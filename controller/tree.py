@@ -9,12 +9,12 @@ from enum import Enum
 from typing import Generic, Mapping, Tuple, TypeVar, Union
 
 from .causes import Cause, Expired, RootPath, Standing, Trigger
-from .timers import Timers
+from .timers import NEVER, Timers
 from .wire.bpdu import Times, Vector
 from .wire.tree_frames import TreeMessage
 
 # A relayed BPDU may wait one hold time at each of the last bridges before it is late.
-_LATE_AFTER_HELLO = 2.0
+LATE_AFTER_HELLO = 2.0
 
 
 class Role(str, Enum):
@@ -115,6 +115,9 @@ class PortMemory:
     speaks_legacy: bool
     received: Vector | None
     times: Times
+    inconsistency: Inconsistency | None = None
+    # In UplinkFast's hold-down.
+    held_down: bool = False
 
 
 class TreePort:
@@ -131,6 +134,9 @@ class TreePort:
         self.received: Vector | None = None
         self.received_times = Times()
         self.received_at = now
+        # When any BPDU last arrived, also one that was not recorded.
+        self.heard_at = -NEVER
+        self.quiet_until = now
         self.up_at = now
         self.speaks_legacy = False
         self.bpdus_sent = 0
@@ -218,15 +224,25 @@ class Tree(ABC, Generic[Port]):
     def resume_port(self, port: Port, memory: PortMemory) -> None:
         """Whatever timers and flags the protocol needs for that."""
 
+    def holds_down(self, port: Port) -> bool:
+        return False
+
     def restart_migration(self, number: int) -> None:
         """Only a protocol that can fall back to an older one has anything to do."""
 
-    def is_ready(self, now: float) -> bool:
-        ageing = any(
-            port.received and now - port.received_at > port.received_times.hello + _LATE_AFTER_HELLO
-            for port in self.ports.values()
-        )
-        return not (ageing or self.changing or self.in_transition())
+    def unrest(self, now: float) -> str | None:
+        """What keeps it from being ready."""
+        if self.in_transition():
+            return "a port is on its way to another state"
+        if self.changing:
+            return "a topology change is being flagged"
+        for port in self.ports.values():
+            if (
+                port.received
+                and now - port.received_at > port.received_times.hello + LATE_AFTER_HELLO
+            ):
+                return f"the BPDU stored on {port.config.label} is ageing"
+        return None
 
     def offer(self, port: TreePort) -> Vector:
         """What this bridge would say on the port as its designated bridge."""
@@ -285,8 +301,9 @@ class Tree(ABC, Generic[Port]):
 
     def guard_against_loop(self, port: TreePort) -> None:
         """To be called when a port's information has aged out."""
-        if port.config.loop_guard and port.inconsistency is None:
-            port.inconsistency = Inconsistency.LOOP
+        has_stopped = self.now - port.heard_at > port.received_times.hello + LATE_AFTER_HELLO
+        if port.config.loop_guard and has_stopped and port.inconsistency is None:
+            port.inconsistency, port.quiet_until = Inconsistency.LOOP, self.now
             self.events.append(LoopGuardBlocked(port.number))
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Collection, Iterator, Tuple
 
 from ..switch.effects import DetourChanged, Effect, SetDetourHop, SetFailover
+from ..switch.warden import Socket as Socket
 
-Socket = Tuple[str, int]
 Cable = Tuple[Socket, Socket]
 
 # A label is a tag's VLAN ID and one of the priorities that we never give to another frame.

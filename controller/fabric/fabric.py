@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict, List
+from typing import Any, Callable, Dict, Iterator, List
 
-from ..switch.effects import Barrier, Effect, SetFailover
+from ..switch.effects import Barrier, Effect, Log, ResetTables, SetFailover
 from ..switch.status import switch_status
 from ..switch.switch import Switch
-from ..switch.warden import Endpoint
+from ..switch.warden import Endpoint, Socket
 from ..timers import NEVER, Timers
 from ..wire.ethernet import format_mac
 from .interlock import Interlock
@@ -16,67 +16,105 @@ from .protection import Protection
 
 Work = Dict[str, List[Effect]]
 
+# By then a loop that was found has been closed, and its frames have drained.
+_AFTER_A_LOOP = 0.1
+
 
 class Fabric:
-    """Give a switch its inputs, then call `finish` and carry out the work that it returns.
+    """`touch` a switch and give it inputs, then `settle` and carry out the work that comes back.
 
-    Each `Barrier` in the work is to be answered, in order, with `barrier_passed`.
+    A switch whose code raises an exception is closed, taken out, and listed in `failures`.
     """
 
     def __init__(self, plan: Plan) -> None:
         self.switches: dict[str, Switch] = {}
-        self.protection: Protection | None = None
-        if plan.protection:
-            ruled_out = (
-                "off: the lab has bridges that are not ours" if plan.has_foreign_bridges else ""
-            )
-            self.protection = Protection(self._port_name, self.switches, ruled_out)
-        self.interlock = self.protection or Interlock(self._port_name)
+        self.failures: list[tuple[str, Switch | None, Exception]] = []
         self._plan = plan
         self._timers: Timers[str] = Timers()
+        self._flushes: Timers[int] = Timers()
+        self._touched: dict[str, None] = {}
+        self._work: Work = {}
+        self._make_interlock()
 
     @property
     def next_deadline(self) -> float:
-        review_at = self.protection.review_at if self.protection else NEVER
-        return min(self._timers.next_deadline, self.interlock.next_deadline, review_at)
+        return min(
+            self._timers.next_deadline,
+            self._flushes.next_deadline,
+            self.interlock.next_deadline,
+            self.protection.review_at if self.protection else NEVER,
+        )
 
-    def add(self, switch: Switch, now: float, ours: bool = True, warm: bool = False) -> None:
-        """A switch that is not `ours` stands in for a foreign bridge, and is left to itself."""
+    def add(self, switch: Switch, ours: bool, now: float) -> None:
+        """Its outbox starts with the resetting of its tables."""
         self.switches[switch.name] = switch
-        (self.interlock.regain_switch if warm else self.interlock.forget_switch)(switch.name)
-        if self.protection:
-            self.protection.start_over(switch.name)
+        self.interlock.reset_switch(switch.name)
         if ours and (self._plan.interlock or self.protection):
             switch.warden = self.interlock
+        self.touch(switch)
         switch.reconfigure(now)
 
-    def remove(self, name: str, now: float) -> Work:
-        del self.switches[name]
-        self.interlock.lose_switch(name)
+    def remove(self, name: str) -> None:
+        switch = self.switches.pop(name, None)
+        vlans = switch.vlans.values() if switch and switch.warden is self.interlock else ()
+        forwarding = {end: how for vlan in vlans for end, how in vlan.gates.forwarding()}
+        self.interlock.lose_switch(name, forwarding)
         self._timers.stop(name)
-        return self._settle([], now)
 
-    def finish(self, switch: Switch, now: float) -> Work:
-        return self._settle([switch], now)
+    def touch(self, switch: Switch) -> None:
+        self._touched[switch.name] = None
 
-    def barrier_passed(self, name: str, now: float) -> Work:
+    def attempt(self, name: str, action: Callable[..., Any], *arguments: Any) -> Any:
+        """Run code of this switch's."""
+        try:
+            return action(*arguments)
+        except Exception as error:
+            self.fail(name, error)
+            return None
+
+    def fail(self, name: str, error: Exception) -> None:
+        self.failures.append((name, self.switches.pop(name, None), error))
+        self._timers.stop(name)
+        self.interlock.reset_switch(name)
+        line = Log("STPLAB", 2, "FAULT", f"Closing every port after a fault: {error!r}")
+        self._add_work(name, [ResetTables(), Barrier(), line])
+
+    def collect(self, switch: Switch, now: float) -> None:
+        """Add to the work whatever the inputs given to this switch have led to."""
+        self._add_work(switch.name, switch.finish(now))
+        self._timers.start(switch.name, switch.next_deadline)
+
+    def settle(self, now: float) -> Work:
+        try:
+            self._settle(now)
+        except Exception as error:
+            self._start_afresh(error)
+        work, self._work = self._work, {}
+        return work
+
+    def barrier_passed(self, name: str) -> None:
         self.interlock.barrier_passed(name)
-        return self._settle([], now)
+        switch = self.switches.get(name)
+        if switch is not None and switch.powered_off and not self.interlock.awaits_barrier(name):
+            switch.confirm_power()
 
-    def expire_timers(self, now: float) -> Work:
-        due = [self.switches[name] for name in self._timers.expired(now)]
-        for switch in due:
-            switch.expire_timers(now)
+    def expire_timers(self, now: float) -> None:
+        for name in list(self._timers.expired(now)):
+            self._touched[name] = None
+            self.attempt(name, self.switches[name].expire_timers, now)
+        self.interlock.stale_vlans.update(self._flushes.expired(now))
         if self.interlock.next_deadline <= now:
             self.interlock.review_all()
-        return self._settle(due, now)
 
-    def is_ready(self, now: float) -> bool:
-        return self.interlock.at_rest and all(s.is_ready(now) for s in self.switches.values())
+    def waiting_for(self, now: float) -> Iterator[str]:
+        yield from self.interlock.waiting_for()
+        for switch in self.switches.values():
+            yield from switch.waiting_for(now)
+        if self._flushes.next_deadline != NEVER:
+            yield "stations are about to be learned anew, as a link has appeared"
 
-    def status(self, now: float) -> dict[str, Any]:
+    def status(self) -> dict[str, Any]:
         return {
-            "ready": self.is_ready(now),
             **({"protection": self.protection.status()} if self.protection else {}),
             "switches": {name: switch_status(switch) for name, switch in self.switches.items()},
         }
@@ -84,7 +122,7 @@ class Fabric:
     def wiring(self) -> dict[str, Any]:
         """Every switch's physical ports, and the sets of them that BPDUs have shown to be joined."""
         segments = {
-            tuple(sorted((end.switch, self._wires(end)) for end in segment))
+            tuple(sorted((socket[0], self._wires(socket)) for socket in segment.members))
             for segment in self.interlock.links.segments()
         }
         return {
@@ -98,33 +136,53 @@ class Fabric:
             "segments": sorted(segments),
         }
 
-    def _wires(self, endpoint: Endpoint) -> tuple[int, ...]:
-        switch = self.switches.get(endpoint.switch)
-        port = switch.bridge_ports.get(endpoint.port) if switch else None
-        return tuple(member.number for member in port.members) if port else ()
+    def _wires(self, socket: Socket) -> tuple[int, ...]:
+        """With it go the members of its bundle that no frame has crossed."""
+        (name, wire), links = socket, self.interlock.links
+        port = self.switches[name].bridge_port_of(wire) if name in self.switches else None
+        members = (member.number for member in port.members) if port else ()
+        return wire, *(other for other in members if links.segment_of((name, other)) is None)
 
-    def _settle(self, switches: list[Switch], now: float) -> Work:
-        work: Work = {}
+    def _make_interlock(self) -> None:
+        self.protection: Protection | None = None
+        if self._plan.protection:
+            foreign = self._plan.has_foreign_bridges
+            ruled_out = "off: the lab has bridges that are not ours" if foreign else ""
+            self.protection = Protection(self._port_name, self.switches, ruled_out)
+        self.interlock: Interlock = self.protection or Interlock(self._port_name)
+
+    def _start_afresh(self, error: Exception) -> None:
+        """The fault is in what the switches share, so none of that can be trusted."""
+        old = self.interlock
+        self._make_interlock()
+        self.interlock.barriers_sent = old.barriers_sent
+        self.interlock.barriers_passed = old.barriers_passed
+        for name in list(self.switches):
+            self.fail(name, error)
+
+    def _add_work(self, name: str, effects: list[Effect]) -> None:
+        if effects:
+            self._work.setdefault(name, []).extend(effects)
+            if Barrier in map(type, effects):
+                self.interlock.barrier_sent(name)
+
+    def _settle(self, now: float) -> None:
+        interlock = self.interlock
         while True:
-            for switch in switches:
-                effects = switch.finish(now)
-                self._timers.start(switch.name, switch.next_deadline)
-                if effects:
-                    work.setdefault(switch.name, []).extend(effects)
-                    if Barrier in map(type, effects):
-                        self.interlock.barrier_sent(switch.name)
-            if self.interlock.reviews or self.interlock.stale_vlans:
-                switches = self._follow_up(now)
-            elif not (switches := self._protect(now)):
-                return work
+            touched, self._touched = self._touched, {}
+            for name in touched:
+                if name in self.switches:
+                    self.attempt(name, self.collect, self.switches[name], now)
+            if interlock.reviews or interlock.stale_vlans or interlock.looped_vlans:
+                self._follow_up(now)
+            elif self.protection is None or not self._protect(self.protection, now):
+                return
 
-    def _protect(self, now: float) -> list[Switch]:
-        if self.protection is None:
-            return []
-        self.protection.schedule(now)
-        if self.protection.review_at > now:
-            return []
-        touched, rules = self.protection.review(now), self.protection.detours.effects
+    def _protect(self, protection: Protection, now: float) -> bool:
+        protection.schedule(now)
+        if protection.review_at > now:
+            return False
+        touched, rules = protection.review(now), protection.detours.effects
         for name in rules.keys() & self.switches.keys():
             self.switches[name].outbox.stations += rules[name]
             self.switches[name].detoured.update(
@@ -132,27 +190,29 @@ class Fabric:
             )
             touched.add(name)
         rules.clear()
-        for news in (self.protection.news, self.protection.detours.news):
+        for news in (protection.news, protection.detours.news):
             if news and self.switches:  # it is no one switch's, and any may pass it on
                 messenger = min(touched or self.switches)
                 self.switches[messenger].outbox.notices += news
                 touched.add(messenger)
                 news.clear()
-        return [self.switches[name] for name in sorted(touched)]
+        self._touched.update(dict.fromkeys(sorted(touched)))
+        return True
 
-    def _follow_up(self, now: float) -> list[Switch]:
-        interlock, touched = self.interlock, {}
+    def _follow_up(self, now: float) -> None:
+        interlock = self.interlock
+        while interlock.looped_vlans:
+            self._flushes.start(interlock.looped_vlans.pop(), now + _AFTER_A_LOOP)
         while interlock.stale_vlans:
             vlan = interlock.stale_vlans.pop()
-            for switch in self.switches.values():
-                if switch.warden is interlock and switch.flush_stations(vlan, now):
-                    touched[switch.name] = switch
+            for name, switch in list(self.switches.items()):
+                if self.attempt(name, switch.flush_stations, vlan, now):
+                    self.touch(switch)
         reviews, interlock.reviews = interlock.reviews, {}
         for name, vlan, port in reviews:
             if name in self.switches:
-                touched[name] = self.switches[name]
-                touched[name].review_port(vlan, port, now)
-        return list(touched.values())
+                self._touched[name] = None
+                self.attempt(name, self.switches[name].review_port, vlan, port, now)
 
     def _port_name(self, endpoint: Endpoint) -> str:
         switch = self.switches.get(endpoint.switch)

@@ -1,129 +1,158 @@
-"""Which ports share a link, learned from who hears whose BPDUs. No frame is added or changed."""
+"""Which physical ports share a link, learned from who hears whose protocol frames.
+
+No frame is added. A link is known until it loses its carrier, whatever becomes of the VLANs,
+bundles and trees above it.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Any, Iterable
 
-from ..switch.warden import Endpoint
+from ..switch.warden import Socket
+from ..wire.ethernet import CISCO_PVST
 
-# Two BPDUs over a second without one arriving is no longer a matter of delay.
-_UNHEARD_BPDUS, _UNHEARD_SECONDS = 2, 1.0
+# Frames that have gone unheard over this long are no longer a matter of delay.
+_UNHEARD_SECONDS = 0.9
 # Twice the longest hello time: a port that has not spoken for longer has nothing to say.
 _RECENT = 21.0
+_PVST_ADDRESS = CISCO_PVST.to_bytes(6, "big")
 
 
-@dataclass
-class _Unheard:
-    since: float
-    count: int = 0
-
-
-@dataclass
-class _Segment:
-    members: dict[Endpoint, None] = field(default_factory=dict)
+@dataclass(eq=False)
+class Segment:
+    members: dict[Socket, None] = field(default_factory=dict)
     shared: bool = False
+    # PVST+ BPDUs also cross a foreign bridge, which is then no link for the IEEE tree.
+    carries_ieee: bool = False
+    # False while it is only remembered: the cables may have been moved meanwhile.
+    confirmed: bool = True
 
 
 class LinkMap:
     def __init__(self) -> None:
-        self._speakers: dict[bytes, Endpoint] = {}
-        self._signatures: dict[Endpoint, bytes] = {}
-        self._spoke_at: dict[Endpoint, float] = {}
-        self._segments: dict[Endpoint, _Segment] = {}
-        self._unheard: dict[tuple[Endpoint, Endpoint], _Unheard] = {}
+        self._owners: dict[int, Socket] = {}
+        self._plugged: set[Socket] = set()
+        self._spoke_at: dict[Socket, float] = {}
+        self._segments: dict[Socket, Segment] = {}
+        # By speaker and listener, since when the one has not been heard by the other.
+        self._unheard_since: dict[tuple[Socket, Socket], float] = {}
         # Rises whenever a link is found or lost.
         self.version = 0
 
-    def spoke(self, speaker: Endpoint, frame: bytes, now: float) -> None:
-        signature = _signature(frame)
-        if self._signatures.get(speaker) != signature:
-            self._speakers.pop(self._signatures.get(speaker, b""), None)
-            self._signatures[speaker], self._speakers[signature] = signature, speaker
-        self._spoke_at[speaker] = now
-        for listener in self.neighbours(speaker):
-            self._unheard.setdefault((speaker, listener), _Unheard(now)).count += 1
+    def plug(self, socket: Socket, mac: int) -> None:
+        self._owners[mac] = socket
+        self._plugged.add(socket)
 
-    def heard(self, listener: Endpoint, frame: bytes, shared: bool) -> bool:
-        """Tells whether this reveals a link."""
-        speaker = self._speakers.get(_signature(frame))
-        if speaker is None or speaker == listener:
-            return False
-        self._unheard.pop((speaker, listener), None)
-        segment = self._segments.get(speaker)
-        is_new = segment is None or listener not in segment.members
-        if segment is None or is_new:
-            segment = self._join(speaker, listener)
-        segment.shared = shared or len(segment.members) > 2
-        return is_new
+    def unplug(self, socket: Socket) -> None:
+        """Its link stays on the map until `forget`."""
+        self._plugged.discard(socket)
+        self._fall_silent(socket)
+        segment = self._segments.get(socket)
+        if segment is not None and not segment.shared:
+            segment.confirmed = False
 
-    def leave(self, endpoint: Endpoint) -> None:
-        for other in self.neighbours(endpoint):
-            self._unheard.pop((endpoint, other), None)
-            self._unheard.pop((other, endpoint), None)
-        if endpoint in self._segments:
-            del self._segments.pop(endpoint).members[endpoint]
+    def is_plugged(self, socket: Socket) -> bool:
+        return socket in self._plugged
+
+    def forget(self, socket: Socket) -> None:
+        self._fall_silent(socket)
+        if socket in self._segments:
+            del self._segments.pop(socket).members[socket]
             self.version += 1
-        self._spoke_at.pop(endpoint, None)
-        signature = self._signatures.pop(endpoint, b"")
-        if self._speakers.get(signature) == endpoint:
-            del self._speakers[signature]
 
-    def adopt(self, ends: list[Endpoint]) -> None:
-        for end in ends[1:]:
-            self._join(ends[0], end).shared = len(ends) > 2
+    def spoke(self, speaker: Socket, mac: int, now: float) -> None:
+        self._owners[mac], self._spoke_at[speaker] = speaker, now
+        for listener in self.neighbours(speaker):
+            self._unheard_since.setdefault((speaker, listener), now)
 
-    def knows(self, frame: bytes) -> bool:
-        return _signature(frame) in self._speakers
+    def heard(self, listener: Socket, frame: bytes, shared: bool, now: float) -> bool:
+        """Tells whether this reveals a link, or shows that a silent one works again."""
+        speaker = self.sender_of(frame)
+        if speaker is None or speaker == listener or speaker not in self._plugged:
+            return False
+        since = self._unheard_since.pop((speaker, listener), now)
+        is_news = now - since >= _UNHEARD_SECONDS
+        segment = self._segments.get(speaker)
+        if segment is None or listener not in segment.members:
+            for socket in (speaker, listener):
+                if socket in self._segments and not self._segments[socket].confirmed:
+                    self.forget(socket)
+            segment, is_news = self._join(speaker, listener), True
+        if not segment.carries_ieee and not frame.startswith(_PVST_ADDRESS):
+            segment.carries_ieee = is_news = True
+            self.version += 1
+        segment.shared, segment.confirmed = shared or len(segment.members) > 2, True
+        return is_news
 
-    def segments(self) -> list[frozenset[Endpoint]]:
-        distinct = {id(segment): segment for segment in self._segments.values()}
-        return [frozenset(s.members) for s in distinct.values() if len(s.members) > 1]
+    def sender_of(self, frame: bytes) -> Socket | None:
+        """None if the frame is not from a port of ours."""
+        return self._owners.get(int.from_bytes(frame[6:12], "big"))
 
-    def as_data(self) -> list[list[Endpoint]]:
-        return sorted(sorted(segment) for segment in self.segments())
+    def segment_of(self, socket: Socket) -> Segment | None:
+        segment = self._segments.get(socket)
+        return segment if segment is not None and len(segment.members) > 1 else None
 
-    def is_shared(self, endpoint: Endpoint) -> bool:
-        return self._segments[endpoint].shared
+    def segments(self) -> list[Segment]:
+        return [s for s in dict.fromkeys(self._segments.values()) if len(s.members) > 1]
 
-    def neighbours(self, endpoint: Endpoint) -> list[Endpoint]:
-        segment = self._segments.get(endpoint)
-        return [other for other in segment.members if other != endpoint] if segment else []
+    def sockets_of(self, switch: str) -> list[Socket]:
+        return [socket for socket in self._segments if socket[0] == switch]
 
-    def reachable(self, endpoint: Endpoint, now: float) -> list[Endpoint]:
-        """The neighbours that a frame might reach, now or once a fault is mended.
+    def neighbours(self, socket: Socket) -> list[Socket]:
+        segment = self._segments.get(socket)
+        return [other for other in segment.members if other != socket] if segment else []
+
+    def reachable(self, socket: Socket, now: float) -> list[Socket]:
+        """The neighbours that a frame might pass to or from, now or once a fault is mended.
 
         A shared segment that has fallen apart counts as its parts. Hosts may live on either,
         and closing the port of one would cut them off.
         """
-        segment = self._segments.get(endpoint)
+        segment = self._segments.get(socket)
         if segment is None or not segment.shared:
-            return self.neighbours(endpoint)
+            return self.neighbours(socket)
         speakers = [member for member in segment.members if self._speaks(member, now)]
-        heard = [speaker for speaker in speakers if not self.is_deaf(endpoint, speaker, now)]
+        heard = [speaker for speaker in speakers if not self.is_deaf(socket, speaker, now)]
         return [
             other
-            for other in self.neighbours(endpoint)
+            for other in self.neighbours(socket)
             if not speakers or any(not self.is_deaf(other, speaker, now) for speaker in heard)
         ]
 
-    def is_deaf(self, listener: Endpoint, speaker: Endpoint, now: float) -> bool:
-        unheard = self._unheard.get((speaker, listener))
-        if unheard is None or not self._speaks(speaker, now):
+    def is_deaf(self, listener: Socket, speaker: Socket, now: float) -> bool:
+        since = self._unheard_since.get((speaker, listener))
+        if since is None or not self._speaks(speaker, now):
             return False
-        return unheard.count >= _UNHEARD_BPDUS and now - unheard.since >= _UNHEARD_SECONDS
+        return self._spoke_at[speaker] - since >= _UNHEARD_SECONDS
 
-    def _speaks(self, endpoint: Endpoint, now: float) -> bool:
-        return endpoint in self._spoke_at and now - self._spoke_at[endpoint] <= _RECENT
+    def as_data(self) -> list[dict[str, Any]]:
+        return [
+            {"ends": sorted(s.members), "shared": s.shared, "ieee": s.carries_ieee}
+            for s in sorted(self.segments(), key=lambda segment: min(segment.members))
+        ]
 
-    def _join(self, one: Endpoint, other: Endpoint) -> _Segment:
-        segment = self._segments.setdefault(one, _Segment({one: None}))
+    def adopt(self, cables: Iterable[dict[str, Any]]) -> None:
+        for cable in cables:
+            first, *others = [(name, number) for name, number in cable["ends"]]
+            for other in others:
+                segment = self._join(first, other)
+                segment.shared, segment.carries_ieee = cable["shared"], cable["ieee"]
+                segment.confirmed = segment.shared
+
+    def _speaks(self, socket: Socket, now: float) -> bool:
+        return socket in self._spoke_at and now - self._spoke_at[socket] <= _RECENT
+
+    def _fall_silent(self, socket: Socket) -> None:
+        self._spoke_at.pop(socket, None)
+        for other in self.neighbours(socket):
+            self._unheard_since.pop((socket, other), None)
+            self._unheard_since.pop((other, socket), None)
+
+    def _join(self, one: Socket, other: Socket) -> Segment:
+        segment = self._segments.setdefault(one, Segment({one: None}))
         for member in (other, *self.neighbours(other)):
             segment.members[member] = None
             self._segments[member] = segment
         self.version += 1
         return segment
-
-
-def _signature(frame: bytes) -> bytes:
-    """The addresses and tag, which tell one port's BPDUs for one VLAN from all others."""
-    return frame[:16] if frame[12:14] == b"\x81\x00" else frame[:12]

@@ -1,43 +1,33 @@
-"""What is remembered of a switch as plain data, and how a new one takes up from there."""
+"""What is remembered of a switch as plain data. Older files lack whatever is read with `get`."""
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any, Dict
 
-from ..console.running_config import running_config
-from ..console.session import Session
-from ..switch.settings import Settings
+from ..switch.channels.member import MemberMemory, Membership
+from ..switch.effects import Tagging
+from ..switch.ports import FIRST_BUNDLE
+from ..switch.settings import DEFAULT_VLAN
 from ..switch.switch import Switch
-from ..tree import PortMemory, Role, State
+from ..switch.warden import Attachment, Endpoint
+from ..tree import Inconsistency, PortMemory, Role, State
 from ..wire.bpdu import Times, Vector
+from .stored_settings import settings_as_data
 
 Memory = Dict[str, Any]
 
 
-def settings_as_data(settings: Settings) -> Memory:
-    return {"ports": list(settings.ports), "config": running_config(settings)}
-
-
-def settings_from(data: Memory) -> Settings:
-    settings = Settings()
-    for key in data["ports"]:
-        settings.port(key)
-    session = Session(Switch("", 0, settings))
-    for line in data["config"]:
-        session.load(line)
-    return settings
-
-
 def remember(switch: Switch) -> Memory:
     """A port that is on its way to forwarding is remembered as not having started."""
-    partners = {
-        str(n): m.last_heard.hex() for n, m in switch.channels.members.items() if m.last_heard
-    }
+    members = switch.channels.members
     return {
         "settings": settings_as_data(switch.settings),
         "links_up": [number for number, port in switch.physical.items() if port.carrier],
         "err_disabled": [number for number, port in switch.physical.items() if port.err_disabled],
-        "partners": partners,
+        "powered_off": sorted(switch.powered_off),
+        "partners": {str(n): m.last_heard.hex() for n, m in members.items() if m.last_heard},
+        "memberships": {str(n): member.membership.value for n, member in members.items()},
         "trees": [
             {
                 "vlan": vlan.number,
@@ -47,9 +37,18 @@ def remember(switch: Switch) -> Memory:
                 "edge": port.edge,
                 "legacy": port.speaks_legacy,
                 "received": port.received and [*port.received, *port.received_times],
+                "inconsistency": port.inconsistency and port.inconsistency.value,
+                "held_down": vlan.tree.holds_down(port),
+                "attachment": _as_data(vlan.attachment(vlan.ports[number])),
             }
             for vlan in switch.vlans.values()
             for number, port in vlan.tree.ports.items()
+        ],
+        # Under protection these can be other ports than the protocol's.
+        "datapath": [
+            [end.vlan, end.port, _as_data(attachment)]
+            for vlan in switch.vlans.values()
+            for end, attachment in vlan.gates.forwarding()
         ],
     }
 
@@ -61,7 +60,7 @@ def forwarding_ports(memory: Memory) -> set[tuple[int, int]]:
 def read_trees(memory: Memory) -> dict[int, dict[int, PortMemory]]:
     trees: dict[int, dict[int, PortMemory]] = {}
     for entry in memory["trees"]:
-        heard = entry["received"]
+        heard, inconsistency = entry["received"], entry.get("inconsistency")
         trees.setdefault(int(entry["vlan"]), {})[int(entry["port"])] = PortMemory(
             Role(entry["role"]),
             bool(entry["forwarding"]),
@@ -69,18 +68,64 @@ def read_trees(memory: Memory) -> dict[int, dict[int, PortMemory]]:
             bool(entry["legacy"]),
             Vector(*map(int, heard[:4])) if heard else None,
             Times(*map(float, heard[4:])) if heard else Times(),
+            Inconsistency(inconsistency) if inconsistency else None,
+            bool(entry.get("held_down")),
         )
     return trees
 
 
-def recall(switch: Switch, memory: Memory, now: float) -> None:
-    """Bring a new switch to where the old one was. Changes since then are inputs that follow."""
-    for number, port in switch.physical.items():
-        port.err_disabled = number in memory["err_disabled"]
-        switch.set_link(number, number in memory["links_up"], now)
-    for number, frame in memory["partners"].items():
-        switch.receive(int(number), bytes.fromhex(frame), now)
-    switch.outbox.frames.clear()  # the neighbours are not to hear of a fresh start
-    trees = read_trees(memory)
-    for number, vlan in switch.vlans.items():
-        switch.touch(vlan, now).resume(trees.get(number, {}))
+def read_members(memory: Memory) -> dict[int, MemberMemory]:
+    frames = {int(wire): bytes.fromhex(frame) for wire, frame in memory["partners"].items()}
+    memberships = {int(wire): Membership(m) for wire, m in memory.get("memberships", {}).items()}
+    if "memberships" not in memory:
+        memberships = dict.fromkeys(frames, Membership.BUNDLED)
+        memberships.update((int(e["port"]), Membership.STAND_ALONE) for e in memory["trees"])
+    return {wire: MemberMemory(frames.get(wire, b""), m) for wire, m in memberships.items()}
+
+
+def read_ports(memory: Memory) -> tuple[dict[Endpoint, Attachment], dict[Endpoint, Attachment]]:
+    """The ports on which the datapath forwarded, and the others."""
+    name, vlans = memory["name"], Counter(entry["port"] for entry in memory["trees"])
+    ports = {}
+    for entry in memory["trees"]:
+        end = Endpoint(name, int(entry["vlan"]), int(entry["port"]))
+        if "attachment" in entry:
+            ports[end] = _attachment(*entry["attachment"])
+        elif end.port < FIRST_BUNDLE:
+            may_be_untagged = vlans[end.port] == 1 or end.vlan == DEFAULT_VLAN
+            ports[end] = Attachment(
+                (end.port,), Tagging.NATIVE if may_be_untagged else Tagging.TAGGED
+            )
+    if "datapath" in memory:
+        forwarding = {Endpoint(name, v, p): _attachment(*how) for v, p, how in memory["datapath"]}
+    else:
+        wanted = forwarding_ports(memory)
+        forwarding = {end: how for end, how in ports.items() if end[1:] in wanted}
+    return forwarding, {end: how for end, how in ports.items() if end not in forwarding}
+
+
+def read_cables(state: Memory) -> list[Memory]:
+    """Older files have `links` instead: for each VLAN, the bridge ports that were joined."""
+    if "cables" in state:
+        return [
+            {
+                "ends": [(name + "", int(wire)) for name, wire in cable["ends"]],
+                "shared": bool(cable["shared"]),
+                "ieee": bool(cable["ieee"]),
+            }
+            for cable in state["cables"]
+        ]
+    cables = []
+    for link in state.get("links", []):
+        ends = [(name + "", int(port)) for name, _, port in link if port < FIRST_BUNDLE]
+        if len(ends) > 1:
+            cables.append({"ends": ends, "shared": len(ends) > 2, "ieee": True})
+    return cables
+
+
+def _as_data(attachment: Attachment) -> list[Any]:
+    return [list(attachment.wires), attachment.tagging.value, attachment.has_tree]
+
+
+def _attachment(wires: list[int], tagging: str, has_tree: bool) -> Attachment:
+    return Attachment(tuple(map(int, wires)), Tagging(tagging), bool(has_tree))

@@ -9,18 +9,21 @@ from __future__ import annotations
 
 import importlib
 from enum import Enum
-from typing import Any, Callable, Iterable, Mapping
+from typing import Any, Callable, Iterable, Iterator, Mapping
 
 from ..switch.effects import Gate, Log, PinChanged
 from ..switch.ports import FIRST_BUNDLE
 from ..switch.switch import Switch
 from ..switch.vlan import Vlan
-from ..switch.warden import Endpoint
+from ..switch.warden import Attachment, Endpoint, Socket
 from ..timers import NEVER
 from ..tree import State
+from ..wire.ethernet import CISCO_PVST, IEEE_BRIDGES
 from .cycles import Forest
 from .detours import Cable, Detours, cable_of
-from .interlock import Interlock
+from .interlock import Interlock, Ports
+from .link_map import Segment
+from .open_ports import Opening
 
 _AFTER_A_LOSS, _AFTER_A_CHANGE = 0.002, 0.1
 _LOOK_AGAIN = 0.5
@@ -46,7 +49,7 @@ class Protection(Interlock):
         self.review_at = NEVER
         self._switches = switches
         self._ruled_out = ruled_out
-        self._strangers: set[Endpoint] = set()
+        self._strangers: set[Socket] = set()
         self._pinned_tree: set[frozenset[Endpoint]] = set()
         self._pinned: set[Endpoint] = set()
         self._released: set[Endpoint] = set()
@@ -54,51 +57,58 @@ class Protection(Interlock):
         self._delay = NEVER
         self._pin_again = self._newcomers = False
 
-    @property
-    def at_rest(self) -> bool:
-        moving = self._apart_since != NEVER or self.phase is Phase.CLOSING
-        return (
-            super().at_rest
-            and not moving
-            and self._delay == self._flush_at == self.review_at == NEVER
-        )
+    def waiting_for(self) -> Iterator[str]:
+        yield from super().waiting_for()
+        if self._apart_since != NEVER or self.phase is Phase.CLOSING:
+            yield "protection has yet to hand over to the protocol's tree"
+        elif not self._delay == self._flush_at == self.review_at == NEVER:
+            yield "protection has yet to take up the present tree"
 
     def pins(self, endpoint: Endpoint) -> bool:
         if self.phase is Phase.FOLLOWING or endpoint in self._released:
             return False
         return endpoint in self._pinned
 
-    def heard(self, endpoint: Endpoint, frame: bytes, shared: bool) -> None:
-        version = self.links.version
-        super().heard(endpoint, frame, shared)
-        if not self.links.knows(frame) and endpoint not in self._strangers:
-            self._strangers.add(endpoint)
+    def heard(self, socket: Socket, frame: bytes, shared: bool, now: float) -> None:
+        is_bpdu = int.from_bytes(frame[:6], "big") in (IEEE_BRIDGES, CISCO_PVST)
+        if is_bpdu and self.links.sender_of(frame) is None and socket not in self._strangers:
+            self._strangers.add(socket)
             self._delay = _AFTER_A_LOSS
-        elif self.links.version != version:
-            self._strangers.discard(endpoint)
-            if self.phase is not Phase.FOLLOWING:
-                self._pinned.update([endpoint, *self.links.neighbours(endpoint)])
+        super().heard(socket, frame, shared, now)
+
+    def joined(self, endpoint: Endpoint, attachment: Attachment) -> None:
+        if self.ports.get(endpoint) != attachment:
             self.changed()
+        super().joined(endpoint, attachment)
+        if self.phase is not Phase.FOLLOWING and self._faces_a_switch(endpoint):
+            self._pinned.add(endpoint)
 
     def changed(self) -> None:
         self._delay = min(self._delay, _AFTER_A_CHANGE)
 
     def left(self, endpoint: Endpoint) -> None:
         super().left(endpoint)
-        self._strangers.discard(endpoint)
         self._delay = _AFTER_A_LOSS
+
+    def unplugged(self, socket: Socket) -> None:
+        super().unplugged(socket)
+        self._strangers.discard(socket)
+        self._delay = min(self._delay, _AFTER_A_LOSS)
 
     def barrier_passed(self, switch: str) -> None:
         super().barrier_passed(switch)
         self._delay = 0 if self.phase is Phase.CLOSING else self._delay
 
-    def lose_switch(self, switch: str) -> None:
-        super().lose_switch(switch)
+    def lose_switch(self, switch: str, forwarding: Ports) -> None:
+        super().lose_switch(switch, forwarding)
+        if self.phase is not Phase.FOLLOWING:  # it keeps the pinned tree, not the protocol's
+            for endpoint in list(self.open.current):
+                self._doubt(endpoint)
         self._delay = _AFTER_A_LOSS
 
-    def start_over(self, switch: str) -> None:
-        """A switch that has just connected has neither its pins nor, for certain, its detours."""
-        self._pinned = {end for end in self._pinned if end.switch != switch}
+    def reset_switch(self, switch: str) -> None:
+        super().reset_switch(switch)
+        self._strangers = {socket for socket in self._strangers if socket[0] != switch}
         self.detours.repeat_for(switch)
         self._newcomers = True
         self.changed()
@@ -114,9 +124,12 @@ class Protection(Interlock):
             self._flush_at = NEVER
             touched |= self._flush(now)
         if self.phase is Phase.CLOSING:  # traffic is waiting, so all else is put off
-            touched |= self._finish_hand_over(now) if self.barriers_are_in() else set()
+            self._released = set()
+            if self.barriers_are_in():
+                touched |= self._begin_hand_over(now, self._pin_again)
             self.review_at = self._flush_at
             return touched
+        self._forget_dead_links()
         working = self._working_cables(now)
         if self.phase is Phase.PINNED:
             touched |= self._review_pinned(working, now)
@@ -134,14 +147,39 @@ class Protection(Interlock):
         return touched
 
     def status(self) -> dict[str, Any]:
-        segments = {_wires(segment): segment for segment in self.links.segments()}
-        links = [self._describe(segment) for _, segment in sorted(segments.items())]
+        segments = {_wires(ends): (ends, link) for ends, link in self._segments().items()}
+        links = [self._describe(*segments[wires]) for wires in sorted(segments)]
         apart = self.phase is Phase.PINNED and self._apart_since != NEVER
         state = "holding its tree while the protocol reconverges" if apart else self.phase.value
         return {"state": self._obstacle() or state, "links": links}
 
+    def _link_appeared(self, listener: Socket, now: float) -> None:
+        super()._link_appeared(listener, now)
+        if self.phase is not Phase.FOLLOWING:
+            self._pinned.update(filter(self._faces_a_switch, self.ports))
+        self._delay = min(self._delay, _AFTER_A_LOSS if self.looped_vlans else _AFTER_A_CHANGE)
+
+    def _still_matters(self, socket: Socket) -> bool:
+        """A dead link that is open still passes frames, by its detour."""
+        switch = self._switches.get(socket[0])
+        vlans = switch.vlans.values() if switch else ()
+        is_open = any(vlan.gate(socket[1]) is Gate.FORWARDING for vlan in vlans)
+        return is_open or super()._still_matters(socket)
+
+    def _faces_a_switch(self, end: Endpoint) -> bool:
+        return any(self.links.segment_of((end.switch, wire)) for wire in self.ports[end].wires)
+
+    def _segments(self) -> dict[frozenset[Endpoint], Segment]:
+        """For each link and each VLAN on it, the bridge ports that it joins."""
+        lanes: dict[tuple[Segment, int | None], set[Endpoint]] = {}
+        for end, attachment in self.ports.items():
+            port = Opening(end, attachment)
+            for link in filter(None, map(self.links.segment_of, port.sockets)):
+                lanes.setdefault((link, port.tags[0]), set()).add(end)
+        return {frozenset(ends): link for (link, _), ends in lanes.items() if len(ends) > 1}
+
     def _review_pinned(self, working: set[Cable], now: float) -> set[str]:
-        segments = self.links.segments()
+        segments = self._segments()
         wanted = _open_parts(segments, self._wants_to_forward)
         actual = _open_parts(segments, self._forwards)
         dead = {part for part in self._pinned_tree if part not in actual}
@@ -176,17 +214,21 @@ class Protection(Interlock):
             end.switch for end in ends if self._wants_to_forward(end) and not self._forwards(end)
         }
         self.phase, self._pin_again, self._released = Phase.CLOSING, pin_again, closing
-        if len(opening) <= 1 and all(
-            self._is_cut_by(opening, part) for part in self._going(closing)
-        ):
+        # The protocol may move on while ports close, so this goes on until none is left to close.
+        if self.barriers_are_in() and (not closing or self._needs_no_wait(opening, closing)):
             return self._finish_hand_over(now)
-        self._delay = 0
+        self._delay = 0 if closing else NEVER
         return self._release(closing, now)
+
+    def _needs_no_wait(self, opening: set[str], closing: set[Endpoint]) -> bool:
+        if len(opening) > 1 or self._newcomers or self._absent:
+            return False
+        return all(self._is_cut_by(opening, part) for part in self._going(closing))
 
     def _going(self, closing: set[Endpoint]) -> list[frozenset[Endpoint]]:
         """The links that lose a port, and that would pass frames if it closed late."""
         parts = _open_parts(
-            self.links.segments(), lambda e: self._forwards(e) or self._wants_to_forward(e)
+            self._segments(), lambda e: self._forwards(e) or self._wants_to_forward(e)
         )
         return [part for part in (*parts, *self._pinned_tree) if part & closing]
 
@@ -226,9 +268,11 @@ class Protection(Interlock):
         return {name for name, s in switches for vlan in s.vlans if s.flush_stations(vlan, now)}
 
     def _pin(self) -> None:
-        segments, self._newcomers = self.links.segments(), False
-        self.phase, self._pinned = Phase.PINNED, set().union(*segments)
-        self._pinned_tree = _open_parts(segments, self._forwards)
+        tree, self._newcomers = _open_parts(self._segments(), self._forwards), False
+        if Forest(tree).has_cycle:  # switches without a tree, or a hub that has fallen apart
+            return
+        self.phase, self._pinned_tree = Phase.PINNED, tree
+        self._pinned = set(filter(self._faces_a_switch, self.ports))
         self.news.append(PinChanged(True, "the protocol is at rest"))
 
     def _vlan(self, end: Endpoint) -> Vlan | None:
@@ -257,29 +301,27 @@ class Protection(Interlock):
             for vlan in s.vlans.values()
         )
         return (
-            not super().at_rest
-            or not self.barriers_are_in()
-            or any(t.in_transition() for t in trees)
+            not self.at_rest or not self.barriers_are_in() or any(t.in_transition() for t in trees)
         )
 
     def _obstacle(self) -> str:
         if self._strangers:
-            return (
-                f"off: a bridge that is not ours speaks on {self._port_name(min(self._strangers))}"
-            )
+            switch, wire = min(self._strangers)
+            port = self._port_name(Endpoint(switch, 0, wire))
+            return f"off: a bridge that is not ours speaks on {port}"
         return self._ruled_out
 
     def _working_cables(self, now: float) -> set[Cable]:
-        cables: dict[Cable, bool] = {}
-        for segment in self.links.segments():
-            cable = None if self.links.is_shared(min(segment)) else _cable(segment)
-            if cable is not None:
-                one, other = segment
-                deaf = self.links.is_deaf(one, other, now) or self.links.is_deaf(other, one, now)
-                cables[cable] = cables.get(cable, True) and not deaf
-        return {cable for cable, works in cables.items() if works}
+        cables = set()
+        for segment, link in self._segments().items():
+            cable = None if link.shared else _cable(segment)
+            if cable and not (
+                self.links.is_deaf(*cable, now) or self.links.is_deaf(cable[1], cable[0], now)
+            ):
+                cables.add(cable)
+        return cables
 
-    def _describe(self, segment: frozenset[Endpoint]) -> dict[str, Any]:
+    def _describe(self, segment: frozenset[Endpoint], link: Segment) -> dict[str, Any]:
         cable = _cable(segment)
         detour = self.detours.planned.get(cable) if cable else None
         entry: dict[str, Any] = {"ends": [self._port_name(end) for end in sorted(segment)]}
@@ -288,7 +330,7 @@ class Protection(Interlock):
             return {**entry, "protected": True, "detour": switches}
         reasons = {
             self._obstacle(): bool(self._obstacle()),
-            "it is a shared segment": self.links.is_shared(min(segment)),
+            "it is a shared segment": link.shared,
             "it is a bundle, whose members back each other up": any(
                 e.port >= FIRST_BUNDLE for e in segment
             ),

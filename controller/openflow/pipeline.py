@@ -6,11 +6,14 @@ from collections import defaultdict
 from functools import partial
 
 from ..switch.effects import (
+    AttachPort,
+    DetachPort,
     Effect,
     ForgetPort,
     ForgetStation,
     Gate,
     LearnStation,
+    ResetTables,
     SendFrame,
     SetBundle,
     SetDetourHop,
@@ -42,9 +45,12 @@ class Pipeline:
     def __init__(self, speed: float = 1, watch_detours: bool = False) -> None:
         self.port_macs: dict[int, int] = {}
         self._learning_rate = 0
-        self._last_opened: dict[int, int] = {}
         self._speed = speed
         self._watch_detours = watch_detours
+        self._forget_tables()
+
+    def _forget_tables(self) -> None:
+        self._last_opened: dict[int, int] = {}
         self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
         self._bundles: dict[int, tuple[int, ...]] = {}
         self._has_group: set[int] = set()
@@ -55,9 +61,12 @@ class Pipeline:
         """Close every port; or, if `warm`, forget only the stations."""
         gone = layout.STATION_COOKIE if warm else COOKIE
         rules = [*_fixed_rules(), (SOURCE, MISS, b"", _COPY_UP)]
-        return of.delete_flows(gone, gone | layout.COOKIE_MASK) + b"".join(
-            of.add_flow(*rule, COOKIE) for rule in rules
-        )
+        rate, self._learning_rate = self._learning_rate, 0
+        self._forget_tables()
+        messages = [of.delete_flows(gone, gone | layout.COOKIE_MASK)]
+        messages += [of.add_flow(*rule, COOKIE) for rule in rules]
+        messages += [self.add_port(port, mac) for port, mac in self.port_macs.items()]
+        return b"".join(messages) + self.limit_learning(rate)
 
     def limit_learning(self, rate: int) -> bytes:
         if rate == self._learning_rate:
@@ -108,6 +117,12 @@ class Pipeline:
             return hop_rule(effect)
         if isinstance(effect, SetBundle):
             return self._set_bundle(effect)
+        if isinstance(effect, ResetTables):
+            return self.start(effect.keep_ports)
+        if isinstance(effect, AttachPort):
+            return self.add_port(effect.port, effect.mac)
+        if isinstance(effect, DetachPort):
+            return self.remove_port(effect.port)
         if isinstance(effect, SetPortPower) and effect.port in self.port_macs:
             return of.port_power(effect.port, self.port_macs[effect.port], effect.enabled)
         return b""

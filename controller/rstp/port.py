@@ -48,6 +48,8 @@ class RstpPort(TreePort):
         self.sync = self.synced = self.re_root = self.disputed = False
         self.new_info = self.tc_ack = self.tc_prop = self.tc_active = False
         self.rcvd_tc = self.rcvd_tcn = self.rcvd_tc_ack = False
+        # Ours: the next BPDU flags a change, even if the hold count delays it past tcWhile.
+        self.tc_owed = False
         self.tx_count = 0
 
     @property
@@ -60,6 +62,9 @@ class RstpPort(TreePort):
 
     def running(self, timer: str) -> bool:
         return (timer, self.number) in self._timers
+
+    def deadline(self, timer: str) -> float:
+        return self._timers.deadline((timer, self.number))
 
     def start(self, timer: str, deadline: float) -> None:
         self._timers.start((timer, self.number), deadline)

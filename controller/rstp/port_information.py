@@ -39,6 +39,7 @@ def update(tree: RstpTree, port: RstpPort) -> None:
     port.proposing = port.proposed = port.agree = False
     port.mine, port.received, port.new_info = (vector, tree.times), None, True
     port.stop(RCVD_INFO_WHILE)
+    port.stop(DISPUTE_WHILE)  # it was about the former information
 
 
 def _receive(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None:

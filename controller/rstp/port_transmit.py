@@ -33,7 +33,7 @@ def transmit(tree: RstpTree, port: RstpPort) -> None:
     if bpdu is None:
         return
     tree.transmit(port, bpdu)
-    port.tc_ack = False
+    port.tc_ack = port.tc_owed = False
     port.start(HELLO_WHEN, tree.now + tree.times.hello)
     port.tx_count += 1
     if port.tx_count == 1:
@@ -41,7 +41,7 @@ def transmit(tree: RstpTree, port: RstpPort) -> None:
 
 
 def _compose(tree: RstpTree, port: RstpPort) -> Bpdu | None:
-    change = port.running(TC_WHILE)
+    change = port.running(TC_WHILE) or port.tc_owed
     if not port.speaks_legacy:
         return RstBpdu(
             tree.offer(port),

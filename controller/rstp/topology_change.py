@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..tree import Flush, Role
-from .port import TC_WHILE, RstpPort
+from .port import HELLO_WHEN, TC_WHILE, RstpPort
 
 if TYPE_CHECKING:
     from .bridge import RstpTree
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 def step(tree: RstpTree, port: RstpPort) -> bool:
     in_tree = port.role is Role.ROOT or port.role is Role.DESIGNATED
     if not in_tree or port.edge or not (port.tc_active or port.forwarding):  # INACTIVE, LEARNING
-        port.tc_active = port.tc_prop = port.tc_ack = False
+        port.tc_active = port.tc_prop = port.tc_ack = port.tc_owed = False
         port.rcvd_tc = port.rcvd_tcn = port.rcvd_tc_ack = False
         port.stop(TC_WHILE)
         return False
@@ -56,7 +56,10 @@ def _propagate(tree: RstpTree, source: RstpPort) -> None:
 
 def _start_flagging(tree: RstpTree, port: RstpPort) -> None:
     """17.21.7, with a Catalyst's two hellos for the standard's one hello and a second."""
-    if not port.running(TC_WHILE):
+    # A change that comes after the period's last hello would never be passed on.
+    if port.deadline(TC_WHILE) <= port.deadline(HELLO_WHEN) and port.running(TC_WHILE):
+        port.new_info = port.tc_owed = True
+    elif not port.running(TC_WHILE):
         times = tree.times
         period = times.max_age + times.forward_delay if port.speaks_legacy else 2 * times.hello
         port.start(TC_WHILE, tree.now + period)

@@ -87,7 +87,14 @@ class StpTree(Tree[StpPort]):
                 ("message age", port.number),
                 self.now + memory.times.max_age - memory.times.message_age,
             )
-        port.up_at = -NEVER  # its link is not new to UplinkFast
+        if memory.role is Role.ROOT and port.received:
+            self.root_port = port
+            self.timers.stop(("hello", _BRIDGE))
+        if not memory.held_down:  # a hold-down starts over
+            port.up_at = -NEVER
+
+    def holds_down(self, port: StpPort) -> bool:
+        return port in self.uplinkfast.held
 
     def set_inconsistency(self, number: int, inconsistency: Inconsistency | None) -> None:
         port = self.ports[number]
@@ -99,7 +106,7 @@ class StpTree(Tree[StpPort]):
 
     def receive(self, number: int, message: TreeMessage) -> None:
         port = self.ports[number]
-        port.edge = False
+        port.edge, port.heard_at = False, self.now
         port.bpdus_received += 1
         if isinstance(message, ConfigBpdu):
             self._receive_config(port, message)

@@ -23,6 +23,29 @@ class Tagging(Enum):
 
 
 @dataclass(frozen=True)
+class ResetTables:
+    """Forget stations, bundles and detours, and close every port unless `keep_ports`.
+
+    Ports that are kept are set again, with their bundles, by the effects that follow.
+    """
+
+    keep_ports: bool = False
+
+
+@dataclass(frozen=True)
+class AttachPort:
+    """The switch has this physical port."""
+
+    port: int
+    mac: int
+
+
+@dataclass(frozen=True)
+class DetachPort:
+    port: int
+
+
+@dataclass(frozen=True)
 class SetGate:
     vlan: int
     port: int
@@ -166,6 +189,9 @@ Recorded = Union[PortChanged, RootChanged, DetourChanged, PinChanged, Log]
 Notice = Union[Recorded, TopologyChange]
 NOTICES = (PortChanged, RootChanged, DetourChanged, PinChanged, Log, TopologyChange)
 Effect = Union[
+    ResetTables,
+    AttachPort,
+    DetachPort,
     SetGate,
     SetBundle,
     SetPortPower,

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from ..causes import Expired
 from ..timers import Timers
-from ..tree import Inconsistency
+from ..tree import LATE_AFTER_HELLO, Inconsistency
 from ..wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, same_bridge
+from ..wire.tree_frames import TreeMessage
 from . import log_lines
 from .ports import BridgePort, PhysicalPort
 
@@ -24,11 +25,27 @@ class Guards:
     def __init__(self, switch: Switch) -> None:
         self._switch = switch
         self.timers: Timers[tuple[int, int]] = Timers()
+        self._offended_at: dict[tuple[int, int], float] = {}
 
-    def silences(self, vlan: Vlan, port: BridgePort) -> bool:
+    def unrest(self, vlan: Vlan, now: float) -> str | None:
+        """A port whose offending BPDUs have stopped is about to be freed."""
+        late = now - vlan.tree.times.hello - LATE_AFTER_HELLO
+        for (number, port), offended_at in self._offended_at.items():
+            seen = vlan.tree.ports.get(port) if number == vlan.number else None
+            if seen and seen.inconsistency not in (None, Inconsistency.LOOP) and offended_at < late:
+                return f"{seen.config.label} is about to be consistent again"
+        return None
+
+    def silences(self, vlan: Vlan, port: BridgePort, message: TreeMessage) -> bool:
+        tree, seen = vlan.tree, vlan.tree.ports[port.number]
+        if seen.inconsistency is Inconsistency.LOOP and isinstance(message, ConfigBpdu):
+            # An 802.1D neighbour that hears a better BPDU falls silent, and only its BPDU frees
+            # this port. So there is time between two for it to age ours out and speak.
+            if tree.now < seen.quiet_until:
+                return True
+            seen.quiet_until = tree.now + 2 * tree.times.max_age
         if port.settings.bpdu_filter is not None:
             return port.settings.bpdu_filter
-        seen = vlan.tree.ports[port.number]
         filtered = self._switch.settings.bpdu_filter_default and seen.config.portfast and seen.edge
         return filtered and seen.bpdus_sent > _BPDUS_AT_LINK_UP
 
@@ -92,14 +109,23 @@ class Guards:
         times = vlan.tree.times
         lifetime = lifetime or max(times.forward_delay, 3 * times.hello)
         self.timers.start((vlan.number, port.number), now + lifetime)
+        self._offended_at[vlan.number, port.number] = now
         if vlan.tree.ports[port.number].inconsistency is not why:
             self._switch.touch(vlan, now).tree.set_inconsistency(port.number, why)
             self._switch.log(log_lines.inconsistent(why, port.name, vlan.number))
+
+    def resume(self, vlan: Vlan, port: BridgePort, why: Inconsistency, now: float) -> None:
+        """Block a port again as a former controller had."""
+        self._switch.touch(vlan, now).tree.set_inconsistency(port.number, why)
+        if why is not Inconsistency.LOOP:
+            self.block(vlan, port, why, now, vlan.tree.times.max_age)
+        self.lift_unconfigured(vlan, port, now)
 
     def expire_timers(self, now: float) -> None:
         switch = self._switch
         for number, port in self.timers.expired(now):
             vlan = switch.vlans.get(number)
+            self._offended_at.pop((number, port), None)
             if number == _ERR_DISABLED and port in switch.physical:
                 name = switch.physical[port].spec.name
                 switch.trigger = Expired(name, "err-disable recovery")
@@ -117,5 +143,6 @@ class Guards:
     def _unblock(self, vlan: Vlan, port: int, now: float) -> None:
         why = vlan.tree.ports[port].inconsistency
         self.timers.stop((vlan.number, port))
+        self._offended_at.pop((vlan.number, port), None)
         self._switch.touch(vlan, now).tree.set_inconsistency(port, None)
         self._switch.log(log_lines.consistent_again(why, vlan.ports[port].name, vlan.number))

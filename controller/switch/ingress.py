@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from ..causes import Heard
 from ..tree import Inconsistency
 from ..wire.ethernet import CISCO_PVST, IEEE_BRIDGES, Frame, MalformedFrame, parse_frame
-from ..wire.tree_frames import RootLinkQuery, TreeFrame, decode_tree_frame
-from .effects import SendFrame
+from ..wire.tree_frames import RootLinkQuery, TreeFrame, TreeMessage, decode_tree_frame
+from .bpdu_relay import BpduRelay
 from .no_tree import NoTree
 from .ports import BridgePort, PhysicalPort
 from .settings import DEFAULT_VLAN
@@ -26,6 +26,7 @@ _MOST_EARLY_FRAMES = 1024
 class Ingress:
     def __init__(self, switch: Switch) -> None:
         self._switch = switch
+        self._relay = BpduRelay(switch)
         self._early: deque[tuple[float, PhysicalPort, bytes]] = deque(maxlen=_MOST_EARLY_FRAMES)
 
     def link_came_up(self, port: PhysicalPort, now: float) -> None:
@@ -45,6 +46,7 @@ class Ingress:
             if frame.destination in (IEEE_BRIDGES, CISCO_PVST):
                 self._receive_tree_frame(port, frame, data, now)
             else:
+                self._note_sender(port, data, now)
                 self._switch.channels.receive(port.spec.number, frame, data, now)
         except MalformedFrame:
             self._switch.counters["malformed_frames"] += 1
@@ -57,26 +59,38 @@ class Ingress:
         switch, decoded = self._switch, decode_tree_frame(frame)
         port = switch.bridge_port_of(physical.spec.number)
         if port is None:
+            self._note_sender(physical, data, now)
+            switch.channels.hear_bridge(physical.spec.number, now)
             return
         switch.counters["bpdus_received"] += 1
         message, arrival = decoded.message, _vlan_of(port, frame, decoded)
         switch.trigger = Heard(port.name, message)
-        if switch.guards.refuses_bpdus(port, now) or not self._is_consistent(
-            port, decoded, arrival, now
-        ):
+        if switch.guards.refuses_bpdus(port, now):
             return
+        self._note_sender(physical, data, now)
         vlan = switch.vlans.get(arrival)
-        if vlan is None or port.number not in vlan.ports:
+        if not self._is_consistent(port, decoded, arrival, now):
             return
+        # VLAN 1 runs on the IEEE copy.
+        is_copy = decoded.is_pvst and arrival == DEFAULT_VLAN
+        if vlan is not None and port.number in vlan.ports and not is_copy:
+            self._hand_over(vlan, port, message, now)
+
+    def _note_sender(self, port: PhysicalPort, data: bytes, now: float) -> None:
+        switch, spec = self._switch, port.spec
+        shared = spec.shared or not switch.settings.port(port.key).is_point_to_point(spec.shared)
+        switch.warden.heard((switch.name, spec.number), data, shared, now)
+
+    def _hand_over(self, vlan: Vlan, port: BridgePort, message: TreeMessage, now: float) -> None:
+        switch, seen = self._switch, vlan.tree.ports[port.number]
         if vlan.tree.protocol == NoTree.protocol:
-            self._flood(vlan, port, data, decoded)
-        elif isinstance(message, RootLinkQuery):
+            if not isinstance(message, RootLinkQuery):
+                self._relay.relay(vlan, port.number, message, now)
+        elif isinstance(message, RootLinkQuery) or switch.guards.admits(vlan, port, message, now):
+            before = seen.received, seen.edge, seen.speaks_legacy
             switch.touch(vlan, now).tree.receive(port.number, message)
-        elif not (decoded.is_pvst and arrival == DEFAULT_VLAN):  # VLAN 1 runs on the IEEE copy
-            shared = not vlan.tree.ports[port.number].config.point_to_point
-            switch.warden.heard(vlan.endpoint(port.number), data, shared)
-            if switch.guards.admits(vlan, port, message, now):
-                switch.touch(vlan, now).tree.receive(port.number, message)
+            if before != (seen.received, seen.edge, seen.speaks_legacy):
+                switch.revision += 1
 
     def _is_consistent(
         self, port: BridgePort, decoded: TreeFrame, arrival: int, now: float
@@ -94,16 +108,6 @@ class Ingress:
             if port.number in vlan.ports and vlan.tree.protocol != NoTree.protocol:
                 self._switch.guards.block(vlan, port, why, now)
         return False
-
-    def _flood(self, vlan: Vlan, arrival: BridgePort, data: bytes, decoded: TreeFrame) -> None:
-        """So that the bridges around a switch without a tree can still find their loops."""
-        message, source = decoded.message, parse_frame(data).source
-        if isinstance(message, RootLinkQuery) or (decoded.is_pvst and vlan.number == DEFAULT_VLAN):
-            return
-        for port in vlan.ports.values():
-            if port.number != arrival.number:
-                frames = port.bpdu_frames(source, message, vlan.number)
-                self._switch.outbox.frames += [SendFrame(port.members[0].number, f) for f in frames]
 
 
 def _vlan_of(port: BridgePort, frame: Frame, decoded: TreeFrame) -> int:

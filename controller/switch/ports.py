@@ -9,7 +9,6 @@ from ..tree import PortConfig
 from ..wire.bpdu import Bpdu
 from ..wire.tree_frames import ieee_frame, pvst_frame
 from .effects import Tagging
-from .port_names import canonical_name
 from .settings import DEFAULT_VLAN, PortSettings, Settings
 
 DEFAULT_SPEED = 100
@@ -29,9 +28,11 @@ class PortSpec:
 
 
 class PhysicalPort:
-    def __init__(self, spec: PortSpec) -> None:
+    """Its settings are kept under `key`."""
+
+    def __init__(self, spec: PortSpec, key: str) -> None:
         self.spec = spec
-        self.key = canonical_name(spec.name)
+        self.key = key
         self.carrier = False
         self.powered = True
         self.err_disabled = False
@@ -46,10 +47,11 @@ class BridgePort:
     members: tuple[PortSpec, ...]
     settings: PortSettings
     speed: int
+    # Of its own settings and its members'.
+    keys: tuple[str, ...]
 
     def is_named_by(self, keys: Collection[str]) -> bool:
-        names = [self.name, *(member.name for member in self.members)]
-        return any(canonical_name(name) in keys for name in names)
+        return any(key in keys for key in self.keys)
 
     def tagging(self, vlan: int) -> Tagging:
         if not self.settings.trunk:

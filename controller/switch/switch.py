@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Iterable
+from typing import Iterable, Iterator
 
 from ..causes import Trigger
 from ..timers import Timers
 from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
 from .channels.groups import Channels
-from .effects import Effect, Gate, Log, Outbox, SendFrame, SetPortPower
+from .channels.member import Membership
+from .effects import AttachPort, DetachPort, Effect, Gate, Log, Outbox, SendFrame, SetPortPower
 from .guards import Guards
 from .ingress import Ingress
-from .port_names import canonical_name, implied_speed
+from .port_names import bundle_group, canonical_name, implied_speed
 from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
 from .settings import DEFAULT_VLAN, Settings
 from .station_updates import StationUpdates
@@ -49,6 +50,11 @@ class Switch:
         self._vlan_timers: Timers[int] = Timers()
         self._touched: dict[int, Vlan] = {}
         self._by_key: dict[str, PhysicalPort] = {}
+        self._by_name: dict[str, PhysicalPort] = {}
+        # Ports that were told to power off, and have not been seen to take the opposite order.
+        self.powered_off: set[int] = set()
+        # Rises whenever something changes that a successor must know.
+        self.revision = 0
         for spec in ports:
             self._register(spec)
 
@@ -61,24 +67,36 @@ class Switch:
             self.guards.timers.next_deadline,
         )
 
-    def is_ready(self, now: float) -> bool:
-        busy = bool(self.station_updates) or self.channels.negotiating
-        return not busy and all(vlan.tree.is_ready(now) for vlan in self.vlans.values())
+    def waiting_for(self, now: float) -> Iterator[str]:
+        """What keeps it from being ready."""
+        if self.station_updates:
+            yield f"{self.name} is sending station updates"
+        if self.channels.negotiating:
+            yield f"{self.name} is negotiating a bundle"
+        for number, vlan in self.vlans.items():
+            if unrest := vlan.tree.unrest(now) or self.guards.unrest(vlan, now):
+                yield f"on {self.name} in VLAN {number}, {unrest}"
 
     def find_port(self, name: str) -> PhysicalPort | None:
         """By name in any spelling, or by number."""
         key = canonical_name(name)
         by_number = self.physical.get(int(key)) if key.isdecimal() and len(key) < 9 else None
-        return self._by_key.get(key) or by_number
+        return self._by_name.get(name) or self._by_key.get(key) or by_number
 
     def speed_of(self, key: str) -> int:
         """In Mb/s, also for a port that a config names and no cable reaches."""
-        port = self.find_port(key)
+        port = self._by_key.get(key) or self.find_port(key)
         natural = port.spec.speed if port else implied_speed(key) or DEFAULT_SPEED
         return self.settings.port(key).speed or natural
 
     def bridge_port_of(self, number: int) -> BridgePort | None:
         return self.bridge_ports.get(self.channels.bundle_of.get(number, number))
+
+    def passes_frames(self, number: int) -> bool:
+        """Whether frames get across a physical port, by its link or by a detour."""
+        return number in self.detoured or (
+            number in self.physical and self.physical[number].carrier
+        )
 
     def why_disabled(self, port: PhysicalPort) -> str:
         settings = self.settings.port(port.key)
@@ -86,31 +104,45 @@ class Switch:
             return "BPDU guard disabled it"
         if not settings.enabled:
             return "it is shut down"
-        if port.spec.number in self.channels.members:
+        member = self.channels.members.get(port.spec.number)
+        if member is not None and member.membership is Membership.SUSPENDED:
+            return "it is suspended: its channel protocol has lost its partner"
+        if member is not None:
             return "its channel protocol hides it from spanning tree"
         return "it is a routed port" if settings.routed else "its link is down"
 
     def add_port(self, spec: PortSpec, now: float) -> None:
         self.remove_port(spec.number, now)
         self._register(spec)
+        self.outbox.closing.append(AttachPort(spec.number, spec.mac))
         self._sync_vlans(now)
         self.refresh_port(self.physical[spec.number], now)
 
     def remove_port(self, number: int, now: float) -> None:
         if number in self.physical:
             self.set_link(number, False, now)
-            self._by_key.pop(self.physical.pop(number).key, None)
+            for vlan in self.vlans.values():
+                self.touch(vlan, now).gates.close(number)
+            port = self.physical.pop(number)
+            self._by_key.pop(port.key, None)
+            self._by_name.pop(port.spec.name, None)
+            self.outbox.closing.append(DetachPort(number))
 
     def set_link(self, number: int, up: bool, now: float) -> None:
         port = self.physical[number]
         if port.carrier == up:
             return
         port.carrier = up
+        self.revision += 1
+        if up:
+            self.warden.plugged((self.name, number), port.spec.mac)
         if up and not port.powered:
             self.outbox.closing.append(SetPortPower(number, False))
         self.refresh_port(port, now)
         if up:
             self._ingress.link_came_up(port, now)
+        else:
+            self.warden.unplugged((self.name, number))
 
     def receive(self, number: int, data: bytes, now: float) -> None:
         """A frame for one of the reserved addresses."""
@@ -171,20 +203,35 @@ class Switch:
     def finish(self, now: float) -> list[Effect]:
         for vlan in self._touched.values():
             vlan.collect_closings()
+        self.channels.collect_bundles()
         for number, vlan in self._touched.items():
             vlan.collect_openings(now)
             self._vlan_timers.start(number, vlan.next_deadline)
         self._touched.clear()
         if self.station_updates:
             self._send_station_updates(now)
-        return self.outbox.drain()
+        outbox = self.outbox
+        if outbox.notices or outbox.closing or outbox.opening:
+            self.revision += 1
+        return outbox.drain()
+
+    def confirm_power(self) -> None:
+        """The datapath has taken every order so far."""
+        self.powered_off = {n for n, port in self.physical.items() if not port.powered}
+        self.revision += 1
 
     def touch(self, vlan: Vlan, now: float) -> Vlan:
         vlan.tree.now, vlan.tree.trigger = now, self.trigger
         self._touched[vlan.number] = vlan
         return vlan
 
+    def send(self, wire: PortSpec, frames: Iterable[bytes], now: float) -> None:
+        """Send frames that the neighbour's processor is to hear."""
+        self.outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
+        self.warden.spoke((self.name, wire.number), wire.mac, now)
+
     def log(self, line: Log) -> None:
+        self.revision += 1
         if line.severity <= self.settings.log_level:
             self.outbox.notices.append(line)
 
@@ -195,6 +242,8 @@ class Switch:
         if powered != port.powered:
             port.powered = powered
             self.outbox.closing.append(SetPortPower(port.spec.number, powered))
+            self.outbox.needs_barrier |= powered
+            self.powered_off.add(port.spec.number)
         self.channels.refresh(port, port.carrier and powered and not settings.routed, now)
 
     def set_bridge_port(
@@ -202,7 +251,7 @@ class Switch:
     ) -> None:
         if port is not None:
             self.bridge_ports[number] = port
-        elif self.bridge_ports.pop(number, None) is None:
+        elif self.bridge_ports.pop(number, None) is None and not has_link:
             return
         for vlan in self.vlans.values():
             if port is not None and port.settings.carries(vlan.number):
@@ -210,11 +259,19 @@ class Switch:
                 self.guards.lift_unconfigured(vlan, port, now)
             elif number in vlan.ports:
                 self.touch(vlan, now).remove_port(number, has_link)
+            elif has_link and vlan.gate(number) is not Gate.CLOSED:  # it was open for a detour
+                self.touch(vlan, now).gates.close(number)
 
     def _register(self, spec: PortSpec) -> None:
-        port = self.physical[spec.number] = PhysicalPort(spec)
-        self._by_key[port.key] = port
+        port = self.physical[spec.number] = PhysicalPort(spec, self._key_for(spec))
+        self._by_key[port.key] = self._by_name[spec.name] = port
         self.settings.port(port.key)
+
+    def _key_for(self, spec: PortSpec) -> str:
+        """An interface can have any name: `port2` is no bundle, and `e1` is not `eth1`."""
+        usual, distinct = canonical_name(spec.name), f"{spec.name.lower()}@{spec.number}"
+        is_ambiguous = usual in self._by_key or bundle_group(usual) is not None
+        return distinct if is_ambiguous or distinct in self.settings.ports else usual
 
     def _sync_vlans(self, now: float) -> None:
         """Run a tree for each VLAN that exists and that some port carries."""
@@ -225,7 +282,8 @@ class Switch:
             vlan = self.touch(self.vlans.pop(number), now)
             for port in list(vlan.ports):
                 vlan.remove_port(port, has_link=True)
-            vlan.close_leftovers()
+            for port in vlan.gates:
+                vlan.gates.close(port)
             del self._touched[number]
             self._vlan_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):

@@ -25,11 +25,12 @@ from ..tree import (
 from ..wire.bpdu import bridge_id
 from ..wire.tree_frames import RootLinkQuery, query_frame
 from . import log_lines
-from .effects import Gate, PortChanged, RootChanged, SendFrame, SetGate, Tagging, TopologyChange
+from .effects import Gate, PortChanged, RootChanged, SendFrame, TopologyChange
+from .gates import Gates
 from .no_tree import NoTree
-from .ports import BridgePort
+from .ports import FIRST_BUNDLE, BridgePort
 from .stations import Stations
-from .warden import Endpoint, Objection
+from .warden import Attachment, Endpoint, Objection
 
 if TYPE_CHECKING:
     from .switch import Switch
@@ -52,7 +53,7 @@ class Vlan:
         self.held: dict[int, Objection] = {}
         # Why the protocol wants each held port open, to be told when it is let go.
         self._held_causes: dict[int, Cause] = {}
-        self._gates: dict[int, tuple[Gate, Tagging]] = {}
+        self.gates = Gates(switch, number, self.stations)
         self.reported: dict[int, PortChanged] = {}
         self._reported_root: tuple[int, int] | None = None
 
@@ -72,14 +73,16 @@ class Vlan:
         return _GATES.get(self.state(port), Gate.CLOSED) if port in self.ports else Gate.CLOSED
 
     def gate(self, port: int) -> Gate:
-        return self._gates[port][0] if port in self._gates else Gate.CLOSED
+        return self.gates[port]
+
+    def attachment(self, port: BridgePort) -> Attachment:
+        wires = tuple(member.number for member in port.members)
+        return Attachment(wires, port.tagging(self.number), self.tree.protocol != NoTree.protocol)
 
     def configure(self, now: float) -> None:
         config = self._bridge_config()
         if self.tree.protocol != self._protocol():
             self._take_events()
-            for number in self.ports if self._protocol() == NoTree.protocol else ():
-                self._switch.warden.left(self.endpoint(number))
             self.tree = _TREES[self._protocol()](config, now)
             for port in self.ports.values():
                 self.tree.add_port(port.number, port.config(self._switch.settings, self.number))
@@ -92,6 +95,8 @@ class Vlan:
             self.remove_port(port.number, has_link=True)
         config = port.config(self._switch.settings, self.number)
         self.ports[port.number] = port
+        self._switch.warden.joined(self.endpoint(port.number), self.attachment(port))
+        self.gates.reattach(port.number, self.attachment(port))
         if port.number not in tree.ports:
             tree.add_port(port.number, config)
         self._reconfigured |= config != tree.ports[port.number].config
@@ -104,10 +109,13 @@ class Vlan:
         self._switch.counters["failovers"] += self.tree.root_port is self.tree.ports[number]
         self.tree.remove_port(number, has_link)
         self._take_events()
-        if has_link or not self._switch.warden.pins(self.endpoint(number)):
-            self._set_gate(
-                number, Gate.CLOSED, Tagging.ACCESS, has_link or number in self._switch.detoured
-            )
+        # A plain link that has died may stay open, for its detour.
+        if (
+            has_link
+            or number >= FIRST_BUNDLE
+            or not self._switch.warden.pins(self.endpoint(number))
+        ):
+            self.gates.close(number)
         self._switch.warden.left(self.endpoint(number))
         self.held.pop(number, None)
         self.tree.changed.pop(number, None)
@@ -132,11 +140,14 @@ class Vlan:
             cause = self._held_causes[number] if number in self.held else Cause("it was reviewed")
             self.tree.changed.setdefault(number, cause)
         elif not self._switch.warden.pins(self.endpoint(number)):
-            self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link=True)
+            self.gates.close(number)
 
-    def close_leftovers(self) -> None:
-        for number in list(self._gates):
-            self._set_gate(number, Gate.CLOSED, Tagging.ACCESS, has_link=True)
+    def adopt_gate(self, number: int, gate: Gate) -> None:
+        """The datapath was found with this port open. It closes unless the protocol agrees."""
+        self.gates.adopt(number, gate, self.attachment(self.ports[number]))
+        if gate is Gate.FORWARDING:
+            self._switch.warden.adopted(self.endpoint(number))
+        self.review(number)
 
     def port_name(self, number: int) -> str:
         """Also of a port whose link is down and whose stations a detour still reaches."""
@@ -214,12 +225,8 @@ class Vlan:
     def _apply(self, number: int, cause: Cause) -> None:
         port, state = self.ports[number], self.state(number)
         must_close = self.tree.ports[number].inconsistency or number in self.refused
-        if self._switch.warden.pins(self.endpoint(number)) and not must_close:
-            was_open = number in self.reported and self.reported[number].state is State.FORWARDING
-            # The interlock awaits a barrier, although nothing closes.
-            self._outbox.needs_barrier |= was_open and state is not State.FORWARDING
-        else:
-            self._set_gate(number, _GATES.get(state, Gate.CLOSED), port.tagging(self.number), True)
+        if must_close or not self._switch.warden.pins(self.endpoint(number)):
+            self.gates.set(number, _GATES.get(state, Gate.CLOSED), self.attachment(port))
         self._report_port(number, state, cause)
 
     def _report_port(self, number: int, state: State, cause: Cause) -> None:
@@ -248,21 +255,6 @@ class Vlan:
         if is_new_state:
             self._switch.log(log_lines.port_state(change))
 
-    def _set_gate(self, port: int, gate: Gate, tagging: Tagging, has_link: bool) -> None:
-        before = self.gate(port)
-        if gate is before:
-            return
-        if gate is Gate.CLOSED:
-            tagging = self._gates.pop(port)[1]
-        else:
-            self._gates[port] = gate, tagging
-        phase = self._outbox.opening if gate > before else self._outbox.closing
-        phase.append(SetGate(self.number, port, gate, tagging))
-        if gate is Gate.CLOSED:
-            self.stations.flush(port)
-        # A port without a link passes nothing already, so its successor need not wait.
-        self._outbox.needs_barrier |= before is Gate.FORWARDING and has_link
-
     def _take_events(self) -> None:
         events, self.tree.events = self.tree.events, []
         for event in events:
@@ -288,13 +280,11 @@ class Vlan:
 
     def _transmit(self, event: Transmit) -> None:
         port, message = self.ports.get(event.port), event.message
-        if port is None or self._switch.guards.silences(self, port):
+        if port is None or self._switch.guards.silences(self, port, message):
             return
         wire, tag = port.members[0], port.tag(self.number)
         if isinstance(message, RootLinkQuery):
             self._outbox.frames.append(SendFrame(wire.number, query_frame(wire.mac, message, tag)))
             return
         self._switch.counters["bpdus_sent"] += 1
-        frames = port.bpdu_frames(wire.mac, message, self.number)
-        self._outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
-        self._switch.warden.spoke(self.endpoint(port.number), frames[-1], self.tree.now)
+        self._switch.send(wire, port.bpdu_frames(wire.mac, message, self.number), self.tree.now)

@@ -4,28 +4,60 @@ from __future__ import annotations
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
-from typing import Callable
+from typing import Any, Callable, Mapping, NamedTuple, Protocol, Sequence, Tuple
 
-from ...controller.wire.ethernet import GROUP_BIT, IEEE_BRIDGES, is_reserved, retag
-from ...topologies.model import OUR_ENGINE, Lab
-from .datapath import Datapath, Packet, Watch
+from ...controller.wire.ethernet import GROUP_BIT, retag
+from ...topologies.model import Lab
+
+# Each tag's VLAN and priority, the outermost first.
+Tags = Tuple[Tuple[int, int], ...]
 
 # A real loop repeats a frame without end. Here it stops once it has plainly gone round.
 _MOST_PASSES = 3
+
+
+class Packet(NamedTuple):
+    """`data` is there when a switch sent it, and may be for another switch to read."""
+
+    source: int
+    destination: int
+    data: bytes | None = None
+
+
+@dataclass
+class Watch:
+    """A rule that reports its station after `period` of silence."""
+
+    period: float
+    last_seen: float
+
+
+class Hop(NamedTuple):
+    """What a datapath does with a frame. It names the `vlan` at least if the source is unknown."""
+
+    exits: Sequence[tuple[int, Tags]] = ()
+    vlan: int | None = None
+    reports: Sequence[Any] = ()
+    watch: Watch | None = None
+
+
+class Tables(Protocol):
+    def forward(self, wire: int, tags: Tags, packet: Packet, now: float | None) -> Hop:
+        """Without `now` the frame is only a question, and leaves no trace."""
 
 
 @dataclass
 class Journey:
     copies: Counter[str] = field(default_factory=Counter)
     watched: list[Watch] = field(default_factory=list)
-    strangers: list[tuple[str, int, int]] = field(default_factory=list)
-    processors: list[tuple[str, int, int | None]] = field(default_factory=list)
+    # What each switch has to tell the controller of the frame.
+    reports: list[tuple[str, Any]] = field(default_factory=list)
 
 
 class Cabling:
     def __init__(self, lab: Lab) -> None:
         self._lab = lab
-        self.datapaths = {n: Datapath(s.engine != OUR_ENGINE) for n, s in lab.switches.items()}
+        self.datapaths: Mapping[str, Tables] = {}
         self.carrier = [link.starts_up for link in lab.links]
         # Gets each frame that a switch made, on each link that it crosses. Probes have no bytes.
         self.tap: Callable[[int, bytes], None] | None = None
@@ -33,74 +65,56 @@ class Cabling:
         self.known_dead: set[int] = set()
         self.lossy: set[tuple[int, int]] = set()
         self.sockets: dict[tuple[str, int], tuple[int, int]] = {}
-        self._hub_ports: dict[str, list[int]] = {hub: [] for hub in lab.hubs}
+        self.hub_ports: dict[str, list[int]] = {hub: [] for hub in lab.hubs}
         for index, link in enumerate(lab.links):
             for side, end in enumerate(link.ends):
                 self.sockets[end.node, end.number] = index, side
-                self._hub_ports.get(end.node, []).append(end.number)
+                self.hub_ports.get(end.node, []).append(end.number)
 
-    def carry(self, node: str, wire: int, packet: Packet, tag: int | None = None) -> Journey:
+    def is_live(self, node: str, wire: int) -> bool:
+        return self.sockets[node, wire][0] not in self.known_dead
+
+    def carry(
+        self, node: str, wire: int, packet: Packet, tags: Tags = (), now: float | None = None
+    ) -> Journey:
         journey = Journey()
-        passes: dict[tuple[str, int, int | None], int] = {}
-        leaving = deque([(node, wire, tag)])
+        passes: dict[tuple[str, int, Tags], int] = {}
+        leaving = deque([(node, wire, tags)])
         while leaving:
-            step = leaving.popleft()
+            node, wire, tags = step = leaving.popleft()
             passes[step] = passes.get(step, 0) + 1
-            # What a controller sends goes by plain output, and takes no detour.
-            far = self._cross(*step[:2]) if len(passes) == 1 else self._cross_or_detour(*step[:2])
+            far = self.cross(node, wire)
             if far is None or passes[step] > _MOST_PASSES:
                 continue
-            if self.tap and packet.data:
-                self.tap(self.sockets[step[:2]][0], retag(packet.data, step[2]))
-            exits = self._arrive(*far, step[2], packet, journey)
-            leaving.extend((far[0], port, new_tag) for port, new_tag in exits)
+            if self.tap and packet.data and len(tags) < 2:
+                data = retag(packet.data, tags[0][0] if tags else None)
+                self.tap(self.sockets[node, wire][0], data)
+            for port, onward in self._arrive(*far, tags, packet, journey, now):
+                leaving.append((far[0], port, onward))
         return journey
 
-    def _cross(self, node: str, wire: int) -> tuple[str, int] | None:
+    def cross(self, node: str, wire: int) -> tuple[str, int] | None:
+        """Where a frame that leaves by this port arrives, if it does."""
         socket = self.sockets.get((node, wire))
         if socket is None or not self.carrier[socket[0]] or socket in self.lossy:
             return None
         far = self._lab.links[socket[0]].ends[1 - socket[1]]
         return far.node, far.number
 
-    def _cross_or_detour(self, node: str, wire: int) -> tuple[str, int] | None:
-        failover = self.datapaths[node].failovers.get(wire) if node in self.datapaths else None
-        if (
-            failover is None
-            or failover.first_hop is None
-            or self.sockets[node, wire][0] not in self.known_dead
-        ):
-            return self._cross(node, wire)
-        place = self._cross(node, failover.first_hop)
-        while place and (
-            hop := self.datapaths[place[0]].detour_hops.get((failover.label, place[1]))
-        ):
-            if hop.ends_here:
-                return place[0], hop.onward
-            place = self._cross(place[0], hop.onward)
-        return None
-
     def _arrive(
-        self, node: str, wire: int, tag: int | None, packet: Packet, journey: Journey
-    ) -> list[tuple[int, int | None]]:
+        self, node: str, wire: int, tags: Tags, packet: Packet, journey: Journey, now: float | None
+    ) -> Sequence[tuple[int, Tags]]:
         datapath = self.datapaths.get(node)
-        if datapath is None:
-            if node in self._hub_ports:
-                return [(port, tag) for port in self._hub_ports[node] if port != wire]
-            addressed = packet.destination == self._lab.hosts[node].mac
-            if tag is None and (addressed or packet.destination & GROUP_BIT):
-                journey.copies[node] += 1
-            return []
-        is_ieee = packet.destination >> 4 == IEEE_BRIDGES >> 4
-        if is_ieee if datapath.plain else is_reserved(packet.destination):
-            journey.processors.append((node, wire, tag))
-            return []
-        entry = datapath.admit(wire, tag)
-        if entry is None:
-            return []
-        watch = datapath.watches.get((entry.vlan, entry.port, packet.source))
-        if watch is None:
-            journey.strangers.append((node, entry.vlan, entry.port))
-        else:
-            journey.watched.append(watch)
-        return datapath.exits(entry, packet, tag)
+        if datapath is not None:
+            hop = datapath.forward(wire, tags, packet, now)
+            for report in hop.reports:
+                journey.reports.append((node, report))
+            if hop.watch is not None:
+                journey.watched.append(hop.watch)
+            return hop.exits
+        if node in self.hub_ports:
+            return [(port, tags) for port in self.hub_ports[node] if port != wire]
+        addressed = packet.destination == self._lab.hosts[node].mac
+        if not tags and (addressed or packet.destination & GROUP_BIT):
+            journey.copies[node] += 1
+        return ()

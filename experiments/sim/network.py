@@ -4,127 +4,91 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from typing import Any, Callable, Sequence, Tuple
+import json
+import math
+from typing import Any, Callable, Sequence
 
-from ...controller.console.session import Session
-from ...controller.fabric.fabric import Fabric, Work
-from ...controller.fabric.memory import Memory, forwarding_ports, recall, remember, settings_from
-from ...controller.switch.effects import (
-    NOTICES,
-    Barrier,
-    Effect,
-    LearnStation,
-    SendFrame,
-    SetPortPower,
-    TopologyChange,
-)
+from ...controller.fabric.fabric import Fabric
+from ...controller.fabric.memory import Memory
+from ...controller.fabric.restart import PortReport
+from ...controller.switch.effects import Effect, Notice, TopologyChange
 from ...controller.switch.notice_data import notice_json
-from ...controller.timers import NEVER, Timers
+from ...controller.timers import NEVER
 from ...controller.wire.ethernet import BROADCAST, parse_frame
-from ...topologies.model import CONTROLLER_AFTER, OUR_ENGINE, Lab, Probe
+from ...topologies.model import CONTROLLER_AFTER, Lab, Probe
 from ..captures import Captures
 from ..network import Json, Network
 from ..probe_log import ProbeLog
-from .cabling import Cabling, Journey
-from .datapath import Datapath, Packet
+from .cabling import Cabling, Journey, Packet, Tags
+from .control import Control, DirectControl
 from .probes import SimProbes
 
-# Round figures that give events an order. They are a model, not a measurement.
+# A round figure that gives events an order. It is a model, not a measurement.
 CARRIER_DELAY = 0.001
-FRAME_DELAY = 0.0002
 _BFD_MISSES = 3
+# As a live controller does.
+SAVING_PERIOD = 0.25
 
 
 class SimNetwork(Network):
     simulated = True
 
-    def __init__(self, lab: Lab, capture: bool = False) -> None:
+    def __init__(
+        self,
+        lab: Lab,
+        capture: bool = False,
+        control: Callable[[SimNetwork], Control] = DirectControl,
+    ) -> None:
         super().__init__(lab)
         self._now = 0.0
-        self.fabric = Fabric(lab.plan())
         self.cabling = Cabling(lab)
         if capture:
             self.captures = captures = Captures(lab)
             self.cabling.tap = lambda link, frame: captures.add(link, self._now, frame)
         # Counts changes to anything that decides a frame's fate.
         self.version = 0
+        self.controller_state = "running"
+        # For those who watch: each effect, each change that may open a path, each protocol frame.
         self.after_each_effect: Callable[[str, Effect], None] | None = None
+        self.after_opening: Callable[[], None] | None = None
+        self.on_frame_read: Callable[[str, int, bytes], None] | None = None
+        self.on_carrier: Callable[[int], None] | None = None
         self._queue: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = itertools.count()
-        self._watches: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
         self._plugged = [link.starts_up for link in lab.links]
         self._unpowered: set[tuple[int, int]] = set()
         self._probes = SimProbes(self, ())
-        self._sessions: dict[str, Session] = {}
         self._notices: list[Json] = []
-        self._controller = "running"
         self._paused_at = self._stalled_for = self._time_reached = 0.0
         self._unread: list[tuple[Callable[..., None], tuple[Any, ...]]] = []
-        self._start_switches({})
-
-    def _start_switches(self, memories: dict[str, Memory]) -> None:
-        for plan in self.lab.switches.values():
-            switch, memory = plan.build(), memories.get(plan.name)
-            switch.settings = settings_from(memory["settings"]) if memory else switch.settings
-            self.fabric.add(switch, self._time, ours=plan.engine == OUR_ENGINE, warm=bool(memory))
-            if memory:
-                recall(switch, memory, self._time)
-                self._finish(plan.name)
-            for port in plan.ports:
-                link, _ = self.cabling.sockets[plan.name, port.number]
-                switch.set_link(port.number, self.cabling.carrier[link], self._time)
-            self._finish(plan.name)
-
-    def _restart_controller(self) -> None:
-        """As live: a switch whose tables are as remembered is taken up, and any other starts cold."""
-        memories = {name: remember(switch) for name, switch in self.fabric.switches.items()}
-        links = self.fabric.interlock.links.as_data()
-        self.fabric, self._sessions = Fabric(self.lab.plan()), {}
-        self.fabric.interlock.adopt({n: forwarding_ports(m) for n, m in memories.items()}, links)
-        for name, old in self.cabling.datapaths.items():
-            gates = [gate for vlan in old.gates.values() for gate in vlan.values()]
-            if {(gate.vlan, gate.port) for gate in gates} != forwarding_ports(memories[name]):
-                memories[name].update(trees=[], links_up=[], partners={})
-                gates = []
-                self.fabric.interlock.forget_switch(name)
-            self.cabling.datapaths[name] = Datapath(old.plain)
-            for gate in gates:
-                self.cabling.datapaths[name].apply(gate, self._now)
-        self.version += 1
-        self._start_switches(memories)
-
-    def order_controller(self, order: str) -> None:
-        self._controller = CONTROLLER_AFTER[order]
-        unread, self._unread = self._unread, []
-        if order == "resume":
-            self._stalled_for += self._now - self._paused_at
-            for action, arguments in unread:
-                action(*arguments)
-            for name, switch in self.fabric.switches.items():
-                for vlan in switch.vlans:
-                    switch.flush_stations(vlan, self._time)
-                self._finish(name)
-        elif order == "start":
-            self._restart_controller()
-        self._paused_at = self._now
+        self._life = 0
+        # Saving takes time, so a lab that plans no restart saves only if one comes all the same.
+        self._keeps_saving = any(
+            e.action == "controller" and e.target == "kill" for e in lab.events
+        )
+        self._saved: Memory = {}
+        self._saved_revision: object = None
+        self._save_at = NEVER
+        self.control = control(self)
+        self.cabling.datapaths = self.control.datapaths
+        self.control.start({})
 
     @property
-    def _time(self) -> float:
+    def fabric(self) -> Fabric:
+        return self.control.supervisor.fabric
+
+    @property
+    def controller_time(self) -> float:
         """The controller's own, which stands still while it is paused."""
         return max(self._now - self._stalled_for, self._time_reached)
-
-    def now(self) -> float:
-        return self._now
 
     @property
     def next_deadline(self) -> float:
         queued = self._queue[0][0] if self._queue else NEVER
-        return min(queued, self._controller_deadline, self._watches.next_deadline)
+        return min(queued, self._controller_deadline, self.control.next_idle_timeout)
 
-    @property
-    def _controller_deadline(self) -> float:
-        running = self._controller == "running"
-        return self.fabric.next_deadline + self._stalled_for if running else NEVER
+    def now(self) -> float:
+        return self._now
 
     def run_until(self, until: float) -> None:
         while True:
@@ -140,9 +104,27 @@ class SimNetwork(Network):
                 return
 
     def is_ready(self) -> bool:
-        return not self._queue and (
-            self._controller != "running" or self.fabric.is_ready(self._time)
-        )
+        return not self._queue and (self.controller_state != "running" or self.control.is_ready())
+
+    def order_controller(self, order: str) -> None:
+        if self.controller_state == "running":
+            self._save_at = self._save_at if self._keeps_saving else self._now
+            self._save_if_due()
+        self.controller_state = CONTROLLER_AFTER[order]
+        unread, self._unread = self._unread, []
+        if order == "resume":
+            self._stalled_for += self._now - self._paused_at
+            for action, arguments in unread:
+                action(*arguments)
+            self.control.end_stall()
+        elif order == "kill":
+            self._life += 1
+            self.control.kill()
+        elif order == "start":
+            self._saved_revision = None
+            self.control.start(json.loads(json.dumps(self._saved)))
+        self._paused_at, self._save_at = self._now, NEVER
+        self._plan_saving()
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         self._plugged[link] = plugged
@@ -150,17 +132,16 @@ class SimNetwork(Network):
 
     def set_loss(self, link: int, side: int, lossy: bool) -> None:
         (self.cabling.lossy.add if lossy else self.cabling.lossy.discard)((link, side))
-        self.version += 1
+        self.tables_changed(may_open=not lossy)
         if self.lab.protection and self.lab.bfd_interval:
-            self._later(_BFD_MISSES * self.lab.bfd_interval, self._notice_liveness, link)
+            self.later(_BFD_MISSES * self.lab.bfd_interval, self._notice_liveness, link)
 
     def execute(self, switch: str, line: str) -> str:
-        if switch not in self._sessions:
-            self._sessions[switch] = Session(self.fabric.switches[switch])
+        self._save_if_due()
         try:
-            return self._sessions[switch].execute(line, self._time)
+            return self.control.execute(switch, line)
         finally:
-            self._finish(switch)
+            self._plan_saving()
 
     def introduce(self, hosts: Sequence[str]) -> None:
         for host in hosts:
@@ -175,8 +156,8 @@ class SimNetwork(Network):
         return logs
 
     def status(self) -> Json:
-        status = self.fabric.status(self._time)
-        return {**status, "ready": status["ready"] and self._controller == "running"}
+        status = self.control.status()
+        return {**status, "ready": status["ready"] and self.controller_state == "running"}
 
     def take_notices(self) -> list[Json]:
         notices, self._notices = self._notices, []
@@ -186,122 +167,107 @@ class SimNetwork(Network):
         return {"datapath": "simulated"}
 
     def send_from_host(self, host: str, destination: int) -> Journey:
-        return self._carry(host, 1, Packet(self.lab.hosts[host].mac, destination))
+        return self._carry(host, 1, Packet(self.lab.hosts[host].mac, destination), ())
+
+    def send_from_switch(self, name: str, port: int, data: bytes) -> None:
+        frame = parse_frame(data)
+        tags = ((frame.tag, 0),) if frame.tag else ()
+        self._carry(name, port, Packet(frame.source, frame.destination, data), tags)
+
+    def port_reports(self, name: str) -> list[PortReport]:
+        sockets, carrier = self.cabling.sockets, self.cabling.carrier
+        ports = self.lab.switches[name].ports
+        return [PortReport(port, carrier[sockets[name, port.number][0]]) for port in ports]
+
+    def set_power(self, name: str, port: int, enabled: bool) -> None:
+        socket = self.cabling.sockets[name, port]
+        (self._unpowered.discard if enabled else self._unpowered.add)(socket)
+        self._update_carrier(socket[0])
+
+    def tables_changed(self, may_open: bool) -> None:
+        self.version += 1
+        if may_open and self.after_opening:
+            self.after_opening()
+
+    def note(self, name: str, notice: Notice) -> None:
+        if not isinstance(notice, TopologyChange):
+            self._notices.append(notice_json(self._now, name, notice))
+
+    def later(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        heapq.heappush(self._queue, (self._now + delay, next(self._order), action, arguments))
+
+    def tell_controller(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        """A paused controller reads it later. One that dies meanwhile never does."""
+        if self.controller_state != "dead":
+            self.later(delay, self._reach_controller, self._life, action, arguments)
+
+    @property
+    def _controller_deadline(self) -> float:
+        running = self.controller_state == "running"
+        return self.control.next_deadline + self._stalled_for if running else NEVER
 
     def _step(self) -> None:
         now = self._now
+        if now >= self._save_at:
+            self._save_if_due()
         if self._queue and self._queue[0][0] <= now:
             _, _, action, arguments = heapq.heappop(self._queue)
             action(*arguments)
         elif self._controller_deadline <= now:
-            self._time_reached = max(self._time_reached, self.fabric.next_deadline)
-            self._carry_out(self.fabric.expire_timers(self._time))
+            self._time_reached = max(self._time_reached, self.control.next_deadline)
+            self.control.expire_timers()
         else:
-            self._check_watch(*next(self._watches.expired(now)))
+            self.control.expire_idle_rules()
+        if self._keeps_saving:
+            self._plan_saving()
 
-    def _later(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
-        heapq.heappush(self._queue, (self._now + delay, next(self._order), action, arguments))
+    def _plan_saving(self) -> None:
+        if self._keeps_saving and self.controller_state == "running":
+            next_turn = (math.floor(self._now / SAVING_PERIOD) + 1) * SAVING_PERIOD
+            self._save_at = self._now if self.control.supervisor.must_save else next_turn
+            self._save_if_due()
 
-    def _finish(self, name: str) -> None:
-        self._carry_out(self.fabric.finish(self.fabric.switches[name], self._time))
+    def _save_if_due(self) -> None:
+        """Nothing has changed since it fell due, so this is the state of that moment."""
+        supervisor = self.control.supervisor
+        if self._now >= self._save_at:
+            if supervisor.must_save or supervisor.revision != self._saved_revision:
+                self._saved, self._saved_revision = supervisor.state(), supervisor.revision
+            supervisor.must_save, self._save_at = False, NEVER
 
-    def _carry_out(self, work: Work) -> None:
-        for name, effects in work.items():
-            for effect in effects:
-                self._perform(name, effect)
-                if self.after_each_effect:
-                    self.after_each_effect(name, effect)
-
-    def _perform(self, name: str, effect: Effect) -> None:
-        if isinstance(effect, SendFrame):
-            frame = parse_frame(effect.data)
-            packet = Packet(frame.source, frame.destination, effect.data)
-            self._carry(name, effect.port, packet, frame.tag)
-        elif isinstance(effect, NOTICES):
-            if not isinstance(effect, TopologyChange):
-                self._notices.append(notice_json(self._now, name, effect))
-        elif isinstance(effect, Barrier):
-            self._later(0, self._to_controller, self._pass_barrier, name)
-        elif isinstance(effect, SetPortPower):
-            socket = self.cabling.sockets[name, effect.port]
-            (self._unpowered.discard if effect.enabled else self._unpowered.add)(socket)
-            self._update_carrier(socket[0])
-        else:
-            self.cabling.datapaths[name].apply(effect, self._now)
-            self.version += 1
-            if isinstance(effect, LearnStation) and effect.watch is not None:
-                key = effect.vlan, effect.port, effect.mac
-                self._watches.start((name, key), self._now + effect.watch)
-
-    def _carry(self, node: str, wire: int, packet: Packet, tag: int | None = None) -> Journey:
-        journey = self.cabling.carry(node, wire, packet, tag)
-        for watch in journey.watched:
-            watch.last_seen = self._now
-        for name, port, _ in journey.processors:
-            self._later(FRAME_DELAY, self._to_controller, self.deliver, name, port, packet.data)
-        strangers = journey.strangers if self._controller == "running" else []
-        for name, vlan, port in strangers:
-            self._later(0, self._to_controller, self._learn, name, vlan, port, packet.source)
-        self.version += bool(strangers)
-        return journey
-
-    def deliver(self, name: str, port: int, data: bytes) -> None:
-        self.fabric.switches[name].receive(port, data, self._time)
-        self._finish(name)
-
-    def _learn(self, name: str, vlan: int, port: int, mac: int) -> None:
-        self.fabric.switches[name].station_seen(vlan, port, mac, self._time)
-        self._finish(name)
-
-    def _pass_barrier(self, name: str) -> None:
-        self._carry_out(self.fabric.barrier_passed(name, self._time))
-
-    def _check_watch(self, name: str, key: tuple[int, int, int]) -> None:
-        watches = self.cabling.datapaths[name].watches
-        if key not in watches:
-            return
-        silent_at = watches[key].last_seen + watches[key].period
-        if silent_at > self._now:
-            self._watches.start((name, key), silent_at)
-            return
-        del watches[key]
-        self.version += 1
-        self._to_controller(self._report_silence, name, key)
-
-    def _report_silence(self, name: str, key: tuple[int, int, int]) -> None:
-        self.fabric.switches[name].station_silent(*key, self._time)
-        self._finish(name)
-
-    def _to_controller(self, action: Callable[..., None], *arguments: Any) -> None:
-        if self._controller == "running":
+    def _reach_controller(
+        self, life: int, action: Callable[..., None], arguments: tuple[Any, ...]
+    ) -> None:
+        if life == self._life and self.controller_state == "running":
             action(*arguments)
-        elif self._controller == "paused":
+        elif life == self._life:
             self._unread.append((action, arguments))
+
+    def _carry(self, node: str, wire: int, packet: Packet, tags: Tags) -> Journey:
+        journey = self.cabling.carry(node, wire, packet, tags, self._now)
+        for name, report in journey.reports:
+            self.control.report(name, report, packet)
+        return journey
 
     def _notice_liveness(self, link: int) -> None:
         lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)]) and self.lab.bfd_interval
         dead = lossy or not self.cabling.carrier[link]
         (self.cabling.known_dead.add if dead else self.cabling.known_dead.discard)(link)
-        self.version += 1
+        self.tables_changed(may_open=self.lab.protection)
 
     def _update_carrier(self, link: int) -> None:
         powered = (link, 0) not in self._unpowered and (link, 1) not in self._unpowered
         carrier = self._plugged[link] and powered
-        if carrier != self.cabling.carrier[link]:
-            self.cabling.carrier[link] = carrier
-            self.version += 1
-            self._later(CARRIER_DELAY, self._notice_liveness, link)
-            for end in self.lab.links[link].ends:
-                if end.node in self.lab.switches:
-                    self._later(
-                        CARRIER_DELAY,
-                        self._to_controller,
-                        self._notice_carrier,
-                        end.node,
-                        end.number,
-                        carrier,
-                    )
-
-    def _notice_carrier(self, name: str, port: int, carrier: bool) -> None:
-        self.fabric.switches[name].set_link(port, carrier, self._time)
-        self._finish(name)
+        if carrier == self.cabling.carrier[link]:
+            return
+        self.cabling.carrier[link] = carrier
+        if self.on_carrier:
+            self.on_carrier(link)
+        self.tables_changed(may_open=carrier)
+        self.later(CARRIER_DELAY, self._notice_liveness, link)
+        for end in self.lab.links[link].ends:
+            if end.node in self.lab.switches:
+                spec = next(p for p in self.lab.switches[end.node].ports if p.number == end.number)
+                self.later(
+                    CARRIER_DELAY, self.control.carrier_changed, end.node, PortReport(spec, carrier)
+                )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Sequence
 from ...controller.wire.ethernet import BROADCAST
 from ...topologies.model import Probe
 from ..probe_log import ProbeLog
-from .datapath import Watch
+from .cabling import Watch
 
 if TYPE_CHECKING:
     from .network import SimNetwork

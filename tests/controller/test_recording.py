@@ -15,7 +15,7 @@ def replayed_as(number):
 def test_a_recording_of_format_1_leads_to_the_same_decisions():
     driver, inputs, differs_at = replayed_as(1)
     assert (inputs, differs_at) == (87, None)
-    assert driver.fabric.status(0)["protection"]["state"] == "protected"
+    assert driver.fabric.status()["protection"]["state"] == "protected"
 
 
 def test_format_2_has_other_failover_groups():

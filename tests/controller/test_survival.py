@@ -157,6 +157,6 @@ def test_a_former_networks_state_does_not_haunt_a_new_one():
         1, 1, "s1", [PortReport(PortSpec(n, f"s1-eth{n}", n), True) for n in (1, 2)], None, 0
     )
     driver.expire_timers(4)
-    ports = driver.fabric.status(4)["switches"]["s1"]["vlans"]["1"]["ports"]
+    ports = driver.fabric.status()["switches"]["s1"]["vlans"]["1"]["ports"]
     assert [port["state"] for port in ports.values()] == ["forwarding"] * 2
     assert not driver.fabric.switches["s1"].settings.backbonefast

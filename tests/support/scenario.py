@@ -132,7 +132,7 @@ class Scenario(Driven):
 
     def inject(self, end, data):
         name, _, port = end.partition(":")
-        self.network.deliver(name, self.switch(name).find_port(port).spec.number, data)
+        self.network.control.deliver(name, self.switch(name).find_port(port).spec.number, data)
         return self
 
     def broadcast(self, host):

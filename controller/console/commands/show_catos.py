@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...switch.port_names import bundle_group
+from ...switch.ports import FIRST_BUNDLE
 from ...switch.settings import DEFAULT_VLAN
 from ...switch.vlan import Vlan
 from ...tree import State
@@ -92,7 +92,7 @@ def _port_line(session: Session, vlan: Vlan, view: PortView) -> str:
     else:
         state = vlan.state(port.number).value.replace(State.DISCARDING.value, "blocking")
         state = f"{port.inconsistency.value}-inconsis" if port.inconsistency else state
-        cost, channel = port.config.cost, bundle_group(port.config.name) or 0
+        cost, channel = port.config.cost, max(port.number - FIRST_BUNDLE, 0)
     priority = own.vlan_priorities.get(vlan.number, own.priority) // CATOS_PRIORITY_STEP
     portfast = "enabled" if own.portfast or settings.has_portfast(own) else "disabled"
     return (

@@ -16,11 +16,17 @@ from ..views import PortView, front_panel
 if TYPE_CHECKING:
     from ..session import Session
 
-_MEMBER_FLAGS = {Membership.BUNDLED: "P", Membership.STAND_ALONE: "I", Membership.HIDDEN: "w"}
+_MEMBER_FLAGS = {
+    Membership.BUNDLED: "P",
+    Membership.STAND_ALONE: "I",
+    Membership.HIDDEN: "w",
+    Membership.SUSPENDED: "s",
+}
 _MEMBERS_A_ROW = 3
 _CHANNEL_LEGEND = """\
 Flags:  D - down        P - bundled in port-channel
         I - stand-alone w - waiting to be aggregated
+        s - suspended
         S - Layer2      U - in use
 """
 

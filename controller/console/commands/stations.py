@@ -23,8 +23,13 @@ def _entries(
         for number, table in session.switch.vlans.items()
         for address, port in table.stations
         if vlan in (0, number) and mac in (None, address)
-        if not ports or canonical_name(table.port_name(port)) in ports
+        if not ports or _key(session, table.port_name(port)) in ports
     )
+
+
+def _key(session: Session, name: str) -> str:
+    port = session.switch.find_port(name)
+    return port.key if port else canonical_name(name)
 
 
 @GLOBAL.query("show cam [dynamic [<vlan>]]")

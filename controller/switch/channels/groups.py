@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from ...timers import Timers
 from ...wire.ethernet import Frame
 from .. import log_lines
-from ..effects import SendFrame, SetBundle
+from ..effects import SetBundle
 from ..port_names import BUNDLE_PREFIX
 from ..ports import FIRST_BUNDLE, BridgePort, PhysicalPort
 from ..settings import PortSettings
 from .lacp import LacpMember
-from .member import Member, Membership
+from .member import Member, MemberMemory, Membership
 from .pagp import PagpMember
 from .rules import PROTOCOLS, bundle_settings, likeness
 
@@ -30,6 +30,10 @@ class Channels:
         self.members: dict[int, Member] = {}
         self.bundle_of: dict[int, int] = {}
         self.timers: Timers[int] = Timers()
+        # For the members that are about to be made again after a restart.
+        self.remembered: dict[int, MemberMemory] = {}
+        self._programmed: dict[int, tuple[int, ...]] = {}
+        self._regrouped: dict[int, None] = {}
 
     @property
     def negotiating(self) -> bool:
@@ -39,16 +43,15 @@ class Channels:
         """Follow a port's link and settings."""
         number, own = port.spec.number, self._switch.settings.port(port.key)
         wanted = usable and own.channel_mode != "off"
+        if number in self.members:
+            self._dismiss(self.members[number], wanted, now)
         member = self.members.get(number)
-        if member is not None and not (wanted and _matches(member, own)):
-            del self.members[number], self._groups[member.group][number]
-            self.timers.stop(number)
-            self._regroup(member.group, now)
-            member = None
         if wanted and member is None:
             identity = self._switch.name, self._switch.mac
             member = _MEMBERS[PROTOCOLS[own.channel_mode]](identity, port.spec, own, now)
             self.members[number] = self._groups[member.group][number] = member
+            if number in self.remembered:
+                member.resume(self.remembered.pop(number), now)
         if member is None:
             self._set_alone(port, usable, now)
         else:
@@ -57,20 +60,69 @@ class Channels:
     def receive(self, number: int, frame: Frame, data: bytes, now: float) -> None:
         if number in self.members:
             member = self.members[number]
-            member.last_heard = data if member.receive(frame, now) else member.last_heard
+            if member.receive(frame, now) and data != member.last_heard:
+                member.last_heard = data
+                self._switch.revision += 1
+            self._regroup(member.group, now, settings_changed=False)
+
+    def hear_bridge(self, number: int, now: float) -> None:
+        if number in self.members:
+            self.members[number].hear_bridge(now)
             self._regroup(self.members[number].group, now, settings_changed=False)
+
+    def collect_bundles(self) -> None:
+        """Members leave with the closings and join with the openings, which the warden has judged."""
+        outbox = self._switch.outbox
+        for number in self._regrouped:
+            before, members = self._programmed.pop(number, ()), self._wires(number)
+            staying = tuple(wire for wire in before if wire in members)
+            # A bundle that is programmed with no members takes its port's rules with it.
+            interim = members if before and not staying else staying
+            if interim != before:
+                outbox.closing.append(SetBundle(number, interim))
+            if members != interim:
+                outbox.opening.append(SetBundle(number, members))
+            if members:
+                self._programmed[number] = members
+        self._regrouped.clear()
+
+    def adopt_bundles(self) -> None:
+        """The datapath has them already. They are said again, ahead of any change."""
+        for number in filter(self._wires, self._regrouped):
+            self._programmed[number] = self._wires(number)
+            self._switch.outbox.closing.append(SetBundle(number, self._wires(number)))
 
     def expire_timers(self, now: float) -> None:
         for number in self.timers.expired(now):
             self.members[number].expire_timers(now)
+            self._switch.revision += 1
             self._regroup(self.members[number].group, now, settings_changed=False)
+
+    def _dismiss(self, asking: Member, may_stay: bool, now: float) -> None:
+        """One command can change many members, and all go before the rest are regrouped."""
+        switch, group = self._switch, self._groups[asking.group]
+        count = len(group)
+        for number, member in list(group.items()):
+            port = switch.physical[number]
+            own = switch.settings.port(port.key)
+            if not _matches(member, own) or (member is asking and not may_stay):
+                del self.members[number], group[number]
+                self.timers.stop(number)
+                if port.carrier and port.powered and (frame := member.farewell()):
+                    switch.send(member.spec, [frame], now)
+        if len(group) < count:
+            self._regroup(asking.group, now)
+
+    def _wires(self, bundle: int) -> tuple[int, ...]:
+        port = self._switch.bridge_ports.get(bundle)
+        return tuple(member.number for member in port.members) if port else ()
 
     def _regroup(self, group: int, now: float, settings_changed: bool = True) -> None:
         switch, members = self._switch, [m for _, m in sorted(self._groups[group].items())]
         self._select(members)
         for member in members:
             if frame := member.speak(now):
-                switch.outbox.frames.append(SendFrame(member.spec.number, frame))
+                switch.send(member.spec, [frame], now)
             self.timers.start(member.spec.number, member.next_deadline)
         alone = [m for m in members if m.membership is Membership.STAND_ALONE]
         for member in (m for m in members if m not in alone):
@@ -103,8 +155,8 @@ class Channels:
             has_link = any(switch.physical[spec.number].carrier for spec in before)
             switch.set_bridge_port(number, None, has_link, now)
         if specs != before:
-            switch.outbox.closing.append(SetBundle(number, tuple(spec.number for spec in specs)))
-            for spec in set(before) ^ set(specs):
+            self._regrouped[number] = None
+            for spec in sorted(set(before) ^ set(specs), key=lambda spec: spec.number):
                 switch.log(log_lines.bundling(spec.name, name, joined=spec in specs))
             for spec in before:
                 del self.bundle_of[spec.number]
@@ -113,15 +165,14 @@ class Channels:
             keys = [switch.physical[spec.number].key for spec in specs]
             settings = bundle_settings(switch.settings, name, keys[0])
             speed = sum(map(switch.speed_of, keys))
-            switch.set_bridge_port(
-                number, BridgePort(number, name, specs, settings, speed), True, now
-            )
+            bundle = BridgePort(number, name, specs, settings, speed, (name, *keys))
+            switch.set_bridge_port(number, bundle, True, now)
 
     def _set_alone(self, port: PhysicalPort, usable: bool, now: float) -> None:
         switch, spec, alone = self._switch, port.spec, None
         if usable:
             settings, speed = switch.settings.port(port.key).copy(), switch.speed_of(port.key)
-            alone = BridgePort(spec.number, spec.name, (spec,), settings, speed)
+            alone = BridgePort(spec.number, spec.name, (spec,), settings, speed, (port.key,))
         switch.set_bridge_port(spec.number, alone, port.carrier, now)
 
 

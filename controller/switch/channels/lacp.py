@@ -26,14 +26,17 @@ class LacpMember(Negotiator):
         return actor[:3] if actor.state & lacp.AGGREGATION else None
 
     @property
+    def is_heard(self) -> bool:
+        return self._heard is not None and self._heard.partner[:5] == self._identity()[:5]
+
+    @property
     def agreed(self) -> bool:
-        if self._heard is None or not self._heard.actor.state & lacp.IN_SYNC:
-            return False
-        return self._heard.partner[:5] == self._identity()[:5]
+        in_sync = self._heard is not None and self._heard.actor.state & lacp.IN_SYNC
+        return self.is_heard and bool(in_sync)
 
     @property
     def may_speak(self) -> bool:
-        return self.mode == "active" or self._heard is not None
+        return self.mode == "active" or self._heard is not None or self.seeks_partner
 
     @property
     def hello(self) -> float:
@@ -49,7 +52,7 @@ class LacpMember(Negotiator):
             return False
         if self.mode == "active" or pdu.actor.state & lacp.ACTIVE:
             self._heard, own = pdu, self._actor()
-            self.partner_expires_at = now + _HELLOS_MISSED * SLOW_HELLO
+            self.partner_spoke(now + _HELLOS_MISSED * SLOW_HELLO)
             misread = (pdu.partner.state ^ own.state) & _BITS_THE_PARTNER_MUST_KNOW
             self.reply_owed = bool(misread) or pdu.partner[:5] != own[:5]
         return self._heard is not None
@@ -57,6 +60,13 @@ class LacpMember(Negotiator):
     def compose(self) -> bytes:
         partner = self._heard.actor if self._heard else LacpParty()
         return lacp.lacp_frame(self.spec.mac, Lacpdu(self._actor(), partner))
+
+    def farewell(self) -> bytes | None:
+        """It calls itself an individual link. It is active in that, or a passive port would not listen."""
+        if self._heard is None:
+            return None
+        individual = self._identity()._replace(state=lacp.ACTIVE)
+        return lacp.lacp_frame(self.spec.mac, Lacpdu(individual, self._heard.actor))
 
     def _identity(self) -> LacpParty:
         return LacpParty(_PRIORITY, self.switch_mac, self.group, _PRIORITY, self.spec.number)

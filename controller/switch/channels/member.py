@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum
-from typing import Hashable
+from typing import Hashable, NamedTuple
 
 from ...timers import NEVER
 from ...wire.ethernet import Frame
@@ -15,6 +15,14 @@ class Membership(Enum):
     HIDDEN = "hidden"
     STAND_ALONE = "stand-alone"
     BUNDLED = "bundled"
+    SUSPENDED = "suspended"
+
+
+class MemberMemory(NamedTuple):
+    """With no `membership`, it is known only that there was a partner."""
+
+    partner_frame: bytes = b""
+    membership: Membership | None = None
 
 
 class Member:
@@ -47,6 +55,16 @@ class Member:
     def receive(self, frame: Frame, now: float) -> bool:
         """Tells whether the frame was its partner's."""
         return False
+
+    def hear_bridge(self, now: float) -> None:
+        """A BPDU has arrived while the port is in no tree."""
+
+    def resume(self, memory: MemberMemory, now: float) -> None:
+        """Take up where a former controller left off."""
+
+    def farewell(self) -> bytes | None:
+        """The frame that tells the partner that this port has left the group."""
+        return None
 
     def expire_timers(self, now: float) -> None:
         pass

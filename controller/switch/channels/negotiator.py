@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import Hashable
 
 from ...timers import NEVER
+from ...wire.ethernet import parse_frame
 from ..ports import PortSpec
 from ..settings import PortSettings
-from .member import Member, Membership
+from .member import Member, MemberMemory, Membership
 
 FAST_HELLO, SLOW_HELLO = 1.0, 30.0
 
@@ -26,12 +28,21 @@ class Negotiator(Member, ABC):
         self._give_up_at = now + self.silent_partner_wait
         self._sent_at = [-NEVER] * _MOST_FRAMES_A_SECOND
         self._last_frame = b""
+        self._timed_out = False
+        # A port that only answers asks all the same, if its partner may still count on it.
+        self.seeks_partner = False
+        self._terms: tuple[Hashable, bool] | None = None
         self.forget_partner()
 
     @property
     @abstractmethod
+    def is_heard(self) -> bool:
+        """Whether the partner has named this very port."""
+
+    @property
+    @abstractmethod
     def agreed(self) -> bool:
-        """Whether the partner has named this very port, and is ready to bundle with it."""
+        """Whether the partner hears this port, and is ready to bundle with it."""
 
     @property
     @abstractmethod
@@ -51,24 +62,53 @@ class Negotiator(Member, ABC):
     def membership(self) -> Membership:
         if self.selected and self.agreed:
             return Membership.BUNDLED
-        may_stand_alone = self.allows_silence or self.partner is not None
-        gave_up = self._give_up_at == NEVER and may_stand_alone
-        return Membership.STAND_ALONE if gave_up else Membership.HIDDEN
+        if self._give_up_at != NEVER:
+            return Membership.HIDDEN
+        # The far end may still be in its bundle, and a port of its own here would close a loop.
+        if self._timed_out or (self.partner is not None and not self.is_heard):
+            return Membership.SUSPENDED
+        if self.allows_silence or self.partner is not None:
+            return Membership.STAND_ALONE
+        return Membership.HIDDEN
 
     @property
     def negotiating(self) -> bool:
         return self._give_up_at != NEVER and self.membership is Membership.HIDDEN
 
+    def partner_spoke(self, expires_at: float) -> None:
+        self.partner_expires_at, self._timed_out = expires_at, False
+
+    def hear_bridge(self, now: float) -> None:
+        """The link works, so the partner will answer or has stopped negotiating for good."""
+        if self._timed_out:
+            self._timed_out, self.seeks_partner = False, True
+            self._give_up_at = now + self.silent_partner_wait
+
+    def resume(self, memory: MemberMemory, now: float) -> None:
+        if memory.membership is None:
+            self.seeks_partner = True
+            return
+        self._timed_out = memory.membership is Membership.SUSPENDED
+        if memory.membership is not Membership.HIDDEN:
+            self._give_up_at = NEVER
+        if memory.partner_frame and self.receive(parse_frame(memory.partner_frame), now):
+            self.last_heard = memory.partner_frame
+
     def expire_timers(self, now: float) -> None:
         if now >= self.partner_expires_at:
-            self.partner_expires_at = NEVER
+            self.partner_expires_at, self._timed_out = NEVER, self.partner is not None
             self.forget_partner()
         if now >= self._give_up_at:
-            self._give_up_at = NEVER
+            self._give_up_at, self.seeks_partner = NEVER, False
 
     def speak(self, now: float) -> bytes | None:
+        terms = self.partner, self.selected
+        if self.selected and self._terms not in (None, terms):
+            # It stops being a port of its own before its partner hears that it will bundle.
+            self._give_up_at = now + self.silent_partner_wait
+        self._terms = terms
         if self.membership is Membership.BUNDLED:
-            self._give_up_at = NEVER
+            self._give_up_at, self.seeks_partner = NEVER, False
         frame = self.compose() if self.may_speak else b""
         urgent = frame != self._last_frame or self.reply_owed
         sends = bool(frame) and now >= self._due(urgent)

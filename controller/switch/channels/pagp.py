@@ -21,16 +21,21 @@ class PagpMember(Negotiator):
 
     @property
     def partner(self) -> Hashable | None:
-        return self._heard and (self._heard.local.device, self._heard.local.group_capability)
+        far = self._heard.local if self._heard else PagpParty()
+        return (far.device, far.group_capability) if far.group_capability else None
 
     @property
     def agreed(self) -> bool:
+        return self.is_heard
+
+    @property
+    def is_heard(self) -> bool:
         named = self._heard.partner if self._heard else PagpParty()
         return (named.device, named.port) == (self.switch_mac, self.spec.number)
 
     @property
     def may_speak(self) -> bool:
-        return self.mode == "desirable" or self._heard is not None
+        return self.mode == "desirable" or self._heard is not None or self.seeks_partner
 
     @property
     def hello(self) -> float:
@@ -45,9 +50,19 @@ class PagpMember(Negotiator):
             return False
         if not (info.auto and self.mode == "auto"):
             self._heard = info
-            self.partner_expires_at = now + _HELLOS_MISSED * SLOW_HELLO
+            self.partner_spoke(now + _HELLOS_MISSED * SLOW_HELLO)
             self.reply_owed = not self.agreed
         return self._heard is not None
+
+    def farewell(self) -> bytes | None:
+        """It offers no group, and names no partner."""
+        if self._heard is None:
+            return None
+        local = PagpParty(self.switch_mac, _LEARNS_ON_ANY_PORT, _PORT_PRIORITY, self.spec.number)
+        info = PagpInfo(
+            local, PagpParty(), False, device_name=self.switch_name, port_name=self.spec.name
+        )
+        return pagp_frame(self.spec.mac, info)
 
     def compose(self) -> bytes:
         bundled = self.membership is Membership.BUNDLED

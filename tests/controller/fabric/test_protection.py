@@ -8,7 +8,7 @@ from stplab.controller.wire.ethernet import BROADCAST
 from stplab.controller.wire.tree_frames import ieee_frame
 from stplab.experiments import run_lab
 from stplab.experiments.run import Backend
-from stplab.experiments.sim.datapath import Packet
+from stplab.experiments.sim.cabling import Packet
 from stplab.experiments.sweep import sweep_lab
 from stplab.experiments.workers import Workers
 from stplab.topologies import load_lab

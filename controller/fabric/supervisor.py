@@ -1,0 +1,265 @@
+"""Starts, restarts and feeds the switches of one controller. Both backends drive this."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Callable, Collection, Iterator, Sequence
+
+from ..console.errors import CommandError
+from ..console.session import Session
+from ..problems import Problems
+from ..switch.effects import SetPortPower
+from ..switch.settings import Settings
+from ..switch.switch import Switch
+from ..timers import NEVER
+from .fabric import Fabric, Work
+from .faults import Faults
+from .memory import Memory, read_cables, read_ports, remember
+from .plan import Plan, SwitchPlan
+from .restart import OpenPort, PortReport, Start, as_planned, fingerprint
+from .stored_settings import settings_as_data
+
+logger = logging.getLogger("stplab")
+
+_MOST_SESSIONS = 256
+_MOST_REASONS = 10
+# In real seconds. Open vSwitch tries a lost controller again at least every eight.
+_RECONNECT_TIME = 10.0
+
+
+@dataclass
+class _Connected:
+    """`memory` stands in for the switch while a fault keeps it from running."""
+
+    plan: SwitchPlan
+    dpid: int
+    ours: bool
+    ports: dict[int, PortReport]
+    fingerprint: int
+    memory: Memory | None = None
+
+
+class Supervisor:
+    """Each input returns work to carry out. Answer each `Barrier` in it with `barrier_passed`.
+
+    Save `state()` soon after `revision` changes, and before the work goes out if `must_save`.
+    """
+
+    def __init__(self, plan: Plan, speed: float = 1) -> None:
+        self.fabric = Fabric(plan)
+        self.problems = Problems()
+        self.must_save = False
+        self._speed = speed
+        self._faults = Faults(self.problems)
+        self._connected: dict[str, _Connected] = {}
+        self._absent: dict[str, Memory] = {}
+        self._sessions: dict[tuple[int, str], Session] = {}
+        self._revision = 0
+        self._reconnected_by = NEVER
+
+    @property
+    def next_deadline(self) -> float:
+        return min(self.fabric.next_deadline, self._faults.next_deadline, self._reconnected_by)
+
+    @property
+    def revision(self) -> tuple[int, ...]:
+        switches = sum(switch.revision for switch in self.fabric.switches.values())
+        return self._revision, switches, self.fabric.interlock.links.version
+
+    def waiting_for(self, now: float) -> Iterator[str]:
+        yield from self.fabric.waiting_for(now)
+        for name in self.fabric.interlock.absent_neighbours():
+            yield f"{name} is cabled to the network, and has no connection to the controller"
+
+    def is_ready(self, now: float) -> bool:
+        return not self.problems and not any(self.waiting_for(now))
+
+    def status(self, now: float) -> dict[str, Any]:
+        reasons = [reason for reason, _ in zip(self.waiting_for(now), range(_MOST_REASONS))]
+        return {
+            "ready": not reasons and not self.problems,
+            "problems": self.problems.as_data(),
+            "waiting_for": reasons,
+            **self.fabric.status(),
+        }
+
+    def state(self) -> Memory:
+        """What `take_over` needs."""
+        present = {f"{c.dpid:x}": self._remember(name) for name, c in self._connected.items()}
+        cables = self.fabric.interlock.links.as_data()
+        return {"switches": {**self._absent, **present}, "cables": cables}
+
+    def take_over(self, state: Memory, now: float) -> None:
+        """Until they connect, the switches are taken to forward as they last did."""
+        self._absent = {dpid: {**m, "ours": False} for dpid, m in state.get("switches", {}).items()}
+        for memory in self._absent.values():
+            self.fabric.interlock.adopt(memory["name"], *read_ports(memory))
+            self._reconnected_by = now + _RECONNECT_TIME * self._speed
+        self.fabric.interlock.links.adopt(read_cables(state))
+
+    def connect(
+        self,
+        plan: SwitchPlan,
+        dpid: int,
+        ports: Sequence[PortReport],
+        open_ports: Collection[OpenPort] | None,
+        now: float,
+        ours: bool = True,
+    ) -> Work:
+        """`open_ports` is None if the datapath has no rule of ours."""
+        name, reports = plan.name, {port.spec.number: port for port in ports}
+        self._connected[name] = _Connected(plan, dpid, ours, reports, fingerprint(plan))
+        self._revision += 1
+        memory = self._absent.pop(f"{dpid:x}", None)
+        if memory is not None and memory["name"] != name:
+            self.fabric.interlock.forget_switch(memory["name"])
+            memory = None
+        start = Start(self.fabric, plan, reports, ours, now)
+        if open_ports is None:  # it was made anew, perhaps in another network
+            self.fabric.interlock.forget_switch(name)
+            warm = self.fabric.attempt(name, start.anew, memory)
+        else:
+            warm = self.fabric.attempt(name, start.on_tables, memory, open_ports)
+        how = "its tables are taken up" if warm else "starting cold"
+        logger.info("%s connected (datapath ID %016x); %s", name, dpid, how)
+        return self._settle(now)
+
+    def disconnect(self, name: str, now: float) -> Work:
+        logger.warning("%s disconnected; it is taken to forward as it last did", name)
+        memory, dpid = self._remember(name), self._connected.pop(name).dpid
+        self._absent[f"{dpid:x}"] = {**memory, "ours": True}
+        self._revision += 1
+        self._faults.forget(name)
+        self.fabric.remove(name)
+        return self._settle(now)
+
+    def port_changed(self, name: str, report: PortReport, now: float) -> Work:
+        own, number = self._connected[name], report.spec.number
+        before, own.ports[number] = own.ports.get(number), report
+
+        def change(switch: Switch) -> None:
+            if before is None or before.spec.mac != report.spec.mac:
+                switch.add_port(as_planned(own.plan, report.spec), now)
+            switch.set_link(number, report.carrier, now)
+
+        return self.give(name, change, now)
+
+    def port_removed(self, name: str, number: int, now: float) -> Work:
+        self._connected[name].ports.pop(number, None)
+        return self.give(name, lambda switch: switch.remove_port(number, now), now)
+
+    def give(self, name: str, action: Callable[[Switch], object], now: float) -> Work:
+        """Any input that concerns only the switch itself: a frame, a station, a refused rule."""
+        switch = self.fabric.switches.get(name)
+        if switch is not None:
+            self.fabric.touch(switch)
+            self.fabric.attempt(name, action, switch)
+        return self._settle(now)
+
+    def barrier_passed(self, name: str, now: float) -> Work:
+        self.fabric.barrier_passed(name)
+        return self._settle(now)
+
+    def expire_timers(self, now: float) -> Work:
+        if now >= self._reconnected_by:
+            self._reconnected_by = NEVER
+            self.fabric.interlock.stop_waiting_for_the_absent()
+        for name in self._faults.due_to_restart(now):
+            self.fabric.attempt(name, self._restart, self._connected[name], now)
+        self.fabric.expire_timers(now)
+        return self._settle(now)
+
+    def stall_ended(self, now: float) -> Work:
+        """Reports of stations that moved meanwhile may have been dropped, so all are learned anew."""
+        switches = self.fabric.switches.values()
+        self.fabric.interlock.stale_vlans.update(v for switch in switches for v in switch.vlans)
+        return self._settle(now)
+
+    def reload(self, plan: SwitchPlan, now: float) -> Work:
+        """A switch whose part of the plan is the same keeps what was set at its console."""
+        own = self._connected[plan.name]
+        old, own.plan, own.fingerprint = own.plan, plan, fingerprint(plan)
+        self._revision += 1
+
+        def take_up(switch: Switch) -> None:
+            if plan.settings != old.settings:
+                switch.settings = plan.settings.copy()
+                switch.reconfigure(now)
+            for number, report in own.ports.items():
+                spec = as_planned(plan, report.spec)
+                if spec is not report.spec and spec != switch.physical[number].spec:
+                    switch.add_port(spec, now)
+                    switch.set_link(number, report.carrier, now)
+
+        return self.give(plan.name, take_up, now)
+
+    def session(self, client: int, name: str) -> Session:
+        switch = self.fabric.switches.get(name)
+        if switch is None:
+            raise CommandError(f'{name} is not running: "stplab status" says why')
+        known = self._sessions.get((client, name))
+        if known is None or known.switch is not switch:
+            self._sessions[client, name] = Session(switch)
+            if len(self._sessions) > _MOST_SESSIONS:
+                del self._sessions[next(iter(self._sessions))]
+        return self._sessions[client, name]
+
+    def execute(
+        self, client: int, name: str, line: str, now: float
+    ) -> tuple[str | CommandError, Work]:
+        """The reply, or else the error to raise once the work has been carried out."""
+        session = self.session(client, name)
+        switch, before = session.switch, session.settings.copy()
+        reply: str | CommandError = ""
+        try:
+            reply = session.execute(line, now)
+            self.fabric.touch(switch)
+        except CommandError as error:
+            return error, {}
+        except Exception as error:
+            self.fabric.fail(name, error)
+        self.must_save |= switch.settings != before
+        work = self._settle(now)
+        memory = self._connected[name].memory
+        if memory is not None:
+            memory["settings"] = settings_as_data(before)
+            reply = CommandError(
+                f"a fault in stplab stopped {name}, which starts again without this command: see the log"
+            )
+        return reply, work
+
+    def _settle(self, now: float) -> Work:
+        work = self.fabric.settle(now)
+        while self.fabric.failures:
+            name, switch, error = self.fabric.failures.pop(0)
+            own = self._connected[name]
+            own.memory = own.memory or self._salvage(own, switch)
+            self._revision += 1
+            self._faults.note(name, error, now)
+        # A port that is off must be known to be so by whoever comes next.
+        self.must_save |= any(SetPortPower in map(type, effects) for effects in work.values())
+        return work
+
+    def _restart(self, own: _Connected, now: float) -> None:
+        Start(self.fabric, own.plan, own.ports, own.ours, now).cold(own.memory)
+        own.memory = None
+        self._revision += 1
+
+    def _remember(self, name: str) -> Memory:
+        own = self._connected[name]
+        return own.memory or self._salvage(own, self.fabric.switches[name])
+
+    def _salvage(self, own: _Connected, switch: Switch | None) -> Memory:
+        """All that can be read of a switch, which may have been stopped in the midst of a change."""
+        settings: Settings = switch.settings if switch else own.plan.settings
+        blank = partial(Switch, own.plan.name, own.plan.mac, settings)
+        try:
+            memory = remember(switch or blank())
+        except Exception:
+            memory = {
+                **remember(blank()),
+                "powered_off": sorted(switch.powered_off if switch else ()),
+            }
+        return {"name": own.plan.name, "planned": own.fingerprint, **memory}
