@@ -14,7 +14,9 @@ from .settings import DEFAULT_VLAN, PortSettings, Settings
 DEFAULT_SPEED = 100
 # Bundles are numbered above any OpenFlow port of Open vSwitch.
 FIRST_BUNDLE = 0x10000
-# A port ID has twelve bits for both.
+# The port by which a bridge's own machine is a host on it, numbered as Open vSwitch does.
+LOCAL_PORT = 0xFFFE
+# A port ID has twelve bits for all three.
 LARGEST_PORT_NUMBER, MOST_BUNDLES = 3071, 1023
 
 
@@ -84,6 +86,8 @@ class BridgePort:
 
 def port_id_number(number: int) -> int:
     """The number inside a port ID, which has twelve bits for it."""
+    if number == LOCAL_PORT:
+        return LARGEST_PORT_NUMBER + 1  # bundles count from 1
     if number >= FIRST_BUNDLE:
         return LARGEST_PORT_NUMBER + 1 + number - FIRST_BUNDLE
     return number & 0xFFF

@@ -7,7 +7,7 @@ ageing is counted here. So a topology change shortens ageing at once, with no ru
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Iterator
+from typing import Collection, Iterator
 
 from ..timers import NEVER
 from .effects import ForgetPort, ForgetStation, LearnStation, Outbox
@@ -32,6 +32,11 @@ class Stations:
 
     def port_of(self, mac: int) -> int | None:
         return self._ports.get(mac)
+
+    @property
+    def silent(self) -> Collection[int]:
+        """Those that the datapath no longer watches."""
+        return self._silent_since.keys()
 
     @property
     def next_deadline(self) -> float:
