@@ -67,6 +67,8 @@ class Session:
         except CommandError:
             self.switch.settings = before
             raise
+        if self.settings != before:
+            self.switch.await_neighbours(now)
         self.switch.reconfigure(now)
         return "\n".join(filter(None, [*(f"Warning: {w}." for w in self.warnings), reply]))
 

@@ -18,6 +18,7 @@ Work = Dict[str, List[Effect]]
 
 # By then a loop that was found has been closed, and its frames have drained.
 _AFTER_A_LOOP = 0.1
+_MOST_ROUNDS = 10_000
 
 
 class Fabric:
@@ -168,7 +169,7 @@ class Fabric:
 
     def _settle(self, now: float) -> None:
         interlock = self.interlock
-        while True:
+        for _ in range(_MOST_ROUNDS):
             touched, self._touched = self._touched, {}
             for name in touched:
                 if name in self.switches:
@@ -177,6 +178,7 @@ class Fabric:
                 self._follow_up(now)
             elif self.protection is None or not self._protect(self.protection, now):
                 return
+        raise AssertionError("the interlock did not come to rest")
 
     def _protect(self, protection: Protection, now: float) -> bool:
         protection.schedule(now)

@@ -186,6 +186,7 @@ class Supervisor:
         def take_up(switch: Switch) -> None:
             if plan.settings != old.settings:
                 switch.settings = plan.settings.copy()
+                switch.await_neighbours(now)
                 switch.reconfigure(now)
             for number, report in own.ports.items():
                 spec = as_planned(plan, report.spec)

@@ -15,7 +15,9 @@ from .vlan import Vlan
 
 
 def switch_status(switch: Switch) -> dict[str, Any]:
+    err_disabled = [port.spec.name for port in switch.physical.values() if port.err_disabled]
     return {
+        **({"err_disabled": err_disabled} if err_disabled else {}),
         "mac": format_mac(switch.mac),
         "mode": switch.settings.mode,
         "counters": dict(switch.counters),

@@ -6,7 +6,8 @@ from collections import Counter
 from typing import Iterable, Iterator
 
 from ..causes import Trigger
-from ..timers import Timers
+from ..timers import NEVER, Timers
+from ..tree import LATE_AFTER_HELLO
 from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
 from .channels.groups import Channels
@@ -55,6 +56,7 @@ class Switch:
         self.powered_off: set[int] = set()
         # Rises whenever something changes that a successor must know.
         self.revision = 0
+        self._unnoticed_until = -NEVER
         for spec in ports:
             self._register(spec)
 
@@ -69,6 +71,8 @@ class Switch:
 
     def waiting_for(self, now: float) -> Iterator[str]:
         """What keeps it from being ready."""
+        if now < self._unnoticed_until:
+            yield f"the neighbours of {self.name} may not have noticed its last change yet"
         if self.station_updates:
             yield f"{self.name} is sending station updates"
         if self.channels.negotiating:
@@ -76,6 +80,11 @@ class Switch:
         for number, vlan in self.vlans.items():
             if unrest := vlan.tree.unrest(now) or self.guards.unrest(vlan, now):
                 yield f"on {self.name} in VLAN {number}, {unrest}"
+
+    def await_neighbours(self, now: float) -> None:
+        """For a change that they can learn of only from the next BPDU, or from its absence."""
+        hello = max((vlan.tree.times.hello for vlan in self.vlans.values()), default=0)
+        self._unnoticed_until = now + hello + LATE_AFTER_HELLO
 
     def find_port(self, name: str) -> PhysicalPort | None:
         """By name in any spelling, or by number."""
@@ -143,6 +152,8 @@ class Switch:
             self._ingress.link_came_up(port, now)
         else:
             self.warden.unplugged((self.name, number))
+        if port.spec.shared or self.settings.vlans_without_tree:
+            self.await_neighbours(now)
 
     def receive(self, number: int, data: bytes, now: float) -> None:
         """A frame for one of the reserved addresses."""

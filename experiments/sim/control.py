@@ -42,6 +42,8 @@ class Control(ABC):
 
     supervisor: Supervisor
     datapaths: Mapping[str, Tables]
+    # From a station's first frame until every switch has it in its tables.
+    learning_time = 0.001
 
     @property
     @abstractmethod

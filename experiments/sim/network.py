@@ -97,8 +97,7 @@ class SimNetwork(Network):
                 self._now = max(self._now, self._probes.due)
                 self._probes.step(min(deadline, until))
             elif deadline <= until:
-                self._now = max(self._now, deadline)
-                self._step()
+                self.step(deadline)
             else:
                 self._now = max(self._now, until)
                 return
@@ -194,20 +193,27 @@ class SimNetwork(Network):
             self._notices.append(notice_json(self._now, name, notice))
 
     def later(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
-        heapq.heappush(self._queue, (self._now + delay, next(self._order), action, arguments))
+        self.at(self._now + delay, action, *arguments)
+
+    def at(self, time: float, action: Callable[..., None], *arguments: Any) -> None:
+        heapq.heappush(self._queue, (time, next(self._order), action, arguments))
 
     def tell_controller(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        self.tell_controller_at(self._now + delay, action, *arguments)
+
+    def tell_controller_at(self, time: float, action: Callable[..., None], *arguments: Any) -> None:
         """A paused controller reads it later. One that dies meanwhile never does."""
         if self.controller_state != "dead":
-            self.later(delay, self._reach_controller, self._life, action, arguments)
+            self.at(time, self._reach_controller, self._life, action, arguments)
 
     @property
     def _controller_deadline(self) -> float:
         running = self.controller_state == "running"
         return self.control.next_deadline + self._stalled_for if running else NEVER
 
-    def _step(self) -> None:
-        now = self._now
+    def step(self, deadline: float) -> None:
+        """Do the one thing that is due next, which `next_deadline` has said is then."""
+        now = self._now = max(self._now, deadline)
         if now >= self._save_at:
             self._save_if_due()
         if self._queue and self._queue[0][0] <= now:

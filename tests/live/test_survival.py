@@ -14,7 +14,7 @@ from stplab.experiments.live import daemons
 from stplab.experiments.live.kernel import SCRATCH
 from stplab.experiments.live.options import LiveOptions
 from stplab.experiments.live.sandbox import run_in_sandbox
-from stplab.experiments.soak import soak
+from stplab.experiments.soak.endurance import soak
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
 from stplab.topologies.model import Probe

@@ -12,7 +12,7 @@ from ...live.options import LiveOptions
 from ...live.sandbox import run_in_sandbox
 from ...network import Json
 from ...sim.network import SimNetwork
-from ...soak import soak
+from ...soak.endurance import soak
 from ..targets import verdict
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import random
 from dataclasses import replace
 
-from ..topologies.model import REPAIRS, Event
-from .network import Json, Network
-from .probe_log import ProbeLog
-from .trial import Progress, Trial
+from ...topologies.model import REPAIRS, Event
+from ..network import Json, Network
+from ..probe_log import ProbeLog
+from ..trial import Progress, Trial
 
 _MOST_FAULTS_AT_ONCE = 2
 _RETURNS = {"pause": "resume", "kill": "start"}

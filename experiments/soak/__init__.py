@@ -1,0 +1,1 @@
+"""Random scenarios with every feature in combination, and an oracle that judges them."""
