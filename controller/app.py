@@ -5,26 +5,38 @@ from __future__ import annotations
 import logging
 import time
 from collections import deque
-from functools import partial
+from functools import partial, wraps
 from typing import Any, Callable
 
 from .bridges.supervision import supervise_bridges
-from .connections import HANDSHAKE_XID, Connection, is_physical, report
+from .connections import Connection, is_usable, report
 from .events import EventPortStateChange, EventTopologyChange
-from .framework import App, app_manager, handler, hub, ofp_event, ofproto
+from .framework import App, app_manager, handler, hub, intercept, ofp_event, ofproto
 from .openflow import layout
 from .openflow import messages as of
+from .openflow.soundings import is_sounding
 from .options import Options, options_from_environment
 from .runtime import Runtime
 from .service.requests import Requests
 from .service.server import serve
 from .switch.effects import Log, Notice, PortChanged, TopologyChange
+from .switch.notice_data import Json
 from .wire.ethernet import parse_mac
 
 logger = logging.getLogger("stplab")
 
 _CONNECTED, _GONE = handler.MAIN_DISPATCHER, handler.DEAD_DISPATCHER
 _MOST_UNDELIVERED_EVENTS = 100_000
+
+Handler = Callable[["SpanningTree", Any], None]
+
+
+def _contained(handle: Handler) -> Handler:
+    @wraps(handle)
+    def handle_safely(app: SpanningTree, event: Any) -> None:
+        app.runtime.containment.run(handle, app, event)
+
+    return handle_safely
 
 
 class SpanningTree(App):  # type: ignore[misc]
@@ -36,10 +48,14 @@ class SpanningTree(App):  # type: ignore[misc]
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._options = self.options or options_from_environment()
-        self.runtime = Runtime(self._options, lambda number, data: self._senders[number](data))
+        self.runtime = Runtime(
+            self._options,
+            lambda number, data: self._by_number[number].send(data),
+            self._hang_up,
+        )
         self.runtime.driver.listeners.append(self._publish)
         self._connections: dict[Any, Connection] = {}
-        self._senders: dict[int, Callable[[bytes], None]] = {}
+        self._by_number: dict[int, Connection] = {}
         self._outgoing: deque[Any] = deque(maxlen=_MOST_UNDELIVERED_EVENTS)
         self._delivering = False
         self._time_reaction: Callable[[float], None] = lambda seconds: None
@@ -49,6 +65,7 @@ class SpanningTree(App):  # type: ignore[misc]
         direct = handler.set_ev_handler(ofp_event.EventOFPPortStatus, _CONNECTED)
         brick = app_manager.lookup_service_brick("ofp_event")
         brick.register_handler(ofp_event.EventOFPPortStatus, direct(partial(self._on_port_status)))
+        intercept(of.READ_XID, partial(self.runtime.containment.run, self._on_read_reply))
         supervise_bridges(self.runtime, self._options)
         if not self.runtime.try_to_take_over():
             logger.warning(
@@ -61,80 +78,108 @@ class SpanningTree(App):  # type: ignore[misc]
             self._time_reaction = serve_metrics(self._options.metrics, self.runtime.driver)
         requests = Requests(self.runtime.driver, self.runtime.clock, self.runtime.feed)
         for path in self._options.sockets:
-            serve(path, requests.answer)
+            serve(path, partial(self._answer, requests))
+
+    def _answer(self, requests: Requests, request: Any, client: int) -> Json:
+        reply = self.runtime.containment.run(requests.answer, request, client)
+        return reply or {"error": "a fault in stplab cut this short: see the controller's log"}
 
     def _on_promotion(self) -> None:
         logger.warning("the active controller has gone, and this one takes over")
         for connection in self._connections.values():
             connection.claim(active=True)
 
-    def _feed(self, name: str, message: Any, *arguments: Any) -> None:
-        if connection := self._connections.get(message.datapath):
-            self.runtime.feed(name, connection.number, *arguments)
+    def _hang_up(self, number: int) -> None:
+        if connection := self._by_number.get(number):
+            connection.hang_up()
+
+    def _feed(self, name: str, datapath: Any, *arguments: Any) -> None:
+        """If the input is cut short, the switch connects anew, which brings both sides in step."""
+        if connection := self._connections.get(datapath):
+            try:
+                self.runtime.feed(name, connection.number, *arguments)
+            except Exception:
+                connection.hang_up()
+                raise
 
     @handler.set_ev_cls(ofp_event.EventOFPStateChange, [_CONNECTED, _GONE])
+    @_contained
     def _on_state_change(self, event: Any) -> None:
         if event.state == _CONNECTED:
             fresh = self._connections[event.datapath] = Connection(event.datapath, self._attach)
-            self._senders[fresh.number] = fresh.send
+            self._by_number[fresh.number] = fresh
             fresh.claim(self.runtime.active)
         elif gone := self._connections.pop(event.datapath, None):
-            self.runtime.feed("disconnected", gone.number)
-            del self._senders[gone.number]
+            self.runtime.containment.run(self.runtime.feed, "disconnected", gone.number)
+            del self._by_number[gone.number]
 
-    def _attach(self, new: Connection) -> None:
-        identity = new.datapath.id, new.bridge_name
-        self.runtime.feed("connected", new.number, *identity, new.ports(), new.ingress_marks)
+    def _attach(self, new: Connection, tables: bytes) -> None:
+        self._feed("connected", new.datapath, new.datapath.id, new.bridge_name, new.ports(), tables)
 
-    @handler.set_ev_cls([ofp_event.EventOFPRoleReply, ofp_event.EventOFPFlowStatsReply], _CONNECTED)
-    def _on_handshake_reply(self, event: Any) -> None:
+    @handler.set_ev_cls(ofp_event.EventOFPRoleReply, _CONNECTED)
+    @_contained
+    def _on_role_reply(self, event: Any) -> None:
         connection = self._connections.get(event.msg.datapath)
-        if connection and event.msg.xid == HANDSHAKE_XID:
-            is_role = isinstance(event, ofp_event.EventOFPRoleReply)
-            (connection.role_replied if is_role else connection.rules_replied)(event.msg)
+        if connection and event.msg.xid == of.ROLE_XID:
+            connection.role_replied(event.msg)
 
+    def _on_read_reply(self, datapath: Any, reply: bytes) -> None:
+        """Called by the connection's own thread, for each part of an answer."""
+        connection = self._connections.get(datapath)
+        if connection and connection.unanswered:
+            connection.read_replied(reply)
+        else:
+            self._feed("read_replied", datapath, reply)
+        hub.sleep(0)  # a failover elsewhere need not wait for the other parts
+
+    @_contained
     def _on_port_status(self, event: Any) -> None:
         """Called by the connection's own thread, ahead of the queue: a failover starts here."""
         message, started = event.msg, time.perf_counter()
         if message.reason == ofproto.OFPPR_DELETE:
-            self._feed("port_removed", message, message.desc.port_no)
-        elif is_physical(message.desc.port_no):
-            self._feed("port_changed", message, report(message.desc))
+            self._feed("port_removed", message.datapath, of.our_port(message.desc.port_no))
+        elif is_usable(message.desc.port_no):
+            self._feed("port_changed", message.datapath, report(message.desc))
         self._time_reaction(time.perf_counter() - started)
         hub.sleep(0)  # lets the answer out before the next message is parsed
 
     @handler.set_ev_cls(ofp_event.EventOFPPacketIn, _CONNECTED)
+    @_contained
     def _on_packet_in(self, event: Any) -> None:
         message, data = event.msg, bytes(event.msg.data)
-        if message.cookie != layout.COOKIE:
-            return
-        if message.table_id == layout.SOURCE:
+        if message.cookie == layout.COOKIE and message.table_id == layout.SOURCE:
             source = int.from_bytes(data[6:12], "big")
-            self._feed("station_seen", message, message.match.get("metadata", 0), source)
-        else:
-            self._feed("frame_received", message, message.match["in_port"], data)
+            self._feed("station_seen", message.datapath, message.match.get("metadata", 0), source)
+        elif is_sounding(data):
+            self._feed("sounding_returned", message.datapath, data)
+        elif message.cookie == layout.COOKIE:
+            port = of.our_port(message.match["in_port"])
+            self._feed("frame_received", message.datapath, port, data)
 
     @handler.set_ev_cls(ofp_event.EventOFPFlowRemoved, _CONNECTED)
+    @_contained
     def _on_flow_removed(self, event: Any) -> None:
         message = event.msg
-        ours = message.cookie & layout.COOKIE_MASK == layout.COOKIE
-        if ours and message.reason == ofproto.OFPRR_IDLE_TIMEOUT:
-            self._feed(
-                "station_silent", message, message.cookie, parse_mac(message.match["eth_src"])
-            )
+        if message.cookie == layout.COOKIE:
+            self._feed("rule_removed", message.datapath)
+        elif layout.is_station(message.cookie) and message.reason == ofproto.OFPRR_IDLE_TIMEOUT:
+            source = parse_mac(message.match["eth_src"])
+            self._feed("station_silent", message.datapath, message.cookie, source)
 
     @handler.set_ev_cls(ofp_event.EventOFPBarrierReply, _CONNECTED)
+    @_contained
     def _on_barrier_reply(self, event: Any) -> None:
-        self._feed("barrier_replied", event.msg, event.msg.xid)
+        self._feed("barrier_replied", event.msg.datapath, event.msg.xid)
 
     @handler.set_ev_cls(ofp_event.EventOFPErrorMsg, _CONNECTED)
+    @_contained
     def _on_error(self, event: Any) -> None:
         error, connection = event.msg, self._connections.get(event.msg.datapath)
-        if error.xid == of.REQUIRED_XID:
+        if of.refusal_matters(error.xid, bytes(error.data)):
             description = f"OpenFlow error type {error.type}, code {getattr(error, 'code', None)}"
-            self._feed("message_refused", error, description, bytes(error.data))
-        elif error.xid == HANDSHAKE_XID and connection:
-            connection.handshake_refused(error)
+            self._feed("message_refused", error.datapath, description, bytes(error.data))
+        elif error.xid == of.ROLE_XID and connection:
+            connection.role_refused(error)
 
     def _publish(self, switch: str, notice: Notice, now: float) -> None:
         if isinstance(notice, Log):
@@ -152,5 +197,5 @@ class SpanningTree(App):  # type: ignore[misc]
     def _deliver(self) -> None:
         """On a thread of its own, since a slow application's full queue blocks the sender."""
         while self._outgoing:
-            self.send_event_to_observers(self._outgoing.popleft())
+            self.runtime.containment.run(self.send_event_to_observers, self._outgoing.popleft())
         self._delivering = False

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import itertools
+import socket
 from collections import deque
+from contextlib import suppress
 from typing import Any, Callable
 
 from .framework import hub, ofproto
-from .openflow import layout
 from .openflow import messages as of
+from .openflow import reading
 from .openflow.driver import PortReport
 from .switch.ports import DEFAULT_SPEED, PortSpec
 from .wire.ethernet import parse_mac
-
-HANDSHAKE_XID = of.REQUIRED_XID - 1
 
 _HALF_DUPLEX = ofproto.OFPPF_10MB_HD | ofproto.OFPPF_100MB_HD | ofproto.OFPPF_1GB_HD
 _numbers = itertools.count(1)
@@ -22,10 +22,12 @@ _numbers = itertools.count(1)
 class Connection:
     """A standby is the switch's slave, and the switch itself then refuses whatever it sends."""
 
-    def __init__(self, datapath: Any, on_tables_read: Callable[[Connection], None]) -> None:
+    def __init__(self, datapath: Any, on_tables_read: Callable[[Connection, bytes], None]) -> None:
         self.datapath = datapath
         self.number = next(_numbers)
-        self.ingress_marks: list[int] | None = None
+        # How many of the first questions are still to be answered.
+        self.unanswered = 0
+        self._answers: list[bytes] = []
         self._on_tables_read = on_tables_read
         self._role = ofproto.OFPCR_ROLE_SLAVE
         self._backlog: deque[bytes] = deque()
@@ -36,7 +38,7 @@ class Connection:
         return _name(local) if local else f"{self.datapath.id:016x}"
 
     def ports(self) -> list[PortReport]:
-        return [report(port) for n, port in sorted(self.datapath.ports.items()) if is_physical(n)]
+        return [report(port) for n, port in sorted(self.datapath.ports.items()) if is_usable(n)]
 
     def claim(self, active: bool) -> None:
         """The generation is asked for first, since a clock cannot be trusted to give a higher one."""
@@ -49,18 +51,23 @@ class Connection:
         elif reply.role == ofproto.OFPCR_ROLE_MASTER:
             self._read_tables()
 
-    def handshake_refused(self, error: Any) -> None:
+    def role_refused(self, error: Any) -> None:
         if (error.type, error.code) == (ofproto.OFPET_ROLE_REQUEST_FAILED, ofproto.OFPRRFC_STALE):
             self._ask_role(ofproto.OFPCR_ROLE_NOCHANGE, 0)
-        elif self._role == ofproto.OFPCR_ROLE_MASTER:  # a switch without roles starts cold
-            self._on_tables_read(self)
+        elif self._role == ofproto.OFPCR_ROLE_MASTER:  # a switch without roles has one master
+            self._read_tables()
 
-    def rules_replied(self, reply: Any) -> None:
-        for rule in reply.body:
-            self.ingress_marks = self.ingress_marks or []
-            self.ingress_marks += [i.metadata for i in rule.instructions if hasattr(i, "metadata")]
-        if not reply.flags & ofproto.OFPMPF_REPLY_MORE:
-            self._on_tables_read(self)
+    def read_replied(self, reply: bytes) -> None:
+        self._answers.append(reply)
+        self.unanswered -= reading.ends_an_answer(reply)
+        if not self.unanswered:
+            answers, self._answers = self._answers, []
+            self._on_tables_read(self, b"".join(answers))
+
+    def hang_up(self) -> None:
+        """The switch goes on forwarding, and connects again."""
+        with suppress(OSError):
+            self.datapath.socket.shutdown(socket.SHUT_RDWR)
 
     def send(self, data: bytes) -> None:
         """Never blocks: a slow switch must not hold up the others, nor suspend the driver midway."""
@@ -82,28 +89,26 @@ class Connection:
                 self._backlog.popleft()
 
     def _ask_role(self, role: int, generation: int) -> None:
-        self._request(self.datapath.ofproto_parser.OFPRoleRequest(self.datapath, role, generation))
-
-    def _read_tables(self) -> None:
-        ours = {"cookie": layout.COOKIE, "cookie_mask": layout.COOKIE_MASK}
-        parser = self.datapath.ofproto_parser
-        self._request(parser.OFPFlowStatsRequest(self.datapath, table_id=layout.INGRESS, **ours))
-
-    def _request(self, message: Any) -> None:
-        message.set_xid(HANDSHAKE_XID)
+        message = self.datapath.ofproto_parser.OFPRoleRequest(self.datapath, role, generation)
+        message.set_xid(of.ROLE_XID)
         message.serialize()
         self.send(bytes(message.buf))
 
+    def _read_tables(self) -> None:
+        questions = reading.first_questions()
+        self.unanswered = len(questions)
+        self.send(b"".join(questions))
 
-def is_physical(number: int) -> bool:
-    return 0 < number < of.LAST_PHYSICAL_PORT
+
+def is_usable(number: int) -> bool:
+    return 0 < number < of.LAST_PHYSICAL_PORT or number == of.LOCAL
 
 
 def report(port: Any) -> PortReport:
     speed = port.curr_speed // 1000 or DEFAULT_SPEED
     shared = bool(port.curr & _HALF_DUPLEX)
     down = port.state & ofproto.OFPPS_LINK_DOWN or port.config & ofproto.OFPPC_PORT_DOWN
-    spec = PortSpec(port.port_no, _name(port), parse_mac(port.hw_addr), speed, shared)
+    spec = PortSpec(of.our_port(port.port_no), _name(port), parse_mac(port.hw_addr), speed, shared)
     return PortReport(spec, carrier=not down)
 
 

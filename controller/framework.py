@@ -7,7 +7,7 @@ import importlib.util
 import os
 import sys
 import warnings
-from typing import Any
+from typing import Any, Callable
 
 PACKAGE = "ryu" if "ryu" in sys.modules or not importlib.util.find_spec("os_ken") else "os_ken"
 
@@ -31,3 +31,19 @@ ofproto_parser = _load("ofproto.ofproto_parser")
 
 App: Any = app_manager.RyuApp if PACKAGE == "ryu" else app_manager.OSKenApp
 Event: Any = event.EventBase
+
+
+def intercept(xid: int, take: Callable[[Any, bytes], None]) -> None:
+    """Hands over, unparsed, each OpenFlow 1.3 message with this transaction ID, and its datapath.
+
+    The framework's parser would spend longer on a table's rules than a failover may take.
+    """
+    usual = _load("ofproto.ofproto_v1_3_parser").msg_parser
+
+    def parse(datapath: Any, version: int, kind: int, length: int, found: int, data: bytes) -> Any:
+        if found != xid or kind not in (ofproto.OFPT_MULTIPART_REPLY, ofproto.OFPT_ERROR):
+            return usual(datapath, version, kind, length, found, data)
+        take(datapath, bytes(data))
+        return None
+
+    ofproto_parser.register_msg_parser(ofproto.OFP_VERSION)(parse)

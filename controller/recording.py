@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import base64
 import json
+import logging
+import zlib
+from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
-from typing import Any, Iterable
+from typing import Any, Iterable, NamedTuple, Sequence
 
+from . import old_recordings
+from .console.errors import CommandError
 from .fabric.plan import Plan, SwitchPlan
 from .fabric.stored_settings import settings_as_data, settings_from
 from .openflow.driver import Driver, PortReport
 from .ownership import give_to_invoker
 from .switch.ports import PortSpec
 
-FORMAT = 2
+logger = logging.getLogger("stplab")
+
+FORMAT = 3
 INPUTS = (
     "take_over",
     "connected",
@@ -25,11 +33,26 @@ INPUTS = (
     "station_silent",
     "barrier_replied",
     "message_refused",
+    "check_switches",
+    "read_replied",
+    "sounding_returned",
+    "rule_removed",
     "expire_timers",
     "stall_ended",
     "reload",
     "execute",
 )
+# Anything longer is a reading of tables, which repeats itself.
+_LONGEST_PLAIN = 200
+
+
+class Replay(NamedTuple):
+    """`differs_at` is the first line at which the driver's messages were not the recorded ones."""
+
+    driver: Driver
+    inputs: int
+    differs_at: int | None
+    format: int
 
 
 class Recorder:
@@ -49,31 +72,53 @@ class Recorder:
         )
 
     def note(self, name: str, arguments: tuple[Any, ...]) -> None:
-        self._write([name, arguments, self._driver.checksum])
+        if self._file.closed:
+            return
+        try:
+            self._write([name, arguments, self._driver.checksum])
+        except OSError as error:
+            logger.error(
+                "the recording ends here, since %s cannot be written (%s). To record again, make"
+                " room and restart",
+                *(self._file.name, error.strerror),
+            )
+            with suppress(OSError):
+                self._file.close()
 
     def _write(self, entry: object) -> None:
         self._file.write(json.dumps(entry, default=_encode) + "\n")
 
 
-def replay(lines: Iterable[str]) -> tuple[Driver, int, int | None]:
-    """The driver at the end, how many inputs it had, and the first line at which it differed."""
+def replay(lines: Iterable[str]) -> Replay:
+    """Only a recording of the present format has checksums that can be compared."""
     entries = (json.loads(line, object_hook=_decode) for line in lines if line.endswith("\n"))
     header: dict[str, Any] = next(entries, {})
-    if header.get("format") not in (1, FORMAT):
-        raise ValueError(f"it is not a recording of format 1 or {FORMAT}")
-    driver = Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"])
-    driver.watch_detours = header["format"] == 1
+    number = header.get("format", 0)
+    if number not in (*old_recordings.FORMATS, FORMAT):
+        raise ValueError(f"it is not a recording of format 1 to {FORMAT}")
+    player = _Player(header) if number == FORMAT else old_recordings.Player(header)
     count = 0
     for count, (name, arguments, checksum) in enumerate(entries, start=1):
         if name not in INPUTS:
             raise ValueError(f"line {count + 1} has an unknown input")
-        getattr(driver, name)(*arguments)
-        if driver.checksum != checksum:
-            return driver, count, count + 1
-    return driver, count, None
+        with suppress(CommandError):
+            player.play(name, arguments)
+        if number == FORMAT and player.driver.checksum != checksum:
+            return Replay(player.driver, count, count + 1, number)
+    return Replay(player.driver, count, None, number)
+
+
+class _Player:
+    def __init__(self, header: dict[str, Any]) -> None:
+        self.driver = Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"])
+
+    def play(self, name: str, arguments: Sequence[Any]) -> None:
+        getattr(self.driver, name)(*arguments)
 
 
 def _encode(value: Any) -> Any:
+    if isinstance(value, bytes) and len(value) > _LONGEST_PLAIN:
+        return {"$zlib": base64.b64encode(zlib.compress(value, 1)).decode()}
     if isinstance(value, bytes):
         return {"$bytes": value.hex()}
     if isinstance(value, PortReport):
@@ -89,6 +134,11 @@ def _encode(value: Any) -> Any:
 def _decode(value: dict[str, Any]) -> Any:
     if "$bytes" in value:
         return bytes.fromhex(value["$bytes"])
+    if "$zlib" in value:
+        try:
+            return zlib.decompress(base64.b64decode(value["$zlib"]))
+        except zlib.error as error:
+            raise ValueError(error) from None
     if "$port" in value:
         return PortReport(PortSpec(*value["$port"][:-1]), value["$port"][-1])
     if "$plan" not in value:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import logging
+from functools import partial
 from typing import Any, Callable
 
 from .clock import Clock
+from .console.errors import CommandError
+from .containment import Containment
 from .framework import hub
 from .openflow.driver import Driver
 from .options import Options
@@ -15,46 +18,61 @@ from .timers import NEVER
 
 logger = logging.getLogger("stplab")
 
+# In real seconds. A timer whose handling raises may still be due.
+_PAUSE_AFTER_A_FAULT = 0.1
+
 
 class Runtime:
-    def __init__(self, options: Options, send: Callable[[int, bytes], None]) -> None:
+    def __init__(
+        self, options: Options, send: Callable[[int, bytes], None], hang_up: Callable[[int], None]
+    ) -> None:
         self.clock = Clock(options.speed)
         self.driver = Driver(options.plan, send, options.speed, options.flow_cache)
+        self.containment = Containment(self.driver.problems)
         self.active = False
         self.reload_wanted = False
         self._options = options
+        self._hang_up = hang_up
         self._state = StateFile(options.state) if options.state else None
         self._recorder = Recorder(options.record, self.driver) if options.record else None
         self._alarm: Any = None
         self._alarm_at = NEVER
+        self._no_alarm_before = 0.0
         self._saved_revision = self.driver.supervisor.revision
 
     def feed(self, name: str, *arguments: Any) -> Any:
         """Give the driver an input, by the name of its method and without the time."""
-        arguments = (*arguments, self.clock.now())
+        arguments, checksum = (*arguments, self.clock.now()), self.driver.checksum
+        was_refused = False
         try:
-            outcome = getattr(self.driver, name)(*arguments)
-            if self._recorder:
-                self._recorder.note(name, arguments)
-            return outcome
+            return getattr(self.driver, name)(*arguments)
+        except CommandError:
+            was_refused = True
+            raise
         finally:
+            if self._recorder and not (was_refused and checksum == self.driver.checksum):
+                self.containment.run(self._recorder.note, name, arguments)
+            while self.driver.out_of_step:
+                self._hang_up(self.driver.out_of_step.pop())
             # What the input led to is only queued, and leaves once this thread yields.
             if self.driver.supervisor.must_save:
-                self._save()
+                self.containment.run(self._save)
             self._set_alarm()
 
     def keep_house(self, on_promotion: Callable[[], None]) -> None:
         """Runs for good, and is the heartbeat by which the clock knows of a stall."""
+        chores = (
+            partial(self._stand_by, on_promotion),
+            self._notice_stall,
+            self._reload,
+            self._check_switches,
+            self._save,
+            self.containment.review,
+        )
         while True:
             self.clock.now()
-            if not self.active and self.try_to_take_over():
-                on_promotion()
-            if self.clock.take_stall():
-                logger.warning("the controller was stalled; its timers stood still meanwhile")
-                self.feed("stall_ended")
-            if self.reload_wanted:
-                self._reload()
-            self._save()
+            for chore in chores:
+                self.containment.run(chore)
             hub.sleep(self.clock.heartbeat / 2)
 
     def try_to_take_over(self) -> bool:
@@ -62,6 +80,21 @@ class Runtime:
         if self.active and self._state:
             self.feed("take_over", self._state.load())
         return self.active
+
+    def _stand_by(self, on_promotion: Callable[[], None]) -> None:
+        if not self.active:
+            self.containment.run(self.try_to_take_over)
+            if self.active:
+                on_promotion()
+
+    def _notice_stall(self) -> None:
+        if self.clock.take_stall():
+            logger.warning("the controller was stalled; its timers stood still meanwhile")
+            self.feed("stall_ended")
+
+    def _check_switches(self) -> None:
+        if self.driver.next_check <= self.clock.now():
+            self.feed("check_switches")
 
     def _save(self) -> None:
         supervisor = self.driver.supervisor
@@ -71,6 +104,8 @@ class Runtime:
             self._state.save(supervisor.state())
 
     def _reload(self) -> None:
+        if not self.reload_wanted:
+            return
         self.reload_wanted = False
         try:
             plan = self._options.read_plan() if self._options.read_plan else None
@@ -82,7 +117,7 @@ class Runtime:
         logger.info("the lab was reloaded" if plan else "there is no lab to reload")
 
     def _set_alarm(self) -> None:
-        deadline = self.driver.next_deadline
+        deadline = max(self.driver.next_deadline, self._no_alarm_before)
         if deadline < self._alarm_at:
             if self._alarm is not None:
                 self._alarm.cancel()
@@ -91,4 +126,10 @@ class Runtime:
 
     def _on_alarm(self) -> None:
         self._alarm, self._alarm_at = None, NEVER
-        self.feed("expire_timers")
+        try:
+            self.feed("expire_timers")
+        except Exception as error:
+            self.containment.note(error)
+            self._no_alarm_before = self.clock.now() + _PAUSE_AFTER_A_FAULT * self._options.speed
+            self._alarm_at = NEVER
+            self._set_alarm()

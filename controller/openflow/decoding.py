@@ -6,12 +6,14 @@ import struct
 from functools import lru_cache
 from typing import FrozenSet, Iterator, NamedTuple, Tuple
 
+from . import messages as of
+
 # A field is named by its OXM class and code.
 IN_PORT, METADATA, ETH_DST, ETH_SRC, ETH_TYPE, VLAN_VID, VLAN_PCP = (
     0x8000 << 7 | code for code in (0, 2, 3, 4, 5, 6, 7)
 )
 SHORT_IN_PORT = 0
-OUTPUT, PUSH_VLAN, POP_VLAN, GROUP, SET_FIELD = 0, 17, 18, 22, 25
+OUTPUT, PUSH_VLAN, POP_VLAN, GROUP, SET_FIELD, EXTENSION = 0, 17, 18, 22, 25, 0xFFFF
 _GOTO, _WRITE_METADATA, _APPLY, _METER = 1, 2, 4, 6
 _REMEMBERED = 16384
 
@@ -20,7 +22,7 @@ Match = FrozenSet[Tuple[int, int, int]]
 
 
 class Action(NamedTuple):
-    """`target` is a port, group, field or EtherType. `value` is what a field is set to."""
+    """`target` is a port, group, field or EtherType. `value` is a field's, or an output's meter."""
 
     kind: int
     target: int = 0
@@ -134,6 +136,9 @@ def _read_action(data: bytes) -> Action:
         return Action(kind, *_read_field(data[4:])[:2])
     if kind == PUSH_VLAN:
         return Action(kind, int.from_bytes(data[4:6], "big"))
+    if kind == EXTENSION and data[4:10] == struct.pack("!IH", of.NICIRA, of.SEND_UP):
+        meter = data[-4:] if data[-8:-4] == struct.pack("!HH", of.METER_ID, 8) else b""
+        return Action(OUTPUT, of.CONTROLLER, int.from_bytes(meter, "big"))
     return Action(kind, value=int.from_bytes(data[4:], "big"))
 
 

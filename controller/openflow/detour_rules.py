@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 from ..switch.effects import SetDetourHop, SetFailover
 from . import layout
 from . import messages as of
+from .ledger import Ledger
 
 _VLAN_IDS = 4094
 
@@ -17,7 +16,7 @@ def _tag(label: int) -> tuple[int, int]:
     return vlan + 1, priority + 1
 
 
-def failover_group(failover: SetFailover, watch_detour: bool = False) -> bytes:
+def failover_group(failover: SetFailover) -> bytes:
     """Without a detour the group stays, since deleting it would delete the rules that use it.
 
     The detour is taken whatever BFD says of it: a stalled switch finds all its links dead at once,
@@ -29,18 +28,18 @@ def failover_group(failover: SetFailover, watch_detour: bool = False) -> bytes:
         # The detour may start on the very port that the frame came in by.
         actions = of.set_arrival_port(of.CONTROLLER) + of.push_tag(vlan)
         actions += of.set_field(of.vlan_pcp(priority)) + of.output(failover.first_hop)
-        buckets.append((failover.first_hop if watch_detour else None, actions))
-    return of.add_or_replace(partial(of.failover_group, failover.port, buckets))
+        buckets.append((None, actions))
+    return of.failover_group(failover.port, buckets)
 
 
-def hop_rule(hop: SetDetourHop) -> bytes:
+def hop_rule(ledger: Ledger, hop: SetDetourHop) -> bytes:
     """On its way a frame goes by plain output, so it never takes a second detour."""
     vlan, priority = _tag(hop.label)
     fields = of.in_port(hop.arrival) + of.vlan_vid(of.TAG_PRESENT | vlan) + of.vlan_pcp(priority)
     if not hop.present:
-        return of.delete_flow(layout.DETOUR, layout.ENTRY, fields)
+        return ledger.delete(layout.DETOUR, layout.ENTRY, fields)
     instructions = of.apply(of.output(hop.onward))
     if hop.ends_here:
         as_if_direct = of.POP_TAG + of.set_arrival_port(hop.onward)
         instructions = of.apply(as_if_direct) + of.goto(layout.INGRESS)
-    return of.add_flow(layout.DETOUR, layout.ENTRY, fields, instructions, layout.COOKIE)
+    return ledger.add(layout.DETOUR, layout.ENTRY, fields, instructions, layout.COOKIE)

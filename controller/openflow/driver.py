@@ -6,7 +6,7 @@ import logging
 import zlib
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Callable, Iterable, Sequence
+from typing import Any, Callable, Collection, Sequence
 
 from ..console.errors import CommandError
 from ..console.session import Session
@@ -17,24 +17,37 @@ from ..fabric.restart import OpenPort
 from ..fabric.restart import PortReport as PortReport
 from ..fabric.supervisor import Supervisor
 from ..switch.effects import NOTICES, Notice
+from ..switch.ports import LOCAL_PORT
 from ..switch.switch import Switch
-from ..timers import Timers
-from . import layout
+from ..timers import NEVER, Timers
+from . import decoding, layout, leftovers
+from . import messages as of
 from .channel import CACHE_SETTLE_TIME, Channel
+from .duplicates import Duplicates, LeftOut
 from .identity import plan_for
+from .own_port import OwnPort
 from .pipeline import Pipeline
+from .reading import Reading
+from .upkeep import Upkeep
 
 logger = logging.getLogger("stplab")
 
 Listener = Callable[[str, Notice, float], None]
 
+# A large network's switches are checked a share at a time.
+_LEAST_CHECKS_AT_ONCE, _SHARES = 8, 8
+_REFUSABLE = {of.FLOW_MOD: "a rule", of.GROUP_MOD: "a group"}
+
 
 @dataclass
 class Attachment:
+    connection: int
     dpid: int
     bridge_name: str
     plan: SwitchPlan
     channel: Channel
+    upkeep: Upkeep
+    own_port: OwnPort
 
 
 class Driver:
@@ -53,16 +66,22 @@ class Driver:
         self.listeners: list[Listener] = []
         self.last_arrival = 0.0
         self.checksum = 0
-        # Set to replay a recording of format 1, whose detours watched their first port.
-        self.watch_detours = False
+        # Connections whose messages an exception has cut short. They are to be closed.
+        self.out_of_step: set[int] = set()
         self._send = send
         self._attached: dict[int, Attachment] = {}
         self._by_name: dict[str, Attachment] = {}
+        self._duplicates = Duplicates(self.problems)
         self._settling: Timers[str] = Timers()
 
     @property
     def next_deadline(self) -> float:
         return min(self.supervisor.next_deadline, self._settling.next_deadline)
+
+    @property
+    def next_check(self) -> float:
+        """When `check_switches` next has work. Nothing else depends on its being called."""
+        return min((each.upkeep.next_check for each in self._attached.values()), default=NEVER)
 
     def missing_switches(self) -> list[str]:
         return [plan.name for plan in self.plan.switches if plan.name not in self._by_name]
@@ -90,42 +109,63 @@ class Driver:
         dpid: int,
         bridge_name: str,
         ports: Sequence[PortReport],
-        ingress_marks: Iterable[int] | None,
+        tables: bytes | None,
         now: float,
     ) -> None:
-        """`ingress_marks` is the metadata that our ingress rules write; None if it has no rule of ours."""
-        if not self._make_room(dpid, bridge_name, now):
+        """`tables` are the answers to `reading.first_questions`, if the switch gave any."""
+        found = Reading(decoding.split(tables or b""))
+        self.attach(connection, dpid, bridge_name, ports, leftovers.open_ports(found), now, found)
+
+    def attach(
+        self,
+        connection: int,
+        dpid: int,
+        bridge_name: str,
+        ports: Sequence[PortReport],
+        open_ports: Collection[OpenPort] | None,
+        now: float,
+        found: Reading | None = None,
+    ) -> None:
+        """A new connection stands, unless it is another bridge with the same datapath ID."""
+        self.last_arrival = now
+        rival = next((each for each in self._attached.values() if each.dpid == dpid), None)
+        if rival is not None and rival.bridge_name != bridge_name:
+            bridge = LeftOut(dpid, bridge_name, {port.spec.number: port for port in ports})
+            self._duplicates.add(connection, bridge, rival.bridge_name)
+            self._transmit(connection, of.delete_flows(layout.COOKIE, layout.COOKIE_MASK))
             return
+        if rival is not None:
+            self._detach(rival, now)
         plan = plan_for(self.plan, dpid, bridge_name, [a.plan for a in self._by_name.values()])
         settle = CACHE_SETTLE_TIME * self.speed if self.flow_cache else 0
-        pipeline = Pipeline(self.speed, self.watch_detours)
-        channel = Channel(partial(self._transmit, connection), pipeline, settle)
+        channel = Channel(partial(self._transmit, connection), Pipeline(self.speed, found), settle)
+        upkeep = Upkeep(plan.name, bridge_name, channel, self.problems, self.speed, now)
+        # If a controller shut it down, its meter shows that it had been up.
+        own_port = OwnPort(found is not None and layout.control_meter(LOCAL_PORT) in found.meters)
         self._attached[connection] = self._by_name[plan.name] = Attachment(
-            dpid, bridge_name, plan, channel
+            connection, dpid, bridge_name, plan, channel, upkeep, own_port
         )
-        self.last_arrival = now
-        found = None
-        if ingress_marks is not None:
-            found = {
-                OpenPort(*layout.read_arrival(m), not m & layout.LEARNING_ONLY)
-                for m in ingress_marks
-            }
         self._share_learning_budget()
-        self._carry_out(self.supervisor.connect(plan, dpid, ports, found, now), now)
+        in_use = [port for port in map(own_port.filter, ports) if port]
+        self._carry_out(self.supervisor.connect(plan, dpid, in_use, open_ports, now), now)
 
     def disconnected(self, connection: int, now: float) -> None:
-        attachment = self._attached.pop(connection, None)
-        if attachment is not None:
-            name = attachment.plan.name
-            del self._by_name[name]
-            self._settling.stop(name)
-            self._carry_out(self.supervisor.disconnect(name, now), now)
+        self._duplicates.remove(connection)
+        if attachment := self._attached.get(connection):
+            self._detach(attachment, now)
+            for other, bridge in self._duplicates.release(attachment.dpid):
+                ports = list(bridge.ports.values())
+                self.attach(other, bridge.dpid, bridge.bridge_name, ports, None, now)
 
     def port_changed(self, connection: int, report: PortReport, now: float) -> None:
-        if attachment := self._attached.get(connection):
-            self._carry_out(self.supervisor.port_changed(attachment.plan.name, report, now), now)
+        attachment = self._attached.get(connection)
+        if attachment is None:
+            self._duplicates.ports_of(connection)[report.spec.number] = report
+        elif in_use := attachment.own_port.filter(report):
+            self._carry_out(self.supervisor.port_changed(attachment.plan.name, in_use, now), now)
 
     def port_removed(self, connection: int, number: int, now: float) -> None:
+        self._duplicates.ports_of(connection).pop(number, None)
         if attachment := self._attached.get(connection):
             self._carry_out(self.supervisor.port_removed(attachment.plan.name, number, now), now)
 
@@ -134,6 +174,8 @@ class Driver:
 
     def station_seen(self, connection: int, metadata: int, mac: int, now: float) -> None:
         vlan, port = layout.read_arrival(metadata)
+        if attachment := self._attached.get(connection):
+            attachment.upkeep.drops.source_reported(port, mac)
         self._give(connection, lambda switch: switch.station_seen(vlan, port, mac, now), now)
 
     def station_silent(self, connection: int, cookie: int, mac: int, now: float) -> None:
@@ -148,6 +190,16 @@ class Driver:
     def message_refused(
         self, connection: int, description: str, message: bytes, now: float
     ) -> None:
+        """`message` is the start of the one that was refused."""
+        attachment = self._attached.get(connection)
+        if attachment is None:
+            return
+        if of.xid_of(message) == of.OPTIONAL_XID:
+            attachment.channel.pipeline.ledger.lacks_meters = True
+            return
+        if message[1:2] and message[1] in _REFUSABLE:
+            attachment.upkeep.refusal(f"{_REFUSABLE[message[1]]} ({description})", now)
+
         def refuse(switch: Switch) -> None:
             culprit = layout.port_behind(message)
             switch.counters["messages_refused"] += 1
@@ -157,6 +209,32 @@ class Driver:
                 switch.keep_closed(*culprit, now)
 
         self._give(connection, refuse, now)
+
+    def check_switches(self, now: float) -> None:
+        """Asks the switches whose turn it is what they hold. `read_replied` takes the answers."""
+        switches = self.fabric.switches
+        due = [
+            each
+            for name, each in self._by_name.items()
+            if each.upkeep.next_check <= now and each.upkeep.can_check and name in switches
+        ]
+        due.sort(key=lambda each: each.upkeep.next_check)
+        for each in due[: max(_LEAST_CHECKS_AT_ONCE, len(self._by_name) // _SHARES)]:
+            each.upkeep.check(switches[each.plan.name], each.own_port.address, now)
+
+    def read_replied(self, connection: int, reply: bytes, now: float) -> None:
+        if attachment := self._attached.get(connection):
+            switch = self.fabric.switches.get(attachment.plan.name)
+            if attachment.upkeep.replied(switch, reply, now):
+                self._give(connection, partial(attachment.upkeep.follow_up, now=now), now)
+
+    def sounding_returned(self, connection: int, data: bytes, now: float) -> None:
+        if attachment := self._attached.get(connection):
+            attachment.upkeep.sounding_returned(data)
+
+    def rule_removed(self, connection: int, now: float) -> None:
+        if attachment := self._attached.get(connection):
+            attachment.upkeep.hurry()
 
     def expire_timers(self, now: float) -> None:
         for name in self._settling.expired(now):
@@ -201,19 +279,12 @@ class Driver:
         self._send(connection, data)
         self.checksum = zlib.crc32(data, self.checksum ^ connection)
 
-    def _make_room(self, dpid: int, bridge_name: str, now: float) -> bool:
-        """A new connection stands, unless it is another switch with the same datapath ID."""
-        for other, rival in list(self._attached.items()):
-            if rival.dpid == dpid and rival.bridge_name != bridge_name:
-                logger.error(
-                    "%s and %s both have datapath ID %016x, so %s is left out. Give each its own:"
-                    " ovs-vsctl set bridge %s other-config:datapath-id=<16 hex digits>",
-                    *(rival.bridge_name, bridge_name, dpid, bridge_name, bridge_name),
-                )
-                return False
-            if rival.dpid == dpid:
-                self.disconnected(other, now)
-        return True
+    def _detach(self, attachment: Attachment, now: float) -> None:
+        name = attachment.plan.name
+        del self._attached[attachment.connection], self._by_name[name]
+        self._settling.stop(name)
+        attachment.upkeep.end()
+        self._carry_out(self.supervisor.disconnect(name, now), now)
 
     def _share_learning_budget(self) -> None:
         """One host's flood of new addresses reaches every switch, and all report to us."""
@@ -222,15 +293,32 @@ class Driver:
             attachment.channel.write(attachment.channel.pipeline.limit_learning(rate))
 
     def _pass_barrier(self, attachment: Attachment, now: float) -> None:
-        if attachment.channel.pass_barrier(now):
+        try:
+            has_passed = attachment.channel.pass_barrier(now)
+        except Exception:
+            self.out_of_step.add(attachment.connection)
+            raise
+        if has_passed:
             self._carry_out(self.supervisor.barrier_passed(attachment.plan.name, now), now)
         self._settling.start(attachment.plan.name, attachment.channel.next_deadline)
 
     def _carry_out(self, work: Work, now: float) -> None:
+        """An exception is raised only once every other switch has had its share."""
+        fault = None
         for name, effects in work.items():
-            self._by_name[name].channel.submit(effects)
+            attachment = self._by_name[name]
+            try:
+                attachment.channel.submit(effects)
+            except Exception as error:
+                self.out_of_step.add(attachment.connection)
+                fault = error
         for name, effects in work.items():
             for effect in effects:
                 if isinstance(effect, NOTICES):
                     for listener in self.listeners:
-                        listener(name, effect, now)
+                        try:
+                            listener(name, effect, now)
+                        except Exception as error:
+                            fault = error
+        if fault is not None:
+            raise fault

@@ -10,10 +10,13 @@ SOURCE       an unknown source sends a metered copy up. It comes last because a 
 
 from __future__ import annotations
 
-DETOUR, INGRESS, DESTINATION, EGRESS, SOURCE = range(5)
+TABLES = range(5)
+DETOUR, INGRESS, DESTINATION, EGRESS, SOURCE = TABLES
 
 # Above zero, where another application's table-miss rule would catch a blocked port's frames.
 MISS, ENTRY, EXCEPTION, RESERVED, TO_CONTROLLER, METERED = range(1000, 7000, 1000)
+# These drop what the miss would, and are there for their counters.
+STRAY_TAG, PRIORITY_TAG = 1400, 1500
 
 _ARRIVAL_SHIFT, _EXIT_SHIFT, _PORT_BITS = 12, 32, 0xF_FFFF
 VLAN_MASK = 0xFFF
@@ -49,6 +52,10 @@ def exit_by(port: int) -> int:
 
 def station_cookie(vlan: int, port: int) -> int:
     return STATION_COOKIE | arrival(vlan, port)
+
+
+def is_station(cookie: int) -> bool:
+    return cookie & (COOKIE_MASK | STATION_COOKIE) == STATION_COOKIE
 
 
 def gate_cookie(vlan: int, port: int) -> int:

@@ -7,36 +7,59 @@ The tests have Ryu's parser read back whatever is packed here.
 from __future__ import annotations
 
 import struct
-from typing import Callable, Iterable, Optional, Tuple
+from typing import Iterable, Optional, Tuple
 
-CONTROLLER = 0xFFFF_FFFD
+from ..switch.ports import LOCAL_PORT
+
+TABLE, CONTROLLER, LOCAL = 0xFFFF_FFF9, 0xFFFF_FFFD, 0xFFFF_FFFE
 LAST_PHYSICAL_PORT = 0xFFFF_FF00
 ALL_TABLES = 0xFF
 EVERY_BIT = 0xFFFF_FFFF_FFFF_FFFF
 TAG_PRESENT = 0x1000
 # Transaction IDs tell our errors from another application's. Barriers count up from the last.
 REQUIRED_XID, OPTIONAL_XID, FIRST_BARRIER_XID = range(0x5354_0000, 0x5354_0003)
+ROLE_XID, READ_XID = REQUIRED_XID - 1, REQUIRED_XID - 2
 
 _VERSION = 4
 PACKET_OUT, FLOW_MOD, GROUP_MOD, PORT_MOD, BARRIER, METER_MOD = 13, 14, 15, 16, 20, 29
-ADD, DELETE, DELETE_STRICT = 0, 3, 4
+ERROR, READ, READ_REPLY = 1, 18, 19
+ADD, MODIFY, DELETE, DELETE_STRICT = 0, 1, 3, 4
 SELECT, INDIRECT, FAST_FAILOVER = 1, 2, 3
 ALWAYS_LIVE_GROUP = 0x5354_0000
 ANY = 0xFFFF_FFFF
 _REPORT_REMOVAL = 1
+# Open vSwitch's own action for sending a frame up, and two of its properties.
+NICIRA, SEND_UP, MOST_BYTES, METER_ID = 0x2320, 37, 0, 5
 FLOW_BODY = struct.Struct("!QQBBHHHIIIH2x")
 
 # The port that a bucket watches, or None if it is always live; and its actions.
 Bucket = Tuple[Optional[int], bytes]
 
 
-def _message(kind: int, body: bytes, xid: int = REQUIRED_XID) -> bytes:
+def message(kind: int, body: bytes, xid: int = REQUIRED_XID) -> bytes:
     return struct.pack("!BBHI", _VERSION, kind, 8 + len(body), xid) + body
 
 
-def optional(message: bytes) -> bytes:
+def optional(data: bytes) -> bytes:
     """Mark a message that the switch may refuse."""
-    return message[:4] + OPTIONAL_XID.to_bytes(4, "big") + message[8:]
+    return data[:4] + OPTIONAL_XID.to_bytes(4, "big") + data[8:]
+
+
+def xid_of(data: bytes) -> int:
+    return int.from_bytes(data[4:8], "big")
+
+
+def refusal_matters(xid: int, refused: bytes) -> bool:
+    """Of the optional messages only rules count: a group or meter is refused for being there."""
+    return xid == REQUIRED_XID or (xid == OPTIONAL_XID and refused[1:2] == bytes([FLOW_MOD]))
+
+
+def openflow_port(port: int) -> int:
+    return LOCAL if port == LOCAL_PORT else port
+
+
+def our_port(port: int) -> int:
+    return LOCAL_PORT if port == LOCAL else port
 
 
 def _field(code: int, size: int, value: int, mask: int | None = None) -> bytes:
@@ -45,7 +68,7 @@ def _field(code: int, size: int, value: int, mask: int | None = None) -> bytes:
 
 
 def in_port(port: int) -> bytes:
-    return _field(0, 4, port)
+    return _field(0, 4, openflow_port(port))
 
 
 def metadata(value: int, mask: int) -> bytes:
@@ -73,7 +96,13 @@ def vlan_pcp(priority: int) -> bytes:
 
 
 def output(port: int, most_bytes: int = 0xFFFF) -> bytes:
-    return struct.pack("!HHIH6x", 0, 16, port, most_bytes)
+    return struct.pack("!HHIH6x", 0, 16, openflow_port(port), most_bytes)
+
+
+def metered_copy_up(meter: int, most_bytes: int) -> bytes:
+    """This meter drops only the copy, where a meter instruction drops the frame itself."""
+    properties = struct.pack("!HHH2xHHI", MOST_BYTES, 8, most_bytes, METER_ID, 8, meter)
+    return struct.pack("!HHIH6x", 0xFFFF, 32, NICIRA, SEND_UP) + properties
 
 
 def to_group(group: int) -> bytes:
@@ -113,81 +142,85 @@ def metered(meter: int) -> bytes:
     return struct.pack("!HHI", 6, 8, meter)
 
 
-def _match(fields: bytes) -> bytes:
+def match(fields: bytes) -> bytes:
     return struct.pack("!HH", 1, 4 + len(fields)) + fields + bytes(-(4 + len(fields)) % 8)
 
 
 def add_flow(
-    table: int, priority: int, fields: bytes, instructions: bytes, cookie: int, idle: int = 0
+    table: int,
+    priority: int,
+    fields: bytes,
+    instructions: bytes,
+    cookie: int,
+    idle: int = 0,
+    reports_removal: bool = False,
 ) -> bytes:
-    """A flow with an idle timeout reports its removal."""
-    flags = _REPORT_REMOVAL if idle else 0
+    """A flow with an idle timeout always reports its removal."""
+    flags = _REPORT_REMOVAL if idle or reports_removal else 0
     body = FLOW_BODY.pack(cookie, 0, table, ADD, idle, 0, priority, ANY, ANY, ANY, flags)
-    return _message(FLOW_MOD, body + _match(fields) + instructions)
+    return message(FLOW_MOD, body + match(fields) + instructions)
 
 
 def delete_flow(table: int, priority: int, fields: bytes) -> bytes:
     body = FLOW_BODY.pack(0, 0, table, DELETE_STRICT, 0, 0, priority, ANY, ANY, ANY, 0)
-    return _message(FLOW_MOD, body + _match(fields))
+    return message(FLOW_MOD, body + match(fields))
 
 
 def delete_flows(cookie: int, mask: int = EVERY_BIT) -> bytes:
     body = FLOW_BODY.pack(cookie, mask, ALL_TABLES, DELETE, 0, 0, 0, ANY, ANY, ANY, 0)
-    return _message(FLOW_MOD, body + _match(b""))
+    return message(FLOW_MOD, body + match(b""))
 
 
-def _group(group: int, kind: int, buckets: Iterable[Bucket], exists: bool) -> bytes:
+def _group(group: int, kind: int, buckets: Iterable[Bucket]) -> bytes:
     weight, packed = int(kind == SELECT), b""
     for port, actions in buckets:
-        watched = (ANY, ALWAYS_LIVE_GROUP) if port is None else (port, ANY)
+        watched = (ANY, ALWAYS_LIVE_GROUP) if port is None else (openflow_port(port), ANY)
         packed += struct.pack("!HHII4x", 16 + len(actions), weight, *watched) + actions
-    return _message(GROUP_MOD, struct.pack("!HBxI", int(exists), kind, group) + packed)
+    return message(GROUP_MOD, struct.pack("!HBxI", MODIFY, kind, group) + packed)
 
 
-def select_group(group: int, ports: Iterable[int], exists: bool) -> bytes:
+def select_group(group: int, ports: Iterable[int]) -> bytes:
     """Spreads flows over whichever of the ports have a link."""
-    return _group(group, SELECT, ((port, output(port)) for port in ports), exists)
+    return _group(group, SELECT, ((port, output(port)) for port in ports))
 
 
-def failover_group(group: int, buckets: Iterable[Bucket], exists: bool) -> bytes:
+def failover_group(group: int, buckets: Iterable[Bucket]) -> bytes:
     """Takes the actions of the first bucket whose port is alive."""
-    return _group(group, FAST_FAILOVER, buckets, exists)
+    return _group(group, FAST_FAILOVER, buckets)
 
 
 def always_live_group() -> bytes:
     """A failover bucket must watch something. This is for those that watch no port."""
-    return optional(_group(ALWAYS_LIVE_GROUP, INDIRECT, [(ANY, b"")], exists=False))
+    return _group(ALWAYS_LIVE_GROUP, INDIRECT, [(ANY, b"")])
 
 
-def add_or_replace(build: Callable[[bool], bytes]) -> bytes:
-    """For a group that may be there already: deleting it would delete the rules that use it."""
-    return optional(build(False)) + build(True)
+def add_or_modify(change: bytes) -> bytes:
+    """For a group or meter that may be there already: deleting it would delete its rules."""
+    return optional(change[:8] + ADD.to_bytes(2, "big") + change[10:]) + change
 
 
 def delete_group(group: int) -> bytes:
-    return _message(GROUP_MOD, struct.pack("!HBxI", 2, 0, group))
+    return message(GROUP_MOD, struct.pack("!HBxI", 2, 0, group))
 
 
-def set_meter(meter: int, packets_per_second: int, burst: int, exists: bool = False) -> bytes:
+def set_meter(meter: int, packets_per_second: int, burst: int) -> bytes:
     packet_rate_with_burst = 0x2 | 0x4
     band = struct.pack("!HHII4x", 1, 16, packets_per_second, burst)
-    return _message(
-        METER_MOD, struct.pack("!HHI", int(exists), packet_rate_with_burst, meter) + band
-    )
+    return message(METER_MOD, struct.pack("!HHI", MODIFY, packet_rate_with_burst, meter) + band)
 
 
 def delete_meter(meter: int) -> bytes:
-    return _message(METER_MOD, struct.pack("!HHI", 2, 0, meter))
+    return message(METER_MOD, struct.pack("!HHI", 2, 0, meter))
 
 
-def packet_out(port: int, data: bytes) -> bytes:
-    return _message(PACKET_OUT, struct.pack("!IIH6x", ANY, CONTROLLER, 16) + output(port) + data)
+def packet_out(port: int, data: bytes, arrival: int = CONTROLLER) -> bytes:
+    return message(PACKET_OUT, struct.pack("!IIH6x", ANY, arrival, 16) + output(port) + data)
 
 
 def port_power(port: int, mac: int, enabled: bool) -> bytes:
-    body = struct.pack("!I4x6s2xIII4x", port, mac.to_bytes(6, "big"), int(not enabled), 1, 0)
-    return _message(PORT_MOD, body)
+    identity = struct.pack("!I4x6s2x", openflow_port(port), mac.to_bytes(6, "big"))
+    return message(PORT_MOD, identity + struct.pack("!III4x", int(not enabled), 1, 0))
 
 
 def barrier(xid: int) -> bytes:
-    return _message(BARRIER, b"", xid)
+    return message(BARRIER, b"", xid)

@@ -5,16 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Sequence
 
-from ...controller.openflow import layout
+from ...controller.openflow import layout, reading
 from ...controller.openflow import messages as of
 from ...controller.openflow.driver import Driver, PortReport
-from .model_reactions import Answer, BarrierReply, FlowRemoved, PacketIn, Refusal
+from .model_reactions import Answer, BarrierReply, FlowRemoved, PacketIn, ReadReply
 from .model_switch import ModelSwitch
 
 
 @dataclass(frozen=True)
 class ModelSession:
-    """One connection. What the driver sends on it is for the caller to pass to `model.handle`."""
+    """One connection. What the driver sends on it is for the caller to pass to `model.handle`.
+
+    The driver checks the model's tables only if the caller gives it `check_switches` now and then.
+    """
 
     driver: Driver
     number: int
@@ -22,11 +25,9 @@ class ModelSession:
 
     def connect(self, dpid: int, bridge_name: str, ports: Sequence[PortReport], now: float) -> None:
         """The handshake, with its reading of the tables, in no time."""
-        ingress = [rule for rule in self.model.rules() if rule.table == layout.INGRESS]
-        marks = [rule.instructions.metadata for rule in ingress if rule.instructions.metadata_mask]
-        self.driver.connected(
-            self.number, dpid, bridge_name, ports, marks if ingress else None, now
-        )
+        answers = [a for asked in reading.first_questions() for a in self.model.handle(asked, now)]
+        tables = b"".join(answer.data for answer in answers if isinstance(answer, ReadReply))
+        self.driver.connected(self.number, dpid, bridge_name, ports, tables, now)
 
     def answer(self, answer: Answer, now: float) -> None:
         """For whatever `handle` and `expire` give that is not for the cables."""
@@ -34,7 +35,9 @@ class ModelSession:
             self.driver.barrier_replied(self.number, answer.xid, now)
         elif isinstance(answer, FlowRemoved):
             self.driver.station_silent(self.number, answer.cookie, answer.source, now)
-        elif isinstance(answer, Refusal) and answer.xid == of.REQUIRED_XID:
+        elif isinstance(answer, ReadReply):
+            self.driver.read_replied(self.number, answer.data, now)
+        elif of.refusal_matters(answer.xid, answer.message):
             description = f"OpenFlow error type {answer.kind}, code {answer.code}"
             self.driver.message_refused(self.number, description, answer.message, now)
 
@@ -43,4 +46,4 @@ class ModelSession:
         if packet.table == layout.SOURCE:
             self.driver.station_seen(self.number, packet.metadata, source, now)
         else:
-            self.driver.frame_received(self.number, packet.in_port, data, now)
+            self.driver.frame_received(self.number, of.our_port(packet.in_port), data, now)

@@ -9,10 +9,11 @@ from __future__ import annotations
 import struct
 from typing import Callable, Iterable
 
-from ...controller.openflow import decoding
+from ...controller.openflow import decoding, reading
 from ...controller.openflow import messages as of
 from ...controller.openflow.decoding import Action, Bucket, Group, Rule
 from ...controller.timers import Timers
+from . import model_reads
 from .model_reactions import (
     BarrierReply,
     FlowRemoved,
@@ -29,7 +30,7 @@ from .model_reactions import (
 from .model_tables import Entry, FlowTables, changing_bits, header_bits
 
 # OpenFlow's error types and codes.
-_BAD_TYPE, _BAD_OUT_GROUP, _BAD_FLOW_COMMAND = (1, 1), (2, 9), (5, 6)
+_BAD_TYPE, _BAD_READ, _BAD_OUT_GROUP, _BAD_FLOW_COMMAND = (1, 1), (1, 2), (2, 9), (5, 6)
 _GROUP_EXISTS, _UNKNOWN_GROUP, _BAD_PORT, _BAD_ADDRESS = (6, 0), (6, 8), (7, 0), (7, 1)
 _METER_EXISTS, _INVALID_METER, _UNKNOWN_METER = (12, 1), (12, 2), (12, 3)
 _ALL_GROUPS, _ALL_METERS = 0xFFFF_FFFC, 0xFFFF_FFFF
@@ -54,6 +55,7 @@ class ModelSwitch:
         self.version = 0
         self._is_live = is_live
         self._tables = FlowTables()
+        self._packed_groups: dict[int, bytes] = {}
         self._idling: Timers[Entry] = Timers()
 
     def rules(self) -> list[Rule]:
@@ -75,7 +77,7 @@ class ModelSwitch:
         return removed
 
     def handle(self, message: bytes, now: float) -> list[Reaction]:
-        kind, xid = message[1], int.from_bytes(message[4:8], "big")
+        kind, xid = message[1], of.xid_of(message)
         try:
             if kind == of.PACKET_OUT:
                 return self._send_packet(message)
@@ -83,6 +85,8 @@ class ModelSwitch:
                 return [BarrierReply(xid)]
             if kind == of.PORT_MOD:
                 return self._change_port(message)
+            if kind == of.READ:
+                return [*model_reads.replies(message, self._read(message))]
             if kind == of.FLOW_MOD:
                 self._change_rules(message, now)
             elif kind == of.GROUP_MOD:
@@ -208,7 +212,7 @@ class ModelSwitch:
         number, group = decoding.read_group(message[8:])
         if command == _DELETE:
             for gone in [known for known in self.groups if number in (known, _ALL_GROUPS)]:
-                del self.groups[gone]
+                del self.groups[gone], self._packed_groups[gone]
                 use = Action(decoding.GROUP, gone)
                 self._remove([e for e in self._tables if use in e.rule.instructions.actions])
         elif command == _ADD and number in self.groups:
@@ -216,7 +220,7 @@ class ModelSwitch:
         elif command == _MODIFY and number not in self.groups:
             raise _Refused(*_UNKNOWN_GROUP)
         else:
-            self.groups[number] = group
+            self.groups[number], self._packed_groups[number] = group, message[10:]
         self.version += 1
 
     def _change_meter(self, message: bytes) -> None:
@@ -231,6 +235,20 @@ class ModelSwitch:
             raise _Refused(*_UNKNOWN_METER)
         else:
             self.meters[number] = message[10:]
+
+    def _read(self, question: bytes) -> list[bytes]:
+        kind = int.from_bytes(question[8:10], "big")
+        if kind == reading.RULES:
+            return model_reads.rules(self._tables, question)
+        if kind == reading.TABLES:
+            return model_reads.rule_counts(self._tables)
+        if kind == reading.GROUPS:
+            return model_reads.with_lengths(self._packed_groups.values())
+        if kind == reading.METERS:
+            return model_reads.with_lengths(self.meters.values())
+        if kind == reading.METER_COUNTS:
+            return []
+        raise _Refused(*_BAD_READ)
 
     def _send_packet(self, message: bytes) -> list[Reaction]:
         end = 24 + int.from_bytes(message[16:18], "big")

@@ -65,6 +65,9 @@ class FlowTables:
                 return entry
         return None
 
+    def count(self, table: int) -> int:
+        return sum(map(len, self._tables[table].values()))
+
     def find(self, table: int, priority: int, match: Match) -> Entry | None:
         value, mask = _value_and_mask(match)
         return self._tables[table].get((priority, mask), {}).get(value)

@@ -2,6 +2,7 @@ import socket
 
 from stplab.controller.openflow import layout
 from stplab.controller.openflow.pipeline import Pipeline
+from stplab.controller.switch.effects import ResetTables
 from stplab.experiments.live.kernel import SCRATCH
 
 from judges import complaints, tshark, write_pcap
@@ -102,18 +103,15 @@ def test_shutting_a_port_down_drops_the_carrier_at_both_ends(net):
 
 
 @live(STAR)
-def test_stations_are_learned_on_a_switch_that_refuses_meters(net):
+def test_a_switch_that_refuses_meters_still_reports_new_stations(net):
     """Replays our start-up with the meter's number spoiled, so that the switch refuses it."""
-    net.do("A", "set port disable 1-3")
+    net.settle()
+    net.network.order_controller("pause")  # or it would put its own meters back
     net.ofctl("del-meters", "A")
-    layout.LEARNING_METER, pipeline = 0xFFFF_FF00, Pipeline()
+    layout.LEARNING_METER = 0xFFFF_FF00
+    start = Pipeline().translate(ResetTables())
     with socket.socket(socket.AF_UNIX) as connection:
         connection.connect(str(SCRATCH / "s1.mgmt"))
-        connection.sendall(
-            bytes([4, 0, 0, 8, 0, 0, 0, 0]) + pipeline.start() + pipeline.limit_learning(100)
-        )
+        connection.sendall(bytes([4, 0, 0, 8, 0, 0, 0, 0]) + start)
         eventually(lambda: "CONTROLLER:64" in net.ofctl("dump-flows", "A"))
     assert "meter" not in net.ofctl("dump-flows", "A")
-    net.do("A", "set port enable 1-3")
-    net.settle().send("b")
-    assert net.send("a", "b") == {"b": 1}

@@ -5,13 +5,15 @@ import select
 import socket
 import struct
 
-from stplab.controller.openflow import decoding, layout
+from stplab.controller.openflow import decoding, layout, reading
 from stplab.controller.openflow import messages as of
 from stplab.controller.openflow.pipeline import Pipeline
 from stplab.controller.switch.effects import (
+    AttachPort,
     ForgetPort,
     Gate,
     LearnStation,
+    ResetTables,
     SetBundle,
     SetDetourHop,
     SetFailover,
@@ -65,6 +67,17 @@ class Twins:
         refused = [(r.xid, r.kind, r.code) for r in reactions if isinstance(r, Refusal)]
         assert refused == [struct.unpack_from("!IHH", error, 4) for error in self.said(ERROR)]
         assert len(self.model.rules()) == self.net.ofctl("dump-flows", "A").count("cookie=")
+
+    def compare_readings(self):
+        questions = b"".join(reading.first_questions())
+        self.real.sendall(questions)
+        real = reading.Reading(self.said(of.READ_REPLY))
+        answers = [
+            a.data for asked in reading.first_questions() for a in self.model.handle(asked, 0)
+        ]
+        model = reading.Reading(answers)
+        assert (real.groups, real.meters) == (model.groups, model.meters)
+        assert {rule.decoded() for rule in real.rules} == {rule.decoded() for rule in model.rules}
 
     def compare_frames(self):
         """Returns how many copies left."""
@@ -142,8 +155,9 @@ def test_the_model_forwards_and_refuses_as_open_vswitch_does(net):
     def carry_out(*effects):
         twins.program(b"".join(map(pipeline.translate, effects)) + pipeline.complete())
 
-    twins.program(of.delete_meter(0xFFFF_FFFF) + pipeline.start())
-    twins.program(b"".join(pipeline.add_port(port, port) for port in PORTS))
+    twins.program(of.delete_meter(0xFFFF_FFFF) + pipeline.translate(ResetTables()))
+    carry_out(*[AttachPort(port, port) for port in PORTS])
+    twins.program(of.set_meter(layout.LEARNING_METER, 100_000, 100_000))
     carry_out(
         SetBundle(FIRST_BUNDLE, (5, 6)),
         SetGate(10, 1, Gate.FORWARDING, Tagging.ACCESS),
@@ -158,6 +172,7 @@ def test_the_model_forwards_and_refuses_as_open_vswitch_does(net):
         SetDetourHop(7, 3, 4, ends_here=True, present=True),
     )
     assert twins.compare_frames() > 100
+    twins.compare_readings()
 
     for port in (4, 5):
         net.fault("down", f"A:{port}"), twins.dead.add(port)

@@ -58,3 +58,20 @@ def test_a_lab_matches_switches_by_dpid_or_name(dpid, bridge, matched):
     connect(driver, dpid, bridge)
     assert list(driver.fabric.switches) == [matched]
     assert not driver.is_ready(100)
+
+
+def test_the_bridge_that_was_left_out_is_served_with_its_present_ports_when_the_other_goes():
+    driver = new_driver(Plan())
+    for connection, name in enumerate(("s1", "t1", "u1"), start=1):
+        connect(driver, 1, name, connection)
+    assert [problem[:2] for problem in driver.problems] == [
+        (name, "duplicate-dpid") for name in ("t1", "u1")
+    ]
+    driver.port_changed(2, PortReport(PortSpec(2, "t1-eth2", 0x0B02), True), 1)
+    driver.port_removed(2, 1, 1)
+    driver.disconnected(1, 2)
+    assert list(driver.fabric.switches["t1"].physical) == [2]
+    [problem] = driver.problems
+    assert problem.message.startswith("t1 and u1 both have")
+    driver.disconnected(3, 3)
+    assert not driver.problems

@@ -43,7 +43,7 @@ def test_ryu_reads_a_flow_as_we_meant_it():
             ),
         ),
         (
-            of.select_group(9, [4], exists=True),
+            of.select_group(9, [4]),
             PARSER.OFPGroupMod(
                 DATAPATH,
                 1,
@@ -54,7 +54,7 @@ def test_ryu_reads_a_flow_as_we_meant_it():
         ),
         (
             of.set_meter(1, 50, 5),
-            PARSER.OFPMeterMod(DATAPATH, 0, 6, 1, [PARSER.OFPMeterBandDrop(50, 5)]),
+            PARSER.OFPMeterMod(DATAPATH, 1, 6, 1, [PARSER.OFPMeterBandDrop(50, 5)]),
         ),
         (of.port_power(3, 2, False), PARSER.OFPPortMod(DATAPATH, 3, "00:00:00:00:00:02", 1, 1, 0)),
         (of.barrier(of.REQUIRED_XID), PARSER.OFPBarrierRequest(DATAPATH)),
