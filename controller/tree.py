@@ -239,7 +239,7 @@ class Tree(ABC, Generic[Port]):
         for port in self.ports.values():
             if (
                 port.received
-                and now - port.received_at > port.received_times.hello + LATE_AFTER_HELLO
+                and now - port.received_at >= port.received_times.hello + LATE_AFTER_HELLO
             ):
                 return f"the BPDU stored on {port.config.label} is ageing"
         return None

@@ -13,7 +13,8 @@ from ..switch.warden import Socket as Socket
 Cable = Tuple[Socket, Socket]
 
 # A label is a tag's VLAN ID and one of the priorities that we never give to another frame.
-MOST_LABELS = 6 * 4094
+_VLAN_IDS = 4094
+MOST_LABELS = 6 * _VLAN_IDS
 
 
 def cable_of(one: Socket, other: Socket) -> Cable:
@@ -36,15 +37,22 @@ class Detours:
         self.planned: dict[Cable, Detour] = {}
         self.effects: defaultdict[str, list[Effect]] = defaultdict(list)
         self.news: list[DetourChanged] = []
-        self._labels = itertools.cycle(range(0, MOST_LABELS, 2))
+        self._labels = itertools.cycle(range(MOST_LABELS - 2, -1, -2))
         self._in_use: set[int] = set()
 
-    def replan(self, working: Collection[Cable], carrying: Collection[Cable]) -> None:
-        """A detour that still works is left alone. `carrying` are dead cables that rely on theirs."""
+    def replan(
+        self, working: Collection[Cable], carrying: Collection[Cable], vlans: Collection[int] = ()
+    ) -> None:
+        """A detour that still works is left alone. `carrying` are dead cables that rely on theirs.
+
+        No label has the ID of one of the `vlans`. A frame whose next hop has no rule for it is
+        then dropped, and not taken into that VLAN.
+        """
         import networkx
 
         for cable, detour in list(self.planned.items()):
-            if not (cable in working or cable in carrying) or not detour.runs_over(working):
+            is_wanted = (cable in working or cable in carrying) and detour.runs_over(working)
+            if not is_wanted or _is_a_vlan(detour.label, vlans):
                 self._in_use.remove(self.planned.pop(cable).label)
                 self._emit(cable, detour, present=False)
                 self.news.append(DetourChanged(cable[0], ()))
@@ -62,8 +70,7 @@ class Detours:
                 _oriented(min(graph[near][far]), near) for near, far in zip(switches, switches[1:])
             ]
             graph.add_edge(*ends, cable)
-            if hops and 2 * len(self._in_use) < MOST_LABELS:
-                label = next(label for label in self._labels if label not in self._in_use)
+            if hops and (label := self._free_label(vlans)) is not None:
                 self._in_use.add(label)
                 self.planned[cable] = Detour(label, tuple(hops))
                 self._emit(cable, self.planned[cable], present=True)
@@ -74,6 +81,12 @@ class Detours:
             if any(switch in (near[0], far[0]) for near, far in detour.hops):
                 self._emit(cable, detour, present=True)
 
+    def _free_label(self, vlans: Collection[int]) -> int | None:
+        for label in itertools.islice(self._labels, MOST_LABELS // 2):
+            if label not in self._in_use and not _is_a_vlan(label, vlans):
+                return label
+        return None
+
     def _emit(self, cable: Cable, detour: Detour, present: bool) -> None:
         back = tuple((far, near) for near, far in reversed(detour.hops))
         for ends, label, hops in (
@@ -82,6 +95,11 @@ class Detours:
         ):
             for switch, effect in _rules(ends[0], ends[1], label, hops, present):
                 self.effects[switch].append(effect)
+
+
+def _is_a_vlan(label: int, vlans: Collection[int]) -> bool:
+    """Either this label, or the next, which is for the way back."""
+    return label % _VLAN_IDS + 1 in vlans or label % _VLAN_IDS + 2 in vlans
 
 
 def _oriented(cable: Cable, near: str) -> Cable:

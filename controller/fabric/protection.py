@@ -140,7 +140,8 @@ class Protection(Interlock):
                 self._pin()
         if not touched or self._obstacle():
             carrying = {cable for cable in map(_cable, self._pinned_tree) if cable}
-            self.detours.replan(() if self._obstacle() else working, carrying)
+            vlans = {end.vlan for end in self.ports}
+            self.detours.replan(() if self._obstacle() else working, carrying, vlans)
         else:
             self.changed()
         self.review_at = min(self.review_at, self._flush_at)

@@ -141,6 +141,8 @@ class Start:
         switch.outbox.closing += [AttachPort(number, specs[number].mac) for number in self.ports]
         switch.outbox.needs_barrier = has_rules
         self.fabric.add(switch, self.ours, self.now)
+        if has_rules:  # what it remembers of them, and they of it, may be out of date
+            switch.await_neighbours(self.now)
         return switch
 
     def _follow_links(self, switch: Switch) -> None:

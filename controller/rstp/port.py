@@ -50,6 +50,9 @@ class RstpPort(TreePort):
         self.rcvd_tc = self.rcvd_tcn = self.rcvd_tc_ack = False
         # Ours: the next BPDU flags a change, even if the hold count delays it past tcWhile.
         self.tc_owed = False
+        self.disputed_since = now
+        # The bridge and port whose dispute alone keeps this port from forwarding.
+        self.closed_by: tuple[int, ...] | None = None
         self.tx_count = 0
 
     @property

@@ -40,6 +40,7 @@ def update(tree: RstpTree, port: RstpPort) -> None:
     port.mine, port.received, port.new_info = (vector, tree.times), None, True
     port.stop(RCVD_INFO_WHILE)
     port.stop(DISPUTE_WHILE)  # it was about the former information
+    port.closed_by = None
 
 
 def _receive(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None:
@@ -56,6 +57,12 @@ def _receive(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None
         # 17.21.10: the neighbour learns against better information, so it cannot be hearing us.
         tree.reason = f"the neighbour on {port.config.label} does not hear it (dispute)"
         port.disputed, port.agreed = True, False
+        if port.forwarding:
+            port.closed_by = bpdu.vector[2:]
+        elif port.closed_by != bpdu.vector[2:]:
+            port.closed_by = None
+        if not port.running(DISPUTE_WHILE):
+            port.disputed_since = tree.now
         port.start(DISPUTE_WHILE, tree.now + _MISSED_HELLOS * tree.times.hello)
 
 
@@ -73,6 +80,7 @@ def _record_designated(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpd
         tree.reason, tree.reselect = f"a {news} BPDU arrived on {port.config.label}", True
         port.agree = port.agree and port.received is not None and bpdu.vector <= port.received
         port.agreed = port.proposing = False
+        port.closed_by = None
         port.received, port.received_times, port.mine = bpdu.vector, times, None
     port.received_at = tree.now
     port.rcvd_tc |= bpdu.topology_change
@@ -91,5 +99,8 @@ def _record_agreement(tree: RstpTree, port: RstpPort, bpdu: RstBpdu) -> None:
     """17.21.9"""
     port.agreed = bpdu.agreement and port.config.point_to_point
     port.stop(DISPUTE_WHILE)
+    # Ours: on a shared segment two hellos that cross would otherwise cost two forward delays.
+    if port.closed_by == bpdu.vector[2:]:
+        port.agreed, port.closed_by = True, None
     if port.agreed:
         tree.reason, port.proposing = f"the neighbour on {port.config.label} agreed", False

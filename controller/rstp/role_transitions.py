@@ -118,6 +118,9 @@ def _all_synced(tree: RstpTree) -> bool:
 
 
 def _discard(tree: RstpTree, port: RstpPort, because: str) -> None:
+    # Ours: the tree forms around a port that stays closed, so its return is a change again.
+    if port.disputed or port.inconsistency:
+        port.tc_active = False
     port.disputed = False
     port.start(FD_WHILE, tree.now + tree.times.forward_delay)
     tree.move(port, port.role, State.DISCARDING, because)

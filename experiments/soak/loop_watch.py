@@ -7,11 +7,12 @@ came up, a hub whose cables have just changed, and a cycle on which no switch ru
 from __future__ import annotations
 
 from collections import deque
+from itertools import takewhile
 from typing import Callable, Iterator, NamedTuple
 
 from ...controller.switch.settings import DEFAULT_VLAN
 from ...controller.wire.ethernet import BROADCAST, CISCO_PVST, parse_frame
-from ..sim.cabling import Packet, Tags
+from ..sim.cabling import Hop, Packet, Tags
 from ..sim.network import SAVING_PERIOD, SimNetwork
 
 # Time for the controller to act on what it has read, however late its barriers are.
@@ -121,15 +122,8 @@ class LoopWatch:
             ):
                 continue
             taken.add(step[:3])
-            node, wire = far
-            if node in self._lab.hubs:
-                ports = (port for port in self._cabling.hub_ports[node] if port != wire)
-                steps.extend(_Step(node, port, step.tags, step.trail) for port in ports)
-                continue
-            hop, trail = (
-                self._cabling.datapaths[node].forward(wire, step.tags, packet, None),
-                step.trail,
-            )
+            node, trail = far[0], step.trail
+            hop = self._forward(*far, step.tags, packet)
             if hop.vlan is not None and hop.exits:
                 trail = (*trail, (node, hop.vlan))
                 if trail[-1] in trails:
@@ -139,10 +133,16 @@ class LoopWatch:
             steps.extend(_Step(node, *leaving, trail) for leaving in hop.exits)
         return set(trails)
 
+    def _forward(self, node: str, wire: int, tags: Tags, packet: Packet) -> Hop:
+        """On a hub a frame's tag stands for its VLAN."""
+        if node in self._lab.switches:
+            return self._cabling.datapaths[node].forward(wire, tags, packet, None)
+        exits = [(port, tags) for port in self._cabling.hub_ports[node] if port != wire]
+        return Hop(exits, tags[0][0] if tags else 0)
+
     def _judge(self, one: tuple[tuple[str, int], ...], other: tuple[tuple[str, int], ...]) -> None:
-        fork = next((n for n, pair in enumerate(zip(one, other)) if pair[0] != pair[1]), len(one))
-        fork = min(fork, len(one), len(other))
-        cycle = dict.fromkeys([*one[fork - 1 :], *other[fork - 1 :]])
-        if self.loop is None and any(self._has_tree(*bridge) for bridge in cycle):
-            names = ", ".join(f"{name} (VLAN {vlan})" for name, vlan in cycle)
-            self.loop = f"a loop by {names}"
+        shared = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], zip(one, other[:-1])))
+        cycle = dict.fromkeys([*one[max(shared - 1, 0) :], *other[max(shared - 1, 0) :]])
+        bridges = [(name, vlan) for name, vlan in cycle if name in self._lab.switches]
+        if self.loop is None and any(self._has_tree(*bridge) for bridge in bridges):
+            self.loop = "a loop by " + ", ".join(f"{name} (VLAN {vlan})" for name, vlan in bridges)

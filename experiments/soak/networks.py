@@ -13,7 +13,7 @@ PRIORITIES = (0, 4096, 8192, 32768, 61440)
 # For each protocol, the mode that asks comes first.
 CHANNEL_MODES = (("active", "passive"), ("active", "passive"), ("desirable", "auto"), ("on",))
 # These suit a diameter of six, and shorten each wait.
-_SHORT_TIMERS = {"max-age": 14, "forward-time": 8}
+_SHORT_TIMERS = {"hello-time": 3, "max-age": 14, "forward-time": 8}
 
 
 @dataclass(frozen=True)
