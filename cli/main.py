@@ -21,6 +21,7 @@ from . import (
     replaying,
     running,
     serving,
+    soaking,
 )
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
@@ -43,6 +44,7 @@ for command in (
     *replaying.COMMANDS,
     *controlling.COMMANDS,
     *measuring.COMMANDS,
+    *soaking.COMMANDS,
     *drawing.COMMANDS,
 ):
     stplab.add_command(command)

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .network import SimNetwork
 
 _DELAYS = (0.0001, 0.0001, 0.0005, 0.002, 0.002, 0.01, 0.04)
+_BETWEEN_CHECKS = 0.25
 _RECONNECT_DELAYS = (0, 0, 0.01, 0.3, 1)
 
 
@@ -59,6 +60,8 @@ class OpenFlowControl(Control):
     def __init__(self, network: SimNetwork, seed: int) -> None:
         self._network, self._rng = network, random.Random(seed)
         self._flow_cache = self._rng.random() < 0.5
+        # Reading the tables back finds any rule that is out of place, and is slow.
+        self._no_check_before = 0.0 if self._rng.random() < 0.3 else NEVER
         self._numbers = itertools.count(1)
         self._connections: dict[str, _Connection] = {}
         self._by_number: dict[int, _Connection] = {}
@@ -73,7 +76,7 @@ class OpenFlowControl(Control):
 
     @property
     def next_deadline(self) -> float:
-        return self.driver.next_deadline
+        return min(self.driver.next_deadline, max(self.driver.next_check, self._no_check_before))
 
     @property
     def next_idle_timeout(self) -> float:
@@ -102,7 +105,11 @@ class OpenFlowControl(Control):
         self.driver.stall_ended(self._network.controller_time)
 
     def expire_timers(self) -> None:
-        self.driver.expire_timers(self._network.controller_time)
+        now = self._network.controller_time
+        self.driver.expire_timers(now)
+        if now >= max(self.driver.next_check, self._no_check_before):
+            self._no_check_before = now + _BETWEEN_CHECKS
+            self.driver.check_switches(now)
 
     def expire_idle_rules(self) -> None:
         for name, datapath in self.datapaths.items():

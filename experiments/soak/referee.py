@@ -5,6 +5,9 @@ from __future__ import annotations
 import itertools
 import logging
 import random
+import signal
+import threading
+from contextlib import contextmanager
 from functools import partial
 from typing import Iterator, NamedTuple
 
@@ -18,21 +21,26 @@ from ..sim.control import DirectControl
 from ..sim.network import SimNetwork
 from ..sim.openflow_control import OpenFlowControl
 from ..trial import patience, quiet_time
+from .expectation import Expectation
 from .loop_watch import REACTION, LoopWatch
 from .right_tree import RightTree, Undecided
-from .verdict import Expectation
 
 _POLL = 0.25
 _BETWEEN_HOSTS = 2.3
 # A channel protocol's timeout at each end in turn, a slow hello, and the wait for a silent partner.
 SLOWEST_NOTICE = 260.0
 _MOST_STEPS_A_POLL = 50_000
+_MOST_PROCESSOR_TIME = 120
 _DROPPED_CONNECTIONS = 0.1
 _UNKNOWN_STATION = 0x0200_00FF_0000
 
 
 class Failure(Exception):
     """Its arguments are a kind, such as "loop", and a sentence."""
+
+
+class _Hang(BaseException):
+    """Not an `Exception`, which the controller would contain."""
 
 
 class Verdict(NamedTuple):
@@ -45,15 +53,42 @@ class Verdict(NamedTuple):
 
 def judge(lab: Lab, openflow_seed: int | None = None) -> Verdict:
     """With a seed, through the OpenFlow driver and model switches that answer late."""
-    logging.getLogger("stplab").disabled = True
     try:
-        return Verdict(judged=Referee(lab, openflow_seed).play())
+        with _quiet_log(), _watchdog():
+            return Verdict(judged=Referee(lab, openflow_seed).play())
     except Failure as failure:
         return Verdict(*failure.args)
+    except _Hang:
+        return Verdict("hang", f"it had not ended after {_MOST_PROCESSOR_TIME} s of processor time")
     except Exception as error:
         return Verdict("exception", repr(error))
+
+
+@contextmanager
+def _quiet_log() -> Iterator[None]:
+    logger = logging.getLogger("stplab")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
     finally:
-        logging.getLogger("stplab").disabled = False
+        logger.disabled = was_disabled
+
+
+@contextmanager
+def _watchdog() -> Iterator[None]:
+    def bark(*_: object) -> None:
+        raise _Hang
+
+    if threading.current_thread() is not threading.main_thread():  # it alone gets signals
+        yield
+        return
+    before = signal.signal(signal.SIGVTALRM, bark)
+    signal.setitimer(signal.ITIMER_VIRTUAL, _MOST_PROCESSOR_TIME)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
 
 
 class Referee:
