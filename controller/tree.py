@@ -136,6 +136,8 @@ class TreePort:
         self.received_at = now
         # When any BPDU last arrived, also one that was not recorded.
         self.heard_at = -NEVER
+        # The bridge that sent `received` has since said worse, which 802.1D does not believe.
+        self.is_outdated = False
         self.quiet_until = now
         self.up_at = now
         self.speaks_legacy = False
@@ -237,10 +239,8 @@ class Tree(ABC, Generic[Port]):
         if self.changing:
             return "a topology change is being flagged"
         for port in self.ports.values():
-            if (
-                port.received
-                and now - port.received_at >= port.received_times.hello + LATE_AFTER_HELLO
-            ):
+            is_late = now - port.received_at >= port.received_times.hello + LATE_AFTER_HELLO
+            if port.received and (is_late or port.is_outdated):
                 return f"the BPDU stored on {port.config.label} is ageing"
         return None
 

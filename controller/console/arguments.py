@@ -97,7 +97,7 @@ def _expand_ports(text: str, session: Session) -> list[str]:
 def _parse_ports(text: str, session: Session) -> tuple[str, ...]:
     """Canonical names. A range may run past the ports that have a cable, but must touch one."""
     switch, keys = session.switch, []
-    for part in text.split(","):
+    for part in [text] if switch.find_port(text) else text.split(","):
         names = _expand_ports(part, session)
         ports = [switch.find_port(name) for name in names]
         found = [port.key if port else canonical_name(name) for name, port in zip(names, ports)]

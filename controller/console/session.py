@@ -78,7 +78,7 @@ class Session:
         if parsed is None:
             return False
         command, arguments = parsed
-        if not command.handler.__name__.startswith("show_"):
+        if not _is_show(command):
             command.handler(self, **arguments)
         return command.changes_settings
 
@@ -97,6 +97,13 @@ class Session:
             return str(GLOBAL.parse(line.split(), self)[1].get("question", ""))
         except CommandError:
             return ""
+
+    def only_shows(self, line: str) -> bool:
+        """Whether the line, which has been accepted, leaves the switch as it is."""
+        if line.rstrip().endswith("?"):
+            return True
+        parsed = self._parse(line)
+        return parsed is None or _is_show(parsed[0])
 
     def _help(self, typed: str) -> str:
         words = typed.split()
@@ -146,3 +153,7 @@ class Session:
                 self.leave_submode()
             return command, arguments
         raise max(errors, key=lambda error: (error.word, not error.unrecognised))
+
+
+def _is_show(command: Command) -> bool:
+    return command.handler.__name__.startswith("show_")

@@ -29,18 +29,14 @@ class Faults:
 
     def note(self, name: str, error: Exception, now: float) -> None:
         """The first restart is at once. Each further one waits twice as long as the last."""
-        logger.error("a fault in the code of %s", name, exc_info=error)
         pause = self._pauses.get(name, 0.0)
         self._pauses[name] = min(max(2 * pause, 1.0), _LONGEST_PAUSE)
         self._timers.start((_RESTART, name), now + pause)
-        self._timers.start((_WELL, name), now + pause + _PROBATION)
-        self._problems.report(
-            name,
-            KIND,
-            f"a fault in stplab ({error!r}) stopped {name}, so its ports were closed and it starts"
-            f" again. This clears after {_PROBATION:g} s without another. Please report it, with"
-            " the traceback in the controller's log",
-        )
+        outcome = f"stopped {name}, so its ports were closed and it starts again"
+        self._report(name, error, outcome, now + pause)
+
+    def note_harmless(self, name: str, error: Exception, now: float) -> None:
+        self._report(name, error, f"stopped a show command on {name}, which runs on", now)
 
     def due_to_restart(self, now: float) -> Iterator[str]:
         for timer, name in list(self._timers.expired(now)):
@@ -54,3 +50,13 @@ class Faults:
         self._timers.stop((_RESTART, name))
         self._timers.stop((_WELL, name))
         self._problems.clear(name, KIND)
+
+    def _report(self, name: str, error: Exception, outcome: str, runs_from: float) -> None:
+        logger.error("a fault in the code of %s", name, exc_info=error)
+        self._timers.start((_WELL, name), runs_from + _PROBATION)
+        self._problems.report(
+            name,
+            KIND,
+            f"a fault in stplab ({error!r}) {outcome}. This clears after {_PROBATION:g} s without"
+            " another. Please report it, with the traceback in the controller's log",
+        )

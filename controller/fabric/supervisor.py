@@ -220,7 +220,11 @@ class Supervisor:
         except CommandError as error:
             return error, {}
         except Exception as error:
-            self.fabric.fail(name, error)
+            if self.fabric.attempt(name, session.only_shows, line):
+                self._faults.note_harmless(name, error, now)
+                return CommandError("a fault in stplab stopped this command: see the log"), {}
+            if name in self.fabric.switches:
+                self.fabric.fail(name, error)
         self.must_save |= switch.settings != before
         work = self._settle(now)
         memory = self._connected[name].memory

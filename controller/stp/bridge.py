@@ -155,6 +155,7 @@ class StpTree(Tree[StpPort]):
         elif port.received is None:
             self.transmit_config(port)
         else:
+            port.is_outdated |= same_bridge(bpdu.vector.bridge, port.received.bridge)
             self.backbonefast.inferior_bpdu(port, bpdu)
 
     def _supersedes(self, port: StpPort, bpdu: ConfigBpdu) -> bool:
@@ -168,6 +169,7 @@ class StpTree(Tree[StpPort]):
         """8.6.2 and 8.6.3: record a BPDU, and relay it if it came from the root."""
         is_news, times = bpdu.vector != port.received, sane_times(bpdu.times)
         port.received, port.received_times, port.received_at = bpdu.vector, times, self.now
+        port.is_outdated = False
         self.timers.start(
             ("message age", port.number), self.now + times.max_age - times.message_age
         )

@@ -13,9 +13,10 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "support"))
 
 with atheris.instrument_imports(include=["stplab"]):
     from fuzz_targets import TARGETS
+    from strict import raising_faults
 
 target, samples = TARGETS[sys.argv[1]]
-with tempfile.TemporaryDirectory() as corpus:
+with tempfile.TemporaryDirectory() as corpus, raising_faults():
     for number, sample in enumerate(samples()):
         Path(corpus, str(number)).write_bytes(sample)
     atheris.Setup([sys.argv[0], corpus, *sys.argv[2:]], target)

@@ -6,7 +6,13 @@ from hypothesis import strategies as st
 
 from fuzz_targets import TARGETS
 
-FOUND = []
+FOUND = [
+    # Every member of a bundle leaves it at once.
+    ("commands", b"set trunk 2/2 on\nset port channel 2/1-2 on\nset port channel 2/1-2 off"),
+    # The YAML library answers these with errors that are not its own.
+    ("lab_files", b"%YAML 1.9\n---\nswitches: [A]"),
+    ("lab_files", b'switches: ["\\UFFFFFFFF"]'),
+]
 
 
 @pytest.mark.parametrize("name", TARGETS)

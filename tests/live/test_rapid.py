@@ -16,9 +16,15 @@ from live import TEST_TYPE, eventually, run_live
 
 @pytest.mark.parametrize("name", ["rstp", "new-link-rstp"])
 def test_rstp_needs_no_timer(name):
-    (trial,) = run_lab(load_lab(name), speed=2)["trials"]
-    assert trial["loops"] == 0
-    assert all(probe["outage_s"] < 1.5 for event in trial["events"] for probe in event["probes"])
+    """A stall of the machine may spoil a trial. A wait for a hello or a tick spoils them all."""
+    for _ in range(3):
+        (trial,) = run_lab(load_lab(name))["trials"]
+        assert trial["loops"] == 0
+        assert [c for c in trial["timeline"] if c["at_s"] > 0 and "timer" in c] == []
+        worst = max(probe["outage_s"] for event in trial["events"] for probe in event["probes"])
+        if worst < 0.1:
+            break
+    assert worst < 0.1
 
 
 def test_the_interlock_keeps_a_one_way_link_from_looping():

@@ -139,7 +139,9 @@ def assert_at_rest(scenario, vlans=(1,)):
     for vlan in vlans:
         for (switch, port), role in expected_roles(lab, working, vlan).items():
             seen = switches[switch]["vlans"][str(vlan)]["ports"].get(port)
-            if seen is not None:
+            carries = lab.switches[switch].settings.port(port).carries(vlan)
+            assert (seen is not None) == carries, f"{switch}:{port} in VLAN {vlan}"
+            if carries:
                 assert seen["role"] == role, f"{switch}:{port} in VLAN {vlan}"
                 assert (seen["state"] == "forwarding") == (role in ("root", "designated"))
     for island in reachable_hosts(lab, working):

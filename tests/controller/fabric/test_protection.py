@@ -125,10 +125,38 @@ def test_with_a_foreign_bridge_the_plain_protocol_runs():
 
 
 @pytest.mark.parametrize(("away", "back"), [("pause", "resume"), ("kill", "start")])
-def test_controller_events(away, back):
+@pytest.mark.parametrize("protect", [False, True])
+def test_only_protection_heals_a_cut_while_the_controller_is_away(away, back, protect):
     events = f"events: [{{at: 1, controller: {away}}}, {{at: 2, down: 'A:2/1'}}, {{at: 9, controller: {back}}}]"
-    (trial,) = run_lab(
-        lab_of(triangle_text(extra=f"mode: rstp\nprobes: [{{from: C, to: S}}]\n{events}")), sim=True
-    )["trials"]
-    assert [event["probes"][0]["outage_s"] for event in trial["events"][:2]] == [0, None]
-    assert trial["events"][2]["probes"][0]["outage_s"] < 0.1 and trial["final"]["ready"]
+    text = triangle_text(extra=f"mode: rstp\nprobes: [{{from: C, to: S}}]\n{events}")
+    (trial,) = run_lab(lab_of(text, protect=protect), sim=True)["trials"]
+    leaving, cut, returning = (event["probes"][0]["outage_s"] for event in trial["events"])
+    assert leaving == 0 and returning < 0.1 and trial["final"]["ready"] and not trial["loops"]
+    assert cut <= 0.011 if protect else cut is None
+    assert ("protection" in trial["final"]) == protect
+
+
+def test_no_label_has_the_id_of_a_vlan():
+    net = triangle(
+        every="set vlan 4090-4094;set trunk 2/1 on", d2="set trunk 2/1 off", extra=PROTECTED
+    )
+
+    def ids():
+        datapaths = net.network.cabling.datapaths.values()
+        return {label % 4094 + 1 for d in datapaths for label, _ in d.detour_hops}
+
+    taken = min(ids())
+    assert len(ids()) == 6 and max(ids()) < 4090
+    net.do("A", f"set vlan {taken}")
+    net.settle()
+    assert len(ids()) == 6 and taken not in ids()
+
+
+def test_a_link_that_comes_up_stays_closed_until_the_hand_over():
+    net = triangle(mode="rstp", extra=PROTECTED).fault("down", "A:2/1").settle()
+    forbid_copies(net)
+    gates = net.network.cabling.datapaths["A"].gates[1]
+    assert net.fault("up", "A:2/1").wait(0.05).state("A:2/1") == "forwarding"
+    assert sorted(gates) == [2, 3] and not net.network.is_ready()
+    net.wait(0.2)
+    assert sorted(gates) == [1, 3]
