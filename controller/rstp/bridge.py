@@ -122,14 +122,9 @@ class RstpTree(Tree[RstpPort]):
         unsent = any(port.new_info for port in self.ports.values())
         return unsent or any(
             port.role in (Role.ROOT, Role.DESIGNATED)
-            and not (port.forwarding or port.inconsistency or self._is_unheard(port))
+            and not (port.forwarding or port.inconsistency or port.stays_disputed)
             for port in self.ports.values()
         )
-
-    def _is_unheard(self, port: RstpPort) -> bool:
-        """A dispute also arises in passing, and then our next hello ends it."""
-        has_lasted = self.now - port.disputed_since > 1.5 * self.times.hello
-        return port.running(DISPUTE_WHILE) and has_lasted
 
     def wake(self, *ports: RstpPort) -> None:
         for port in ports:

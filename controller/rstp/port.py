@@ -51,6 +51,8 @@ class RstpPort(TreePort):
         # Ours: the next BPDU flags a change, even if the hold count delays it past tcWhile.
         self.tc_owed = False
         self.disputed_since = now
+        # A dispute also arises in passing. This one has outlasted our next hello.
+        self.is_unheard = False
         # The bridge and port whose dispute alone keeps this port from forwarding.
         self.closed_by: tuple[int, ...] | None = None
         self.tx_count = 0
@@ -62,6 +64,10 @@ class RstpPort(TreePort):
     @property
     def forwarding(self) -> bool:
         return self.state is State.FORWARDING
+
+    @property
+    def stays_disputed(self) -> bool:
+        return self.is_unheard and not self.learning and self.running(DISPUTE_WHILE)
 
     def running(self, timer: str) -> bool:
         return (timer, self.number) in self._timers

@@ -63,6 +63,7 @@ def _receive(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None
             port.closed_by = None
         if not port.running(DISPUTE_WHILE):
             port.disputed_since = tree.now
+        port.is_unheard = tree.now - port.disputed_since > 1.5 * tree.times.hello
         port.start(DISPUTE_WHILE, tree.now + _MISSED_HELLOS * tree.times.hello)
 
 

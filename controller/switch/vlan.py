@@ -220,6 +220,8 @@ class Vlan:
         tree, root = self.tree, (self.tree.root_id, self.tree.root_cost)
         if root != self._reported_root and tree.protocol != NoTree.protocol:
             self._reported_root = root
+            if tree.protocol == StpTree.protocol:  # it speaks only when the root has
+                self._switch.await_neighbours(tree.now)
             self._outbox.notices.append(RootChanged(self.number, *root, tree.root_cause))
 
     def _apply(self, number: int, cause: Cause) -> None:

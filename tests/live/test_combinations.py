@@ -1,5 +1,6 @@
 """Features in combination, on real switches."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -27,7 +28,9 @@ def test_random_scenarios(seed):
     "name", ["unbundle-crash", "restart-in-hold-down", "restart-forgets-loop-guard"]
 )
 def test_a_case_that_needs_a_real_process_or_real_tables(name):
-    (trial,) = run_lab(load_lab(CASES / f"{name}.yaml"), speed=10)["trials"]
+    # A restart takes as long as the machine makes it, so the run lasts until it is over.
+    lab = replace(load_lab(CASES / f"{name}.yaml"), duration=None)
+    (trial,) = run_lab(lab, speed=10)["trials"]
     assert trial["failures"] == [] and trial["final"]["ready"]
     ports = trial["final"]["switches"]["A"]["vlans"]["1"]["ports"]
     if name == "unbundle-crash":
