@@ -146,19 +146,15 @@ def _mark(steps: list[sweep_tables.Step]) -> Json:
     total = worst([0, *(probe["total_loss_s"] for probe in judged)])
     cut_off = len(sweep_tables.pairs_of(probe for step in steps for probe in step.cut_off))
     unproven = tables.proves_nothing(probe for step in steps for probe in step.probes)
-    words = []
-    if outage != 0 or not (cut_off or unproven):
-        words.append(tables.format_outage(outage))
-    if total != outage:
-        words.append(f"{tables.format_outage(total)} in all")
-    if cut_off:
-        words.append(f"{cut_off} cut off")
-    return {
-        "outage": outage,
-        "unproven": unproven,
-        "only_cuts_off": bool(cut_off) and outage == 0,
-        "label": ", ".join(words),
-    }
+    label = tables.format_outage(outage)
+    if unproven:
+        label = ""
+    elif total != outage:
+        label = f"{tables.format_outage(total)} in all"
+    elif cut_off and outage == 0:
+        label = f"{cut_off} cut off"
+    only_cuts_off = bool(cut_off) and outage == 0
+    return {"outage": outage, "unproven": unproven, "only_cuts_off": only_cuts_off, "label": label}
 
 
 def _bench(result: Json) -> Json:

@@ -75,3 +75,8 @@ def test_a_suites_cut_in_words():
         "never healed",
         "was refused: off the path",
     ]
+
+
+def test_the_longest_pause_is_of_any_trial(tmp_path):
+    ours, _ = summarised(tmp_path, [timed(0), {**timed(0), "longest_pause_s": 0.02}], [], [])
+    assert ours["longest_pause_s"] == 0.02

@@ -109,3 +109,18 @@ def test_a_change_within_two_probe_intervals_is_noise():
 def test_results_of_different_backends_are_refused():
     with pytest.raises(LabError, match="another backend"):
         compare(bench_result([1]), bench_result([1], "sim"), "new")
+
+
+def test_an_improvement_must_be_beyond_noise_too():
+    wide = [0.002, 0.002, 0.002, 0.02, 0.03, 0.03, 0.03]
+    assert verdicts(bench_result(wide), bench_result(NOISY)) == ["same"]
+
+
+def test_a_slight_rise_in_the_share_that_never_healed_is_worse():
+    assert verdicts(some(2, 20), some(3, 20)) == ["worse"]
+
+
+def test_few_live_trials_and_faster_timers_are_allowed_more():
+    assert verdicts(bench_result([30]), bench_result([32])) == ["same"]
+    old, new = ({**bench_result([outage] * 5), "speed": 10} for outage in (0.05, 0.06))
+    assert verdicts(old, new) == ["same"]

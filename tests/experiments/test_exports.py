@@ -6,6 +6,9 @@ from stplab.experiments import run_lab
 from stplab.experiments.bench.journal import Journal
 from stplab.experiments.bench.run import Selection, run_bench
 from stplab.experiments.exports import as_csv, as_junit
+from stplab.experiments.run import Backend
+from stplab.experiments.sweep import sweep_lab
+from stplab.experiments.workers import Workers
 from stplab.topologies import load_lab
 
 from scenario import lab_of, triangle_text
@@ -93,3 +96,12 @@ def test_a_benchmarks_rows_and_cases(tmp_path):
     suite = ElementTree.fromstring(as_junit(result))[0]
     assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
     assert [len(case) for case in suite] == [0, 1]
+
+
+def test_a_sweeps_rows_tell_the_pairs_that_were_cut_off():
+    rows = rows_of(sweep_lab(load_lab("ring,3"), "switch", Backend(sim=True), Workers()))
+    assert columns(rows[:3], "cut_off", "outcome") == [
+        ("True", "never recovered"),
+        ("True", "never recovered"),
+        ("False", "recovered"),
+    ]

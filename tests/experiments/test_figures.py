@@ -1,5 +1,7 @@
 """What a probe's sends and answers come to, and how that is told."""
 
+import math
+import operator
 from pathlib import Path
 
 import pytest
@@ -8,7 +10,7 @@ from pytest import approx
 from stplab.cli.printing import print_demo, print_result
 from stplab.experiments import run_lab
 from stplab.experiments.demo import run_demo
-from stplab.experiments.figures import median, summarise
+from stplab.experiments.figures import interval, median, ratio_of_medians, summarise
 from stplab.experiments.plots import plot
 from stplab.experiments.probe_log import ProbeLog, pace_of
 from stplab.experiments.run import Backend
@@ -231,3 +233,21 @@ def test_tcp_that_saw_no_stall_gives_its_bound_and_not_zero():
     probes = "probes: [{from: C, to: S}, {from: C, to: S, kind: tcp}]"
     (trial,) = run(f"{probes}\nevents: [{{at: 1, down: 'A:2/2'}}]")["trials"]
     assert [row["outage"] for row in rows_of([trial])] == ["0 ms", "under 10.0 ms"]
+
+
+def test_the_table_adds_up_the_trials_and_a_loss_off_the_path_proves_something():
+    trials = trials_with(1, 2)
+    for trial, lost in zip(trials, (0, 7)):
+        trial["events"][0]["probes"][0].update(lost=lost, on_path=False)
+    assert [rows_of(trials)[0][key] for key in ("lost", "")] == ["7", ""]
+    assert "proves nothing" in rows_of(trials[:1])[0][""]
+
+
+def test_the_interval_holds_95_percent_of_the_resampled_medians():
+    """A median of five draws is the least value 5.8% of the time, and so within the interval."""
+    assert interval([1, 2, 3, 4, 5], [0], operator.sub) == (1, 5)
+    assert interval([None], [None], operator.sub) == (math.inf, math.inf)
+
+
+def test_a_ratio_to_no_loss_at_all_is_unbounded():
+    assert [ratio_of_medians([ours], [0])["ratio"] for ours in (0.001, 0)] == [None, 1]

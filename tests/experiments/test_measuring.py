@@ -5,6 +5,8 @@ from stplab.cli.printing import print_failures
 from stplab.experiments import run_lab
 from stplab.experiments.expectations import failures
 from stplab.experiments.probe_log import ProbeLog
+from stplab.experiments.sim.network import SimNetwork
+from stplab.experiments.trial import Trial
 from stplab.topologies import load_lab
 from stplab.topologies.loader import shipped_labs
 
@@ -156,3 +158,69 @@ def test_a_crowded_lab_is_allowed_one_more_reaction(outage, verdicts):
     (trial,) = run_lab(lab, sim=True)["trials"]
     trial["events"][0]["probes"][0]["outage_s"] = outage
     assert [len(failures(lab, trial, crowded=crowded)) for crowded in (False, True)] == verdicts
+
+
+def test_copies_are_counted_up_to_a_limit_and_the_first_gives_the_delay():
+    log = ProbeLog()
+    log.record_sends([1, 2])
+    for copy in range(300):
+        log.record_answer(0, 1.5 + copy)
+    log.record_answer(7, 9)
+    assert (list(log.answers), log.delays[0]) == ([255, 0], 0.5)
+
+
+def test_a_gap_that_began_before_any_send_in_flight_is_not_the_events():
+    log = ProbeLog()
+    log.record_sends([0.9], 1)
+    log.record_sends([0.93, 0.99, 1.01], 0)
+    assert log.boundary(1.0, flight_time=0.05) == 3
+
+
+def test_a_gap_that_ended_as_the_event_came_takes_no_time_to_recover():
+    log = ProbeLog()
+    log.record_sends([0.98, 0.99, 1.5])
+    log.record_answer(1, 1.01), log.record_answer(2, 1.51)
+    assert log.figures(log.boundary(1.0, 0.05), 3, 0, event_time=1.0)["recovery_s"] == 0
+
+
+def test_the_longest_pause_is_of_the_sends_asked_for():
+    log = ProbeLog()
+    log.record_sends([0, 5, 6, 8])
+    assert (log.longest_pause(), log.longest_pause(1)) == (5, 2)
+
+
+def judged(expect, speed=1, **seen):
+    events = f"events: [{{at: 1, down: 'A:2/2', expect: {expect}}}]"
+    lab = lab_of(triangle_text(extra=f"probes: [{{from: C, to: S}}, {{from: S, to: C}}]\n{events}"))
+    (trial,) = run_lab(lab, sim=True)["trials"]
+    trial["events"][0]["probes"][0].update(seen)
+    return [failure.partition("A:2/2: ")[2] for failure in failures(lab, trial, speed)]
+
+
+def test_faster_timers_widen_bounds_on_time_both_ways_and_no_bound_on_a_count():
+    bounds = "{from: C, outage: {min: 5s, max: 6s}}"
+    verdicts = [len(judged(bounds, speed=11, outage_s=s)) for s in (3.9, 4.1, 6.9, 7.1)]
+    assert verdicts == [1, 0, 0, 1]
+    assert judged("{lost: {max: 0}}", speed=21, lost=1) == ["C to S had lost 1, expected at most 0"]
+
+
+def test_a_probe_that_sent_nothing_meets_no_expectation():
+    assert judged("{lost: {max: 0}}", sent=0) == ["C to S sent nothing before the next event"]
+
+
+def test_a_refused_command_is_a_failure():
+    lab = lab_of(triangle_text(extra="events: [{at: 1, switch: A, do: show spantree}]"))
+    (trial,) = run_lab(lab, sim=True)["trials"]
+    trial["events"][0]["error"] = "refused"
+    assert failures(lab, trial) == ["lab:13: do A: refused"]
+
+
+@pytest.mark.parametrize(("copies", "loops"), [(2, 0), (3, 1)])
+def test_a_frame_that_arrives_three_times_is_a_loop_whatever_the_ports_say(copies, loops):
+    network = SimNetwork(load_lab("direct"))
+    trial, stop_probes = Trial(network), network.stop_probes
+    trial.begin()
+    logs = stop_probes()
+    logs[0].answers[0] = copies
+    network.stop_probes = lambda: logs
+    assert trial.finish()["loops"] == loops

@@ -1,12 +1,16 @@
+import itertools
+import random
 import re
 from xml.etree import ElementTree
 
 import pytest
 from pytest import approx
 
-from stplab.experiments import run_lab, sweep_tables
+from stplab.experiments import run_lab, sweep, sweep_tables
 from stplab.experiments.batches import merge_batches
+from stplab.experiments.live.options import LiveOptions
 from stplab.experiments.plots import plot
+from stplab.experiments.probe_log import ProbeLog
 from stplab.experiments.run import Backend
 from stplab.experiments.sim.network import SimNetwork
 from stplab.experiments.sweep import sweep_lab
@@ -151,3 +155,52 @@ def test_what_befell_a_later_batch_is_not_lost():
     assert merged["probes"][0]["total_loss_s"] is None
     starts = [entry["at_s"] for entry in merged["roots"]]
     assert len(starts) == len(first["roots"]) and max(starts) < 0
+
+
+def test_a_gap_at_time_0_of_a_later_batch_keeps_its_start():
+    first, second = run_lab(load_lab("portfast"), sim=True, trials=2)["trials"]
+    second["probes"][0]["gaps"] = [[0.0, None]]
+    assert merge_batches([first, second])["probes"][0]["gaps"][-1] == [6, None]
+
+
+def test_a_link_that_starts_unplugged_is_not_swept():
+    lab = lab_of(triangle_text().replace('"D2:2/1"], speed', '"D2:2/1"], state: down, speed'))
+    assert list(cut_off_by(swept(lab))) == ["down D1:1/1", "up D1:1/1", "down A:2/1", "up A:2/1"]
+    assert len(swept(lab)["trials"][0]["events"]) == 4
+
+
+def test_the_sample_reaches_as_many_hosts_as_it_can():
+    pairs = list(itertools.combinations(range(64), 2))
+    assert len({host for pair in sweep._sample(pairs, random.Random(0)) for host in pair}) == 64
+
+
+def test_the_worst_case_is_of_all_trials_and_they_fall_at_different_phases():
+    result = swept(load_lab("indirect"), trials=4)
+    outages = [trial["events"][0]["probes"][0]["outage_s"] for trial in result["trials"]]
+    assert len(set(outages)) == 4
+    result["trials"][-1]["events"][0]["probes"][0].update(outage_s=99, total_loss_s=99)
+    assert sweep_tables.worst_cases(result) == ["worst case: 99.0 s, C - S, after down D1:1/1"]
+
+
+def test_a_step_in_which_nothing_was_sent_meets_no_limit(monkeypatch):
+    figures = ProbeLog.figures
+    monkeypatch.setattr(ProbeLog, "figures", lambda log, first, _, *rest: figures(log, 0, 0, *rest))
+    assert swept(load_lab("rstp"))["trials"][0]["failures"] == []
+    result = swept(load_lab("rstp"), max_outage=1)
+    assert ["sent nothing" in failure for failure in result["trials"][0]["failures"]] == [True] * 6
+    assert sweep_tables.outage_table(result).rows[0] == ["down D1:1/1", "-", "", "nothing sent"]
+
+
+def test_faster_timers_widen_the_limit_and_the_interval(monkeypatch):
+    """The trials themselves are simulated here."""
+    run_scripts = sweep.run_scripts
+    monkeypatch.setattr(
+        sweep, "run_scripts", lambda lab, s, _, *rest: run_scripts(lab, s, Backend(True), *rest)
+    )
+    backend, lab = Backend(live=LiveOptions(speed=10)), load_lab("rstp")
+    result = sweep_lab(lab, "silence", backend, Workers())
+    most = max(event["probes"][0]["total_loss_s"] for event in result["trials"][0]["events"])
+    assert result["sweep"]["interval_s"] == 0.01
+    for limit, fails in ((most - 0.8, False), (most - 1, True)):
+        result = sweep_lab(lab, "silence", backend, Workers(), max_outage=limit)
+        assert bool(result["trials"][0]["failures"]) == fails

@@ -7,6 +7,9 @@ from stplab.experiments.bench.journal import Journal
 from stplab.experiments.bench.run import Selection, run_bench
 from stplab.experiments.page import report
 from stplab.experiments.results import save_result
+from stplab.experiments.run import Backend
+from stplab.experiments.sweep import sweep_lab
+from stplab.experiments.workers import Workers
 from stplab.topologies import load_lab
 
 from command_line import stplab
@@ -110,3 +113,14 @@ def test_a_damaged_result_is_refused_by_name_and_nothing_is_written(damage, tmp_
 
 def test_out_cannot_overwrite_a_result(tmp_path):
     assert ".html" in stplab("report", "a.json", "--out", "a.json", status=2, cwd=tmp_path).stderr
+
+
+def test_a_swept_switch_is_labelled_with_all_that_it_cost():
+    result = sweep_lab(load_lab("mesh,5", mode="rstp"), "switch", Backend(sim=True), Workers())
+    (view,) = views_in(report.render_report({"": result}, print).decode())
+    others = [p for p in result["trials"][0]["events"][0]["probes"] if p["from"] != "h1"]
+    longest, total = (max(p[key] for p in others) for key in ("outage_s", "total_loss_s"))
+    assert (view["marks"][0]["outage"], view["marks"][0]["label"]) == (
+        longest,
+        f"{total:.1f} s in all",
+    )
