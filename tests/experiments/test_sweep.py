@@ -50,7 +50,7 @@ def test_a_path_works_only_in_the_pairs_vlan_and_over_ports_that_are_up():
     lab = lab_of("""
         mode: rstp
         switches:
-          A: {config: ["set vlan 7 1,8", set port disable 3]}
+          A: {config: ["set vlan 7 1,8", interface 3, spanning-tree bpduguard enable]}
           B: {config: ["set vlan 7 1,8"]}
         hosts: [a, b, x, y]
         links: [["A:1", "B:1"], ["A:2", "B:2"], ["A:3", "B:3"],
