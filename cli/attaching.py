@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from typing import Sequence
 
 import click
 
 from ..controller.bridges.attachment import Attachment, Change
+from ..controller.bridges.database import DEFAULT_CONTROLLER
 from ..controller.suggest import unknown
 from ..experiments.live import own_vswitch
 from . import common
@@ -18,6 +20,8 @@ def _targets(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dic
     targets = {}
     for text in texts:
         method, address = (text[:3], text[4:]) if text[:4] in ("tcp:", "ssl:") else ("tcp", text)
+        if address != text and not re.search(r":\d+$", address):
+            address += ":6653"  # as Open vSwitch reads a target without a port
         host, port = common.parse_address(address)
         targets[f"{method}:[{host}]:{port}" if ":" in host else f"{method}:{host}:{port}"] = host
     return targets
@@ -29,7 +33,7 @@ def _targets(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dic
     "--to",
     "targets",
     multiple=True,
-    default=["127.0.0.1:6653"],
+    default=[DEFAULT_CONTROLLER],
     callback=_targets,
     metavar="HOST:PORT",
     show_default=True,

@@ -9,6 +9,8 @@ from pathlib import Path
 import click
 
 from ..controller.console.errors import CommandError
+from ..controller.openflow.soundings import IN_BAND, OWN_STP
+from ..controller.openflow.upkeep import CHECK_PERIOD, FOREIGN_RULE
 from ..controller.service.client import (
     Client,
     ControllerUnreachable,
@@ -26,7 +28,8 @@ _POLL = 0.1
 _ARRIVALS_OVER_AFTER = 1.5
 # A script may put a bridge right just after starting it, and the bridge then has to connect again.
 _PROBLEM_STAYS_AFTER = 2.5
-_MOST_SENTENCES = 10
+# That one of these has ended may show only at the controller's next check of the switch.
+_CHECKED_NOW_AND_THEN = (OWN_STP, IN_BAND, FOREIGN_RULE)
 
 
 @click.command()
@@ -40,15 +43,8 @@ def status(socket: Path | None, as_json: bool) -> None:
         return
     print_trees(state)
     click.echo(f"{len(state['switches'])} switches, {'ready' if state['ready'] else 'not ready'}")
-    for sentence in _waiting_for(state):
+    for sentence in state.get("waiting_for", []):
         click.echo(f"  {sentence}")
-
-
-def _waiting_for(state: Json) -> list[str]:
-    sentences: list[str] = state.get("waiting_for", [])
-    if len(sentences) > _MOST_SENTENCES:
-        return [*sentences[:_MOST_SENTENCES], f"and {len(sentences) - _MOST_SENTENCES} more"]
-    return sentences
 
 
 @click.command()
@@ -70,14 +66,14 @@ def wait(timeout: float, socket: Path | None) -> int:
         click.echo(f"Problem ({problem['switch']}): {problem['message']}", err=True)
     if obstacle and not problems:
         click.echo(f'not ready after {timeout:g} s: {obstacle}. See "stplab status"', err=True)
-        for sentence in _waiting_for(_ask(path, "status")):
+        for sentence in _ask(path, "status").get("waiting_for", []):
             click.echo(f"  {sentence}", err=True)
     return common.FAILED if obstacle else 0
 
 
 def _await_verdict(path: Path, deadline: float) -> Json:
     """The controller's answer once it is ready, a problem has lasted or the time is up."""
-    first_seen: dict[tuple[str, str], float] = {}
+    mend_by: dict[tuple[str, str], float] = {}
     patience = time.monotonic() + _PROBLEM_STAYS_AFTER
     with show_progress({"network": None}) as report:
         while True:
@@ -91,12 +87,16 @@ def _await_verdict(path: Path, deadline: float) -> Json:
                 report("network", f"no controller answers at {path}", 0)
             else:
                 keys = [(each["switch"], each["kind"]) for each in state.get("problems", [])]
-                first_seen = {key: first_seen.get(key, now) for key in keys}
-                stays = now - min(first_seen.values(), default=now) >= _PROBLEM_STAYS_AFTER
+                mend_by = {key: mend_by.get(key, now + _time_to_mend(key[1])) for key in keys}
+                stays = any(now >= moment for moment in mend_by.values())
                 if (obstacle := _obstacle(state)) is None or stays or now >= deadline:
                     return state
                 report("network", obstacle, 0)
             time.sleep(_POLL)
+
+
+def _time_to_mend(kind: str) -> float:
+    return CHECK_PERIOD + 1 if kind in _CHECKED_NOW_AND_THEN else _PROBLEM_STAYS_AFTER
 
 
 def _ask(path: Path, request: str) -> Json:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import shlex
 from typing import Any, Dict, Iterator, NamedTuple
 
+DEFAULT_CONTROLLER = "127.0.0.1:6653"
+
 Row = Dict[str, Any]
 # Rows by table and by UUID.
 Tables = Dict[str, Dict[str, Row]]
@@ -83,9 +85,13 @@ def hazards(bridge: Row, in_band: bool) -> Iterator[Hazard]:
         )
 
 
-def describe(bridge: str, hazard: Hazard) -> str:
-    name = shlex.quote(bridge)
+def describe(bridge: Row, hazard: Hazard, tables: Tables) -> str:
+    """The `attach` that it suggests leaves the bridge with the controllers that it has."""
+    name, attach = shlex.quote(bridge["name"]), ["stplab", "attach", bridge["name"]]
+    targets = sorted(row["target"] for row in controllers(bridge, tables).values())
+    if targets != [f"tcp:{DEFAULT_CONTROLLER}"]:
+        attach += [word for target in targets for word in ("--to", target)]
     return (
-        f'{bridge} {hazard.cause}. Run "stplab attach {name}", or {hazard.remedy}:'
+        f'{bridge["name"]} {hazard.cause}. Run "{shlex.join(attach)}", or {hazard.remedy}:'
         f" ovs-vsctl set bridge {name} {' '.join(hazard.settings)}"
     )

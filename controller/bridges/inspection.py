@@ -51,7 +51,7 @@ class Inspection:
                 self._unseen.append(bridge.name)
                 continue
             self._found += [
-                Problem(bridge.switch, hazard.kind, describe(bridge.name, hazard))
+                Problem(bridge.switch, hazard.kind, describe(row, hazard, tables))
                 for hazard in hazards(row, has_in_band_rules(row, tables))
             ]
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..framework import hub, ofproto
 from ..openflow.driver import Driver
+from ..openflow.messages import our_port
 from ..switch.effects import Notice, PortChanged
 from ..tree import Role
 from .connected import ConnectedBridge, ConnectedBridges
@@ -50,8 +51,8 @@ class PoweredOffPorts:
                 hub.spawn(self.look)
 
     def _look_at(self, bridge: ConnectedBridge, unpowered: list[int]) -> None:
-        ports = bridge.datapath.ports
-        off = {decode_name(ports[number].name) for number in unpowered if number in ports}
+        ports = bridge.datapath.ports.values()
+        off = {decode_name(port.name) for port in ports if our_port(port.port_no) in unpowered}
         for name in sorted(off - self._interfaces.get(bridge.switch, set())):
             logger.warning(
                 "%s: %s is powered off, and stays down even if this controller ends. %s",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 
+from ..containment import Containment
 from ..framework import hub
 from ..options import Options
 from ..runtime import Runtime
@@ -23,11 +24,14 @@ def supervise_bridges(runtime: Runtime, options: Options) -> None:
     Listener(bridges, OtherVersions(runtime.driver, runtime.clock), options.more_ports).install()
     powered_off = PoweredOffPorts(runtime.driver, bridges)
     atexit.register(powered_off.remind)
-    hub.spawn(_keep_looking, Inspection(runtime.driver.problems, bridges), powered_off)
+    inspection = Inspection(runtime.driver.problems, bridges)
+    hub.spawn(_keep_looking, runtime.containment, inspection, powered_off)
 
 
-def _keep_looking(inspection: Inspection, powered_off: PoweredOffPorts) -> None:
+def _keep_looking(
+    containment: Containment, inspection: Inspection, powered_off: PoweredOffPorts
+) -> None:
     while True:
-        inspection.look()
-        powered_off.look()
+        containment.run(inspection.look)
+        containment.run(powered_off.look)
         hub.sleep(_PERIOD)

@@ -16,7 +16,7 @@ from . import (
     role_transitions,
     topology_change,
 )
-from .port import DISPUTE_WHILE, FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TC_WHILE, TX_TICK, RstpPort
+from .port import FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TC_WHILE, TX_TICK, RstpPort
 
 # In order of precedence. Each takes at most one transition, and tells whether it did.
 _MACHINES = (

@@ -6,9 +6,10 @@ import pytest
 from click.testing import CliRunner
 
 from stplab.cli import controlling
+from stplab.controller.openflow.upkeep import CHECK_PERIOD
 
-PROBLEM = {"switch": "s1", "kind": "standalone", "message": "s1 loops. Attach it"}
-REASONS = [f"s{number} port 1 is learning" for number in range(12)]
+PROBLEM = {"switch": "s1", "message": "s1 loops. Attach it"}
+REASONS = [f"s{number} port 1 is learning" for number in range(3)]
 
 
 @pytest.fixture
@@ -18,9 +19,9 @@ def run(monkeypatch):
     clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
     monkeypatch.setattr(controlling, "time", clock)
 
-    def run(command, *arguments, ready_at=1000, has_problem=lambda now: False):
+    def run(command, *arguments, ready_at=1000, has_problem=lambda now: False, kind="standalone"):
         def ask(request):
-            problems = [PROBLEM] if has_problem(clock.now) else []
+            problems = [{**PROBLEM, "kind": kind}] if has_problem(clock.now) else []
             state = {"ready": clock.now >= ready_at and not problems, "problems": problems}
             if request == "status":
                 return {**state, "switches": {}, "waiting_for": REASONS}
@@ -44,8 +45,13 @@ def test_wait_outlasts_problems_that_mend_themselves(run):
     assert (status, output) == (0, "") and took >= 14
 
 
+def test_wait_allows_the_controller_to_notice_that_a_bridge_was_put_right(run):
+    stale = {"has_problem": lambda now: now < CHECK_PERIOD, "kind": "own-stp"}
+    assert run(controlling.wait, ready_at=0, **stale)[0] == 0
+
+
 @pytest.mark.parametrize("command", [(controlling.wait, "--timeout", "5"), (controlling.status,)])
 def test_what_keeps_the_network_from_being_ready_is_listed(run, command):
     lines = run(*command)[1].splitlines()
     assert "not ready" in lines[0]
-    assert [line.strip() for line in lines[1:]] == [*REASONS[:10], "and 2 more"]
+    assert [line.strip() for line in lines[1:]] == REASONS

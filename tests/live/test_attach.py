@@ -108,10 +108,10 @@ def test_a_later_bridge_gives_way_and_odd_names_stay_text(net):
     add_bridge(net, "first", ONE)
     add_bridge(net, "'x;y$z'", ONE)
     stplab("attach", "first", "--to", "localhost:6633")
-    standby = "--to", "127.0.0.1:6653", "--to", "ssl:[::1]:6654"
+    standby = "--to", "127.0.0.1:6653", "--to", "ssl:[::1]"
     script = stplab("attach", "x;y$z", *standby, "--dry-run").stdout
     subprocess.run(["sh", "-e"], input=script, text=True, check=True)
-    assert vsctl("get-controller 'x;y$z'").split() == ["ssl:[::1]:6654", "tcp:127.0.0.1:6653"]
+    assert vsctl("get-controller 'x;y$z'").split() == ["ssl:[::1]:6653", "tcp:127.0.0.1:6653"]
     assert vsctl("get bridge first datapath_id") == '"0000000000000001"'
     assert vsctl("get bridge 'x;y$z' datapath_id").startswith('"000002')
 
@@ -168,6 +168,22 @@ def test_dangerous_settings_are_problems_everywhere_until_they_are_mended(net):
     assert hidden_rules("br0") == 0
     vsctl("del-br br0")
     eventually(lambda: problems() == {})
+
+
+@live(EMPTY_LAB, speed=1)
+def test_the_attach_that_a_problem_suggests_keeps_the_bridge_with_us(net):
+    prepare(net)
+    started_controller("--listen", "127.0.0.1:7000")
+    for name in ("s1", "t1"):
+        add_bridge(net, name, ONE)
+        vsctl(f"set-controller {name} tcp:127.0.0.1:7000")
+        eventually(lambda name=name: (name, "standalone") in problems())
+    eventually(lambda: ("t1", "duplicate-dpid") in problems())
+    told = problems()
+    for name in ("t1", "s1"):
+        subprocess.run(told[name, "standalone"].split('"')[1], shell=True, check=True)
+    stplab("wait", "--timeout", 60)
+    assert sorted(switches()) == ["s1", "t1"]
 
 
 @live(EMPTY_LAB, speed=1)

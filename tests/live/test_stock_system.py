@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from mininet.topo import SingleSwitchTopo
 
+from stplab.controller.options import state_obstacle
+from stplab.controller.state_file import StateFile
 from stplab.experiments.live import daemons
 from stplab.experiments.live.kernel import SCRATCH
 from stplab.experiments.live.neighbours import MOST_LEARNED_ENTRIES
@@ -55,15 +57,25 @@ def refusal_of_second_user(*arguments):
     return done.stderr
 
 
+def test_root_opens_again_the_files_that_it_gave_to_the_user(tmp_path, monkeypatch):
+    tmp_path.chmod(0o1777)
+    monkeypatch.setenv("SUDO_UID", str(USER))
+    monkeypatch.setenv("SUDO_GID", str(USER))
+    for _ in range(2):
+        assert state_obstacle(tmp_path / "state") is None
+        StateFile(tmp_path / "state").save({})
+    assert [path.stat().st_uid for path in tmp_path.iterdir()] == [USER, USER]
+    if int(Path("/proc/sys/fs/protected_regular").read_text()):
+        with pytest.raises(PermissionError):
+            (tmp_path / "state.lock").open("a")
+
+
 @live(EMPTY_LAB, speed=1)
-def test_root_starts_again_on_the_files_that_it_gave_to_the_user(net):
+def test_a_controller_under_sudo_starts_again_after_it_was_killed(net):
     prepare(net)
     folder = shared_folder()
     kill(under_sudo())
     assert {path.stat().st_uid for path in folder.iterdir()} == {USER}
-    if int(Path("/proc/sys/fs/protected_regular").read_text()):
-        with pytest.raises(PermissionError):
-            (folder / "stplab.sock.state.lock").open("a")
     again = under_sudo()
     assert "0 switches" in stplab("status").stdout
     assert "stands by" not in again.log.read_text()
