@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import struct
 from collections import Counter
+from typing import Collection
 
 from ..wire.ethernet import IEEE_BRIDGES, build_frame
 from . import messages as of
@@ -50,8 +51,14 @@ class Soundings:
         self._losses: Counter[str] = Counter()
 
     @property
+    def suspected(self) -> Collection[str]:
+        """The kinds that were lost in earlier rounds, and have not come back since."""
+        return self._losses.keys()
+
+    @property
     def believed(self) -> set[str]:
-        return {kind for kind, losses in self._losses.items() if losses >= _LOSSES_TO_BELIEVE}
+        """Those that this round has lost too. So none is believed on old evidence alone."""
+        return {kind for kind in self._lost() if self._losses[kind] + 1 >= _LOSSES_TO_BELIEVE}
 
     @property
     def in_doubt(self) -> bool:

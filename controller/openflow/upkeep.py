@@ -20,7 +20,7 @@ logger = logging.getLogger("stplab")
 TABLES, FOREIGN_RULE, REFUSED = "tables", "foreign-rule", "refused"
 
 # In real seconds. Trouble brings the next few rounds forward.
-CHECK_PERIOD, _SOON = 4.0, 0.2
+CHECK_PERIOD, _PERIOD_FOR_A_REMEDY, _SOON = 4.0, 1.0, 0.2
 _MOST_HURRIED_ROUNDS = 4
 _MOST_RULES_LOGGED = 10
 
@@ -51,10 +51,10 @@ class Upkeep:
         return self._channel.idle and not self._audit.unanswered
 
     def check(self, switch: Switch, own_address: int | None, now: float) -> None:
-        self._began_at, self.next_check = now, now + CHECK_PERIOD * self._speed
         frames = self._soundings.next_round(own_address)
         self._channel.write(self._audit.begin(switch) + frames)
-        self._report_soundings()
+        period = _PERIOD_FOR_A_REMEDY if self._soundings.suspected else CHECK_PERIOD
+        self._began_at, self.next_check = now, now + period * self._speed
 
     def hurry(self) -> None:
         if self._hurried < _MOST_HURRIED_ROUNDS and self.next_check > self._soon:
@@ -63,7 +63,8 @@ class Upkeep:
 
     def sounding_returned(self, data: bytes) -> None:
         self._soundings.came_back(data)
-        self._report_soundings()
+        if self._soundings.suspected or self._reported:
+            self._report_soundings()
         if self._soundings.in_doubt:
             self.hurry()
 
@@ -139,6 +140,9 @@ class Upkeep:
         self._log_rules("is left in place, and takes the frames that it matches from ours", news)
         self._tolerated = set(tolerated)
         if rule_in_the_way := next(filter(foreign_rules.stops_everything, tolerated), None):
+            self.next_check = min(
+                self.next_check, self._began_at + _PERIOD_FOR_A_REMEDY * self._speed
+            )
             place = f"table={rule_in_the_way.table},priority={rule_in_the_way.priority}"
             self._report(
                 FOREIGN_RULE,
@@ -188,7 +192,7 @@ class Upkeep:
         for kind, text in causes_and_remedies.items():
             if kind in self._soundings.believed:
                 self._report(kind, f"{self._bridge} {text}")
-            else:
+            elif kind not in self._soundings.suspected:
                 self._clear(kind)
 
     def _report(self, kind: str, message: str) -> None:

@@ -1,12 +1,14 @@
 import socket
 
 from stplab.controller.openflow import layout
+from stplab.controller.openflow import messages as of
 from stplab.controller.openflow.pipeline import Pipeline
-from stplab.controller.switch.effects import ResetTables
+from stplab.controller.switch.effects import Gate, ResetTables, SetGate, Tagging
+from stplab.controller.wire.ethernet import BROADCAST, build_frame
 from stplab.experiments.live.kernel import SCRATCH
 
 from judges import complaints, tshark, write_pcap
-from live import eventually, live
+from live import TEST_TYPE, eventually, live
 from scenario import triangle_text
 
 STAR = """
@@ -109,9 +111,14 @@ def test_a_switch_that_refuses_meters_still_reports_new_stations(net):
     net.network.order_controller("pause")  # or it would put its own meters back
     net.ofctl("del-meters", "A")
     layout.LEARNING_METER = 0xFFFF_FF00
-    start = Pipeline().translate(ResetTables())
+    pipeline, opening = Pipeline(), SetGate(1, 1, Gate.FORWARDING, Tagging.ACCESS)
+    start = pipeline.translate(ResetTables()) + pipeline.translate(opening)
+    hello, send_packet_ins = of.message(0, b""), of.message(9, b"\0\0\xff\xff")
     with socket.socket(socket.AF_UNIX) as connection:
         connection.connect(str(SCRATCH / "s1.mgmt"))
-        connection.sendall(bytes([4, 0, 0, 8, 0, 0, 0, 0]) + start)
-        eventually(lambda: "CONTROLLER:64" in net.ofctl("dump-flows", "A"))
-    assert "meter" not in net.ofctl("dump-flows", "A")
+        connection.sendall(hello + send_packet_ins + start)
+        eventually(lambda: net.ofctl("dump-flows", "A").count("goto_table:2") == 2)
+        assert "meter=" not in net.ofctl("dump-meters", "A")
+        net.taps["a"].send(build_frame(BROADCAST, 0x0A01, b"new here", ethertype=TEST_TYPE))
+        connection.settimeout(20)
+        eventually(lambda: b"new here" in connection.recv(99999))

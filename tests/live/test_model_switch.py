@@ -146,7 +146,7 @@ def arrivals(tap):
             yield data, tuple((control & 0xFFF, control >> 13) for control in controls)
 
 
-@live(STAR, speed=1)
+@live(STAR)
 def test_the_model_forwards_and_refuses_as_open_vswitch_does(net):
     net.settle().network.order_controller("kill")
     daemons.run("ovs-vsctl", "set", "Open_vSwitch", ".", "other_config:vlan-limit=2")

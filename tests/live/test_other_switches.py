@@ -6,6 +6,7 @@ import time
 import pytest
 from mininet.topo import LinearTopo, Topo
 
+from stplab.controller.openflow.upkeep import CHECK_PERIOD
 from stplab.controller.wire.ethernet import BROADCAST, IEEE_BRIDGES, build_frame
 from stplab.experiments.live import daemons
 from stplab.experiments.live.kernel import SCRATCH, network_of
@@ -81,7 +82,7 @@ def test_own_stp_and_in_band_control_are_seen_over_openflow_alone(net):
     expected = {("s1", "own-stp"), ("s2", "own-stp"), ("s3", "in-band")}
     eventually(lambda: set(problems()) == expected)
     eventually(lambda: "Discarding" not in daemons.run("ovs-appctl", "rstp/show"))
-    time.sleep(9)  # two more checks, now that its ports forward
+    time.sleep(CHECK_PERIOD + 1)  # another check, now that its ports forward
     assert "is over" not in (text := controller.log.read_text()), text
     for message in problems().values():
         daemons.run(*message.split("Turn it off: ")[1].split())
@@ -130,13 +131,13 @@ def logged(net, text):
     return [line for line in net.network.controller.log.read_text().splitlines() if text in line]
 
 
-@live(ONE_SWITCH, speed=1)
+@live(ONE_SWITCH, speed=4)
 def test_tagged_frames_on_an_access_port_get_one_line_whose_remedy_works(net):
     tag = b"\x81\x00\x00\x0a"
     assert net.settle().send("b", tags=b"\x81\x00\xa0\x00") == {"a": 1}
     for _ in range(2):
         assert net.send("a", tags=tag) == {}
-        net.wait(5)
+        time.sleep(CHECK_PERIOD + 1)
     [line] = eventually(lambda: logged(net, "tagged frames"))
     assert "A: port 1 drops" in line
     net.do("A", ";".join(line.replace("vlan N", "vlan 10").split('"')[1::2]) + ";set vlan 10 2")

@@ -21,8 +21,9 @@ def sound(soundings, comes_back):
 def test_a_frame_that_is_always_taken_is_believed_until_one_returns(kind):
     soundings = Soundings()
     verdicts = [sound(soundings, lambda frame: kind.encode() not in frame) for _ in range(5)]
-    assert verdicts == [set(), set(), set(), {kind}, {kind}]
-    assert sound(soundings, lambda frame: True) == set()
+    assert verdicts == [set(), set(), {kind}, {kind}, {kind}]
+    assert sound(soundings, lambda frame: False) == set() and kind in soundings.suspected
+    assert sound(soundings, lambda frame: True) == set() and not soundings.suspected
 
 
 @pytest.mark.parametrize("loss", [0.2, 0.5, 0.8, 1])
