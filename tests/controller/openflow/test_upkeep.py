@@ -9,7 +9,8 @@ from stplab.controller.openflow.audit import MOST_STATIONS_READ
 from stplab.controller.openflow.upkeep import CHECK_PERIOD
 from stplab.experiments.sim.model_reactions import Refusal
 
-# A's uplink to D1 is a bundle, and the other links are trunks with detours.
+# A's uplink to D1 is a bundle, crossed so that its ends choose different members for a frame.
+# The other links are trunks with detours.
 NETWORK = """
     mode: rstp
     protection: true
@@ -19,7 +20,7 @@ NETWORK = """
       D2: {config: [set vlan 10, set trunk 1-3 on]}
       D3: {config: [set vlan 10, set trunk 1-2 on]}
     hosts: [C, S]
-    links: [[A, D1], [A, D1], [A, D2], [D1, D2], [A, D3], [D2, D3], [C, A], [S, D2]]
+    links: [["A:1", "D1:2"], ["A:2", "D1:1"], [A, D2], [D1, D2], [A, D3], [D2, D3], [C, A], [S, D2]]
 """
 ALL_GROUPS, ALL_METERS, NORMAL, STRANGERS = 0xFFFF_FFFC, 0xFFFF_FFFF, 0xFFFF_FFFA, 0x0A00_0000_0000
 FOREIGN = 32768
@@ -82,6 +83,15 @@ def test_it_stays_a_problem_while_another_application_fights_back(bench):
         assert not bench.driver.is_ready(bench.now)
     bench.after_each_message = lambda name: None
     assert bench.wait(2 * CHECK_PERIOD + 1).problems() == []
+
+
+def test_a_repair_does_not_undo_what_was_sent_while_the_tables_were_read(bench):
+    bench.tamper("A", of.delete_flows(layout.gate_cookie(1, 5)))
+    bench.now += CHECK_PERIOD
+    bench.driver.check_switches(bench.now)
+    bench.set_link("A", 5, up=False).wait(10)
+    assert not any(rule.cookie == layout.gate_cookie(1, 5) for rule in bench.models["A"].rules())
+    assert bench.problems() == []
 
 
 def learn_strangers(bench, count):
