@@ -12,6 +12,7 @@ from .readiness import describe_wait
 # Faster timers do not make the switch or the controller react faster, so at speed N a reaction
 # counts N times over. Bounds on times widen by this much real time.
 REACTION_TIME = 0.1
+_FAULT_LINE = "%STPLAB-2-FAULT"
 
 
 def failures(lab: Lab, trial: Json, speed: float = 1, crowded: bool = False) -> list[str]:
@@ -23,8 +24,16 @@ def slack_at(speed: float, crowded: bool = False) -> float:
     return REACTION_TIME * (speed if crowded else speed - 1)
 
 
+def faults_in_stplab(trial: Json) -> list[str]:
+    """The network may have recovered, but the figures are no longer the protocol's."""
+    faults = (entry for entry in trial["timeline"] if _FAULT_LINE in entry.get("log", ""))
+    told = (f"a fault in stplab stopped {entry['switch']}: {entry['log']}" for entry in faults)
+    return list(dict.fromkeys(told))
+
+
 def _failures(lab: Lab, trial: Json, slack: float) -> Iterator[str]:
     yield from map(describe_wait, trial["not_ready"])
+    yield from faults_in_stplab(trial)
     if trial["loops"]:
         yield f"a forwarding loop formed ({trial['loops']} in all)"
     for event, played in zip(lab.events, trial["events"]):

@@ -11,10 +11,12 @@ from ..controller.switch.port_names import canonical_name
 from ..controller.switch.settings import timers_needed
 from ..controller.tree import Role
 from ..controller.wire.bpdu import Times
+from .prediction import forwarding_graph
+from .readiness import reasons_not_ready
 from .sim.network import SimNetwork
 from .tree_shape import Shape, shape_of
 
-_MOST_NAMED = 8
+_MOST_NAMED, _MOST_REASONS = 8, 3
 # Every single failure is tried, which costs about the square of the size.
 MOST_SWITCHES_FOR_FAILURES = 300
 
@@ -26,8 +28,9 @@ class Finding:
 
 
 def review(network: SimNetwork) -> list[Finding]:
-    """Of a network that has converged."""
-    findings = [*_backbonefast(network), *_portfast(network), *_single_points(network)]
+    """Of a network that has converged, and whose notices nobody has taken."""
+    checks = _loop, _backbonefast, _portfast, _single_points
+    findings = [finding for check in checks for finding in check(network)]
     by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
     judged: dict[Shape, list[Finding]] = {}
     for vlan in sorted({v for switch in network.fabric.switches.values() for v in switch.vlans}):
@@ -40,13 +43,23 @@ def review(network: SimNetwork) -> list[Finding]:
         Finding(f.kind, f"VLAN {format_vlans(vlans)}: {f.message}") for f, vlans in by_vlans.items()
     ]
     if not network.is_ready():
-        findings.append(Finding("never-ready", "the network never becomes ready"))
+        reasons = "; ".join(reasons_not_ready(network.status())[:_MOST_REASONS])
+        findings.append(Finding("never-ready", f"the network never becomes ready: {reasons}"))
     return findings
 
 
 def _some(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _loop(network: SimNetwork) -> Iterator[Finding]:
+    if forwarding_graph(network).has_loop():
+        yield Finding(
+            "loop",
+            "the forwarding ports form a loop, so one broadcast starts a storm: look for a tree that"
+            " is turned off, a BPDU filter, or hubs that are cabled in a circle",
+        )
 
 
 def _backbonefast(network: SimNetwork) -> Iterator[Finding]:

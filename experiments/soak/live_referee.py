@@ -7,6 +7,7 @@ from itertools import permutations
 from typing import Iterator
 
 from ...topologies.model import Lab, Probe
+from ..expectations import faults_in_stplab
 from ..live.options import LiveOptions
 from ..live.sandbox import run_in_sandbox
 from ..network import Network
@@ -39,9 +40,8 @@ def judge_trial(network: Network, progress: Progress | None = None) -> Verdict:
         trial.play(event)
     trial.settle()
     outcome = trial.finish()
-    for entry in outcome["timeline"]:
-        if "STPLAB-2-FAULT" in entry.get("log", ""):
-            return Verdict("problem", f"{entry['switch']}: {entry['log']}")
+    for fault in faults_in_stplab(outcome):
+        return Verdict("problem", fault)
     for event in (event for event in outcome["events"] if "error" in event):
         return Verdict("refused", event["error"])
     if outcome["loops"]:

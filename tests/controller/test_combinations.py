@@ -63,7 +63,7 @@ def test_a_topology_change_late_in_tc_while_is_passed_on():
 def test_a_loop_among_switches_without_a_tree_is_reported():
     path = CASES / "no-tree-hang.yaml"
     assert "a forwarding loop formed" in stplab("run", path, "--sim", status=1).stderr
-    assert "loop" in stplab("check", path).stdout
+    assert "warning: the forwarding ports form a loop" in stplab("check", path).stdout
 
 
 def test_a_guarded_port_stays_blocked_through_a_restart():

@@ -12,8 +12,11 @@ from ...live.options import LiveOptions
 from ...live.sandbox import run_in_sandbox
 from ...network import Json
 from ...sim.network import SimNetwork
+from ...soak.campaign import judge_seed
 from ...soak.endurance import soak
 from ..targets import verdict
+
+_SCENARIOS = 2_000
 
 
 def soak_lab() -> Lab:
@@ -33,3 +36,9 @@ def long_runs(datapath: str) -> Iterator[Json]:
             measured,
             seen["most_copies"] == 1 and not seen["unreached_after"],
         )
+    failed = [seed for seed in range(_SCENARIOS) if judge_seed(seed).verdict.kind]
+    yield verdict(
+        f"{_SCENARIOS} simulated scenarios with every feature in combination: no failure",
+        f"{len(failed)} failed" + (f"; try stplab soak --count 1 --seed {failed[0]}" if failed else ""),
+        not failed,
+    )

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import fields
+import shutil
 from pathlib import Path
 
 import pytest
@@ -176,10 +177,10 @@ def test_every_setting_is_stored():
     assert settings_from(json.loads(json.dumps(settings_as_data(settings)))) == settings
 
 
-def test_a_state_file_of_0_1_0_is_taken_up_warm():
+def test_a_state_file_of_0_1_0_is_taken_up_warm(tmp_path):
     """It was saved from the lab "etherchannel", with a hello time set at the console."""
     net = Scenario(load_lab("etherchannel")).settle()
-    state = StateFile(HERE / "state-0.1.0.json").load()
+    state = StateFile(Path(shutil.copy(HERE / "state-0.1.0.json", tmp_path))).load()
     net.network.order_controller("kill"), net.network.take_notices()
     net.network.controller_state = "running"
     net.network.control.start(state)
