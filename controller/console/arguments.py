@@ -23,24 +23,29 @@ MOST_PORTS_IN_A_RANGE = 1024
 _PORT_RANGE = re.compile(r"(.*?)([0-9]{1,5})-(?:\1)?([0-9]{1,5})")
 
 
-def _one_word(words: list[str], index: int) -> tuple[str, int]:
+def _one_word(words: list[str], index: int, _: Session) -> tuple[str, int]:
     return words[index], index + 1
 
 
-def _rest_of_line(words: list[str], index: int) -> tuple[str, int]:
+def _rest_of_line(words: list[str], index: int, _: Session) -> tuple[str, int]:
     return " ".join(words[index:]), len(words)
 
 
-def _a_list(words: list[str], index: int) -> tuple[str, int]:
+def _a_list(words: list[str], index: int, session: Session) -> tuple[str, int]:
     """Joins what people type with spaces: `gig 0/1 - 2 , gig 1/1` or `10, 20`."""
     end = index + 1
     while end < len(words):
         last, following = words[end - 1], words[end]
-        is_kind = last[-1].isalpha() and following[0].isdigit()
+        is_kind = last[-1].isalpha() and following[0].isdigit() and not _names_a_port(last, session)
         if not (is_kind or last[-1] in ",-" or following[0] in ",-"):
             break
         end += 1
     return "".join(words[index:end]), end
+
+
+def _names_a_port(word: str, session: Session) -> bool:
+    """An interface may be called `uplink`, and a number after it is then the next argument."""
+    return any(map(session.switch.find_port, (word, word.rpartition(",")[2])))
 
 
 @dataclass(frozen=True)
@@ -48,7 +53,7 @@ class Kind:
     name: str
     summary: str
     parse: Callable[[str, Session], Any]
-    take: Callable[[list[str], int], tuple[str, int]] = _one_word
+    take: Callable[[list[str], int, Session], tuple[str, int]] = _one_word
 
 
 def parse_number(text: str, least: int, most: int, what: str = "a number") -> int:

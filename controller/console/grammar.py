@@ -97,7 +97,7 @@ def _step(node: _Node, words: list[str], index: int, session: Session) -> tuple[
         return node.keywords[keywords[0]], keywords[0], index + 1
     refusal = ""
     for kind, child in node.arguments.items():
-        text, after = kind.take(words, index)
+        text, after = kind.take(words, index, session)
         try:
             return child, kind.parse(text, session), after
         except ValueError as error:

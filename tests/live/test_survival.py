@@ -216,7 +216,8 @@ def test_floods_change_no_role_and_a_cut_still_heals():
     seen = run_in_sandbox(
         load_lab("fattree,4", mode="rstp"), LiveOptions(flow_cache=True), weather_storm
     )
-    assert seen["role_changes"] == 0 and seen["outage_s"] is not None and seen["stations"] <= 16_384
+    assert seen["first_changes"] == []
+    assert seen["outage_s"] is not None and seen["stations"] <= 16_384
 
 
 def test_a_seeded_run_of_live_faults():

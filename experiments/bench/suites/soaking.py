@@ -39,6 +39,7 @@ def long_runs(datapath: str) -> Iterator[Json]:
     failed = [seed for seed in range(_SCENARIOS) if judge_seed(seed).verdict.kind]
     yield verdict(
         f"{_SCENARIOS} simulated scenarios with every feature in combination: no failure",
-        f"{len(failed)} failed" + (f"; try stplab soak --count 1 --seed {failed[0]}" if failed else ""),
+        f"{len(failed)} failed"
+        + (f"; try stplab soak --count 1 --seed {failed[0]}" if failed else ""),
         not failed,
     )

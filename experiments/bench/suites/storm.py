@@ -82,6 +82,7 @@ def weather_storm(network: LiveNetwork, _: Progress | None, seconds: float = 8) 
     figures = log.figures(log.boundary(start, 0), len(log.sent), start)
     return {
         "role_changes": len(changes),
+        "first_changes": changes[:5],
         **{key: figures[key] for key in ("outage_s", "total_loss_s", "gap_count")},
         "stations": max(tables),
         "megabytes": peak_megabytes(network),

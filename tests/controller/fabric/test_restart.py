@@ -138,6 +138,7 @@ def test_a_port_that_was_shut_at_the_console_is_raised_for_a_changed_lab():
 
 
 NAMES = ["e0-1", "port2", "e1", "eth1", "Eth1", "Po1", "3", "veth-a,b", "up1-2", "s1.100", "gi0/1"]
+NAMES += ["uplink", "eth"]
 
 
 def test_an_interface_may_have_any_name():

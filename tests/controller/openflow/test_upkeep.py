@@ -85,13 +85,14 @@ def test_it_stays_a_problem_while_another_application_fights_back(bench):
     assert bench.wait(2 * CHECK_PERIOD + 1).problems() == []
 
 
-def test_a_repair_does_not_undo_what_was_sent_while_the_tables_were_read(bench):
+def test_a_repair_does_not_undo_what_was_sent_while_the_tables_were_read(bench, caplog):
     bench.tamper("A", of.delete_flows(layout.gate_cookie(1, 5)))
     bench.now += CHECK_PERIOD
     bench.driver.check_switches(bench.now)
     bench.set_link("A", 5, up=False).wait(10)
-    assert not any(rule.cookie == layout.gate_cookie(1, 5) for rule in bench.models["A"].rules())
-    assert bench.problems() == []
+    ingress = [rule for rule in bench.models["A"].rules() if rule.table == layout.INGRESS]
+    assert ingress and layout.gate_cookie(1, 5) not in {rule.cookie for rule in ingress}
+    assert bench.problems() == [] and "Traceback" not in caplog.text
 
 
 def learn_strangers(bench, count):
