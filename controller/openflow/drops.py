@@ -44,7 +44,7 @@ class Drops:
                 logger.warning(
                     "%s: port %s reached its limit of %d protocol frames a second, and %d were"
                     " dropped. Stop what sends them, or give the port BPDU guard",
-                    *(switch.name, port.spec.name, layout.CONTROL_RATE, count),
+                    *(switch.name, port.spec.name, layout.control_limit(port.is_trunk).rate, count),
                 )
         self._review_learning(switch, dropped.get(layout.LEARNING_METER, 0), now)
         self._review_tags(switch, reading)

@@ -61,10 +61,15 @@ def limit_learning(ledger: Ledger, rate: int) -> bytes:
 def add_port(ledger: Ledger, port: int) -> bytes:
     """The meter makes one port's flood of BPDUs leave room for the other ports'."""
     meter = layout.control_meter(port)
-    messages = ledger.set_meter(of.set_meter(meter, layout.CONTROL_RATE, layout.CONTROL_BURST))
+    messages = limit_port(ledger, port, is_trunk=True)
     for key in _protocol_rules(port):
         messages += ledger.add_metered(*key, of.metered(meter) + _SEND_UP, COOKIE)
     return messages + ledger.add(*_stray_tags(port), b"", COOKIE)
+
+
+def limit_port(ledger: Ledger, port: int, is_trunk: bool) -> bytes:
+    limit = layout.control_limit(is_trunk)
+    return ledger.set_meter(of.set_meter(layout.control_meter(port), *limit))
 
 
 def remove_port(ledger: Ledger, port: int) -> bytes:

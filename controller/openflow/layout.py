@@ -10,6 +10,8 @@ SOURCE       an unknown source sends a metered copy up. It comes last because a 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 TABLES = range(5)
 DETOUR, INGRESS, DESTINATION, EGRESS, SOURCE = TABLES
 
@@ -32,9 +34,18 @@ _GATE_COOKIE, STATION_COOKIE = COOKIE | 1 << 40, COOKIE | 1 << 41
 LEARNING_METER = 0x5354
 LEARNING_BURST = 100
 _LEARNING_BUDGET, _LEAST_LEARNING_RATE = 2048, 16
-# Each port's protocol frames have a meter: enough for 1,000 VLANs.
-CONTROL_RATE, CONTROL_BURST = 600, 2000
 HEADER_BYTES = 64
+
+
+class Limit(NamedTuple):
+    """Of the protocol frames that a port sends up, a second and at once."""
+
+    rate: int
+    burst: int
+
+
+# A trunk's is enough for 1,000 VLANs. A host gets less: its neighbours' BPDUs queue behind its own.
+TRUNK_LIMIT, ACCESS_LIMIT = Limit(600, 2000), Limit(100, 200)
 
 
 def arrival(vlan: int, port: int) -> int:
@@ -77,6 +88,10 @@ def port_behind(message: bytes) -> tuple[int, int] | None:
 def learning_rate(switches: int) -> int:
     """Each switch's share of the reports that the controller takes a second."""
     return max(_LEARNING_BUDGET >> (switches - 1).bit_length(), _LEAST_LEARNING_RATE)
+
+
+def control_limit(is_trunk: bool) -> Limit:
+    return TRUNK_LIMIT if is_trunk else ACCESS_LIMIT
 
 
 def control_meter(port: int) -> int:

@@ -57,8 +57,9 @@ def sweep(left: Reading, ledger: Ledger) -> bytes:
         if number not in ledger.groups and _is_our_group(number, group):
             messages.append(of.delete_group(number))
     for number, meter in sorted(left.meters.items()):
-        ours = of.set_meter(number, layout.CONTROL_RATE, layout.CONTROL_BURST)[10:]
-        if number not in ledger.meters and meter == ours:
+        limits = layout.TRUNK_LIMIT, layout.ACCESS_LIMIT
+        is_ours = any(meter == of.set_meter(number, *limit)[10:] for limit in limits)
+        if number not in ledger.meters and is_ours:
             messages.append(of.optional(of.delete_meter(number)))
     return b"".join(messages)
 

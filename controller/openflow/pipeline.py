@@ -20,6 +20,7 @@ from ..switch.effects import (
     SetFailover,
     SetGate,
     SetPortPower,
+    SetTrunking,
     Tagging,
 )
 from ..switch.ports import FIRST_BUNDLE
@@ -119,6 +120,8 @@ class Pipeline:
         if isinstance(effect, DetachPort) and effect.port in self._port_macs:
             del self._port_macs[effect.port]
             return fixed_rules.remove_port(self.ledger, effect.port)
+        if isinstance(effect, SetTrunking) and effect.port in self._port_macs:
+            return fixed_rules.limit_port(self.ledger, effect.port, effect.is_trunk)
         if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
             return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
         return b""

@@ -46,6 +46,14 @@ class DetachPort:
 
 
 @dataclass(frozen=True)
+class SetTrunking:
+    """Whether a physical port must take in the BPDUs of many VLANs. A new port must."""
+
+    port: int
+    is_trunk: bool
+
+
+@dataclass(frozen=True)
 class SetGate:
     vlan: int
     port: int
@@ -192,6 +200,7 @@ Effect = Union[
     ResetTables,
     AttachPort,
     DetachPort,
+    SetTrunking,
     SetGate,
     SetBundle,
     SetPortPower,

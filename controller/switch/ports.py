@@ -38,6 +38,8 @@ class PhysicalPort:
         self.carrier = False
         self.powered = True
         self.err_disabled = False
+        # As the datapath was last told.
+        self.is_trunk = True
 
 
 @dataclass(frozen=True)

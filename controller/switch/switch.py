@@ -12,7 +12,19 @@ from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
 from .channels.groups import Channels
 from .channels.member import Membership
-from .effects import AttachPort, DetachPort, Effect, Gate, Log, Outbox, SendFrame, SetPortPower
+from .effects import (
+    AttachPort,
+    DetachPort,
+    Effect,
+    ForgetPort,
+    Gate,
+    Log,
+    Outbox,
+    SendFrame,
+    SetPortPower,
+    SetTrunking,
+    TopologyChange,
+)
 from .guards import Guards
 from .ingress import Ingress
 from .port_names import bundle_group, canonical_name, implied_speed
@@ -23,6 +35,8 @@ from .vlan import Vlan
 from .warden import Warden
 
 MOST_STATIONS = 16_384
+# A BPDU from before a change can arrive this long after it.
+_LONGEST_FLIGHT = 0.25
 
 
 class Switch:
@@ -84,7 +98,7 @@ class Switch:
     def await_neighbours(self, now: float) -> None:
         """For a change that they can learn of only from the next BPDU, or from its absence."""
         hello = max((vlan.tree.times.hello for vlan in self.vlans.values()), default=0)
-        self._unnoticed_until = now + hello + LATE_AFTER_HELLO
+        self._unnoticed_until = now + hello + LATE_AFTER_HELLO + _LONGEST_FLIGHT
 
     def find_port(self, name: str) -> PhysicalPort | None:
         """By name in any spelling, or by number."""
@@ -222,7 +236,9 @@ class Switch:
         if self.station_updates:
             self._send_station_updates(now)
         outbox = self.outbox
-        if outbox.notices or outbox.closing or outbox.opening:
+        changes = (*outbox.notices, *outbox.closing, *outbox.opening)
+        # No successor needs to know of stations, which a flood of TCNs flushes without end.
+        if changes and not all(isinstance(c, (ForgetPort, TopologyChange)) for c in changes):
             self.revision += 1
         return outbox.drain()
 
@@ -262,6 +278,7 @@ class Switch:
     ) -> None:
         if port is not None:
             self.bridge_ports[number] = port
+            self._note_trunking(port)
         elif self.bridge_ports.pop(number, None) is None and not has_link:
             return
         for vlan in self.vlans.values():
@@ -272,6 +289,13 @@ class Switch:
                 self.touch(vlan, now).remove_port(number, has_link)
             elif has_link and vlan.gate(number) is not Gate.CLOSED:  # it was open for a detour
                 self.touch(vlan, now).gates.close(number)
+
+    def _note_trunking(self, port: BridgePort) -> None:
+        for member in port.members:
+            physical = self.physical[member.number]
+            if physical.is_trunk != port.settings.trunk:
+                physical.is_trunk = port.settings.trunk
+                self.outbox.closing.append(SetTrunking(member.number, physical.is_trunk))
 
     def _register(self, spec: PortSpec) -> None:
         port = self.physical[spec.number] = PhysicalPort(spec, self._key_for(spec))

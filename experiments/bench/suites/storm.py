@@ -48,7 +48,7 @@ def storm(datapath: str) -> Iterator[Json]:
 
 
 def weather_storm(network: LiveNetwork, _: Progress | None, seconds: float = 8) -> Json:
-    """Every host sends ARP at once; one floods new addresses, and another BPDUs and TCNs."""
+    """Every host sends ARP at once; one floods a host from new addresses, and another BPDUs and TCNs."""
     await_ready(network)
     hosts, calm = list(network.lab.hosts.values()), threading.Event()
     senders = [network.testbed.raw_sender(host.name) for host in hosts]
@@ -62,6 +62,8 @@ def weather_storm(network: LiveNetwork, _: Progress | None, seconds: float = 8) 
             if calm.wait(1 / _FLOOD_RATE):
                 return
 
+    # Its address is learned first, since the flood leaves the learning meter no room for it.
+    network.introduce([hosts[0].name])
     network.take_notices()
     threading.Thread(target=flood, daemon=True).start()
     for host, send in zip(hosts, senders):

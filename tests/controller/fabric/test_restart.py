@@ -1,8 +1,8 @@
 """After a restart the controller and the datapath agree, whatever was in progress."""
 
 import json
-from dataclasses import fields
 import shutil
+from dataclasses import fields
 from pathlib import Path
 
 import pytest

@@ -223,3 +223,15 @@ def test_tables_with_another_tagging_than_remembered_are_not_taken_up(bench, cap
     bench.driver.execute(0, "A", "clear trunk 5 10", bench.now)
     bench.wait(40).start_controller(state)
     assert [line.split()[0] for line in caplog.messages if "starting cold" in line] == ["A"]
+
+
+def test_only_a_trunk_may_send_up_the_bpdus_of_many_vlans(bench):
+    def limit(port):
+        meter = bench.models["A"].meters[layout.control_meter(port)]
+        return int.from_bytes(meter[10:14], "big"), int.from_bytes(meter[14:18], "big")
+
+    assert [limit(port) for port in (1, 2, 3, 5)] == [(100, 200)] * 2 + [(600, 2000), (100, 200)]
+    for line in ("set trunk 3 off", "set trunk Po1 on"):
+        bench.driver.execute(0, "A", line, bench.now)
+    bench.drain()
+    assert [limit(port) for port in (1, 2, 3)] == [(600, 2000)] * 2 + [(100, 200)]
