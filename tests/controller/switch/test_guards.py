@@ -88,3 +88,12 @@ def test_removing_a_guard_frees_its_port():
     net = triangle(a="set spantree guard root 3/1").inject("A:3/1", usurper())
     net.do("A", "set spantree guard none 3/1")
     assert net.state("A:3/1") == "listening"
+
+
+def test_a_guarded_port_with_better_bpdus_lets_its_neighbour_speak_again():
+    net = triangle(every="spanning-tree loopguard default", extra="interlock: false")
+    net.fault("silence", "A:2/2").wait(30)
+    assert net.port("A:2/2")["inconsistent"] == "loop"
+    net.do("A", "set spantree priority 0")
+    net.fault("mend", "A:2/2").wait(120)
+    assert "inconsistent" not in net.port("A:2/2") and net.settle().state("A:2/2") == "forwarding"

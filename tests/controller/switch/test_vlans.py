@@ -2,6 +2,7 @@ import pytest
 from pytest import approx
 
 from stplab.controller.console.errors import CommandError
+from stplab.controller.switch.effects import Gate, SetGate, Tagging
 from stplab.controller.wire.ethernet import CISCO_PVST, IEEE_BRIDGES, parse_frame
 from stplab.controller.wire.station_update import STATION_UPDATE
 from stplab.controller.wire.tree_frames import decode_tree_frame
@@ -209,3 +210,11 @@ def test_a_bad_vlan_changes_nothing(command, message):
     with pytest.raises(CommandError, match=message):
         net.do("A", command)
     assert net.switch("A").settings == before
+
+
+def test_an_open_port_that_becomes_a_trunk_closes_before_it_opens_with_tags():
+    net = pair("no shutdown", "no shutdown").settle()
+    net.effects.clear()
+    net.do("L", "interface 1;switchport trunk native vlan 5;switchport mode trunk")
+    gates = [e for _, _, e in net.effects if isinstance(e, SetGate) and (e.vlan, e.port) == (1, 1)]
+    assert (gates[0].gate, gates[0].tagging) == (Gate.CLOSED, Tagging.ACCESS)
