@@ -211,9 +211,7 @@ class Protection(Interlock):
     def _begin_hand_over(self, now: float, pin_again: bool) -> set[str]:
         ends = self._pinned
         closing = {end for end in ends if self._forwards(end) and not self._wants_to_forward(end)}
-        opening = {
-            end.switch for end in ends if self._wants_to_forward(end) and not self._forwards(end)
-        }
+        opening = {end for end in ends if self._wants_to_forward(end) and not self._forwards(end)}
         self.phase, self._pin_again, self._released = Phase.CLOSING, pin_again, closing
         # The protocol may move on while ports close, so this goes on until none is left to close.
         if self.barriers_are_in() and (not closing or self._needs_no_wait(opening, closing)):
@@ -221,10 +219,15 @@ class Protection(Interlock):
         self._delay = 0 if closing else NEVER
         return self._release(closing, now)
 
-    def _needs_no_wait(self, opening: set[str], closing: set[Endpoint]) -> bool:
-        if len(opening) > 1 or self._newcomers or self._absent:
+    def _needs_no_wait(self, opening: set[Endpoint], closing: set[Endpoint]) -> bool:
+        openers = {end.switch for end in opening}
+        if len(openers) > 1 or self._newcomers or self._absent:
             return False
-        return all(self._is_cut_by(opening, part) for part in self._going(closing))
+        # A port may open on a link whose death only the far end has reported. Its detour works.
+        dead = {(end.switch, end.port) for end in closing if end not in self.ports}
+        if any(dead.intersection(self.links.neighbours((e.switch, e.port))) for e in opening):
+            return False
+        return all(self._is_cut_by(openers, part) for part in self._going(closing))
 
     def _going(self, closing: set[Endpoint]) -> list[frozenset[Endpoint]]:
         """The links that lose a port, and that would pass frames if it closed late."""

@@ -29,6 +29,8 @@ def enter_role(tree: RstpTree, port: RstpPort, role: Role) -> None:
     if blocked:
         port.stop(FD_WHILE)
     port.disputed = False
+    # Ours: a closed port that gets another role may open in another tree, which is a change.
+    port.tc_active &= port.forwarding
     tree.move(port, role, State.DISCARDING if blocked else port.state, tree.guard_remark(port))
 
 

@@ -285,11 +285,15 @@ class Referee:
 
     def _unreached(self, tree: RightTree) -> Iterator[str]:
         hosts, cabling = self._lab.hosts, self.network.cabling
+        # A silent link's detour goes on joining its ends, even where their VLAN has no other path.
+        faults = map(self.network.faults.fault_on, range(len(self._lab.links)))
+        may_be_joined = self._lab.protection and "silence" in faults
         for island in tree.joined_hosts():
+            beyond = hosts.keys() - island if may_be_joined else set()
             for source in sorted(island):
                 others = dict.fromkeys(sorted(island - {source}), 1)
                 copies = cabling.carry(source, 1, Packet(hosts[source].mac, BROADCAST)).copies
-                if copies != others:
+                if {h: n for h, n in copies.items() if n > 1 or h not in beyond} != others:
                     yield f"a broadcast from {source} reaches {dict(copies)}, and should reach {others}"
                 for target in others:
                     packet = Packet(hosts[source].mac, hosts[target].mac)

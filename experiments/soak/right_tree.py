@@ -169,6 +169,11 @@ class RightTree:
                     port.role = "backup"
                 elif port.settings.guard == "root":
                     port.inconsistent = "root"
+                    # A guarded port goes on speaking, and its own switch's others hear it.
+                    twins = (
+                        p for p in segment if (p.switch, p.settings.guard) == (port.switch, "root")
+                    )
+                    port.role = "designated" if min(twins, key=offer) is port else "backup"
                 else:
                     port.role = "root" if root_ports.get(port.switch) is port else "alternate"
 

@@ -151,7 +151,8 @@ def test_a_foreign_bridge_that_passes_only_pvst_bpdus_is_no_link_in_vlan_1(vlan,
     bench = Bench("A1-B1")
     bench.cable("A2", "B2", to=CISCO_PVST)
     *_, last = (
-        bench.open(end, plain(end, tagging=Tagging.TAGGED), vlan) for end in "A1 B1 A2 B2".split()
+        bench.open(end, plain(end, tagging=Tagging.TAGGED), vlan)
+        for end in ["A1", "B1", "A2", "B2"]
     )
     assert (last is not None) == is_held
 

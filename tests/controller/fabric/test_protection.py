@@ -9,6 +9,7 @@ from stplab.controller.wire.tree_frames import ieee_frame
 from stplab.experiments import run_lab
 from stplab.experiments.run import Backend
 from stplab.experiments.sim.cabling import Packet
+from stplab.experiments.soak.referee import judge
 from stplab.experiments.sweep import sweep_lab
 from stplab.experiments.workers import Workers
 from stplab.topologies import load_lab
@@ -160,3 +161,18 @@ def test_a_link_that_comes_up_stays_closed_until_the_hand_over():
     assert sorted(gates) == [2, 3] and not net.network.is_ready()
     net.wait(0.2)
     assert sorted(gates) == [1, 3]
+
+
+@pytest.mark.parametrize("model_seed", range(30))
+def test_no_port_opens_on_a_dead_link_whose_far_end_is_still_on_its_detour(model_seed):
+    lab = lab_of("""
+        mode: rstp
+        protection: true
+        switches:
+          A: {config: [set vlan 2 2, set trunk 3 on]}
+          B: {config: [set vlan 2 2, set trunk 3 on]}
+        hubs: [U]
+        links: [[A, B], {ends: [A, B], speed: 10M}, [A, U], [B, U]]
+        events: [{at: 0.76, switch: B, do: set spantree disable 2}, {at: 0.9, down: "A:2"}]
+    """)
+    assert judge(lab, model_seed).kind is None

@@ -145,3 +145,11 @@ def test_a_change_that_the_hold_count_delays_is_still_passed_on():
     hear(net, 1, offer(cost=9, topology_change=True)).wait(2)
     (time, bpdu), *_ = net.messages("A:2", since=start)
     assert time - start > 0.7 and bpdu.topology_change
+
+
+def test_a_port_that_becomes_the_root_port_while_closed_is_a_topology_change():
+    net = keep_hearing(in_a_chain(), 10, {1: offer()})
+    assert hear(net, 1, offer(cost=100, proposal=True)).state("A:2") == "discarding"
+    start = net.now
+    assert hear(net, 2, offer(OTHER, cost=4)).state("A:2") == "forwarding"
+    assert net.messages("A:2", since=start)[-1][1].topology_change
