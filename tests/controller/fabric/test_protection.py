@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from stplab.controller.switch.effects import Gate, SetGate
+from stplab.controller.switch.effects import Gate, SetGate, Tagging
 from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
 from stplab.controller.wire.ethernet import BROADCAST
 from stplab.controller.wire.tree_frames import ieee_frame
@@ -176,3 +176,12 @@ def test_no_port_opens_on_a_dead_link_whose_far_end_is_still_on_its_detour(model
         events: [{at: 0.76, switch: B, do: set spantree disable 2}, {at: 0.9, down: "A:2"}]
     """)
     assert judge(lab, model_seed).kind is None
+
+
+def test_a_port_on_its_detour_does_not_stay_open_with_its_former_tagging():
+    net = triangle(every="set vlan 5", extra="protection: true").fault("down", "A:2/1").wait(1)
+    net.do("A", "interface 2/1;switchport trunk native vlan 5;switchport mode trunk")
+    net.effects.clear()
+    net.fault("up", "A:2/1").wait(0.0015)
+    gates = [e for _, name, e in net.effects if name == "A" and isinstance(e, SetGate)]
+    assert SetGate(1, 1, Gate.CLOSED, Tagging.ACCESS) in gates

@@ -12,7 +12,7 @@ from stplab.controller.fabric.restart import OpenPort, PortReport
 from stplab.controller.fabric.stored_settings import settings_as_data, settings_from
 from stplab.controller.fabric.supervisor import Supervisor
 from stplab.controller.state_file import StateFile
-from stplab.controller.switch.effects import ResetTables, SetPortPower
+from stplab.controller.switch.effects import ResetTables, SetPortPower, Tagging
 from stplab.controller.switch.ports import PortSpec
 from stplab.controller.switch.settings import PortSettings, Settings
 from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
@@ -193,3 +193,18 @@ def test_a_state_file_of_0_1_0_is_taken_up_warm(tmp_path):
 def test_old_settings_that_name_a_port_like_a_range_are_read():
     old = {"ports": ["e0-1"], "config": ["interface e0-1", " spanning-tree cost 7"]}
     assert settings_from(old).ports == {"e0-1": PortSettings(cost=7)}
+
+
+def test_what_was_remembered_is_not_ready_until_the_neighbours_have_had_time_to_speak():
+    net = restart(triangle(mode="rstp")).wait(1)
+    assert net.reaches("C", "S") and not net.network.is_ready()
+    assert net.wait(4).network.is_ready()
+
+
+@pytest.mark.parametrize(("tagging", "is_warm"), [(Tagging.ACCESS, True), (Tagging.TAGGED, False)])
+def test_tables_with_other_tagging_than_was_remembered_are_not_taken_up(tagging, is_warm):
+    old = Supervisor(Plan())
+    connect(old, ["1"])
+    old.execute(0, "s1", "set spantree portfast 1 enable", 0)
+    work = connect(successor(old), ["1"], [OpenPort(1, 1, True, tagging, (1,))])
+    assert [effect for effect in work if isinstance(effect, ResetTables)] == [ResetTables(is_warm)]

@@ -2,6 +2,7 @@ import pytest
 from pytest import approx
 
 from stplab.controller.console.errors import CommandError
+from stplab.controller.switch.effects import Barrier, SetBundle
 from stplab.topologies import LabError
 
 from judges import complaints, tshark, write_pcap
@@ -116,3 +117,11 @@ def test_mismatched_members_are_refused_and_nothing_changes(command, what):
     with pytest.raises(CommandError, match=f"differ in {what}"):
         net.do("L", f"interface 2;{command}")
     assert net.switch("L").settings == before
+
+
+def test_a_barrier_follows_the_removal_of_a_member_that_still_has_its_link():
+    net = bundle("active", "active").settle()
+    net.effects.clear()
+    net.do("L", "interface 2;no channel-group")
+    kinds = [type(effect) for _, name, effect in net.effects if name == "L"]
+    assert Barrier in kinds[kinds.index(SetBundle) :]

@@ -92,8 +92,9 @@ def test_removing_a_guard_frees_its_port():
 
 def test_a_guarded_port_with_better_bpdus_lets_its_neighbour_speak_again():
     net = triangle(every="spanning-tree loopguard default", extra="interlock: false")
-    net.fault("silence", "A:2/2").wait(30)
+    net.fault("one-way", "D2:2/1").wait(30)
     assert net.port("A:2/2")["inconsistent"] == "loop"
+    net.do("D2", "set spantree portcost 2/1 1000")
     net.do("A", "set spantree priority 0")
-    net.fault("mend", "A:2/2").wait(120)
+    net.wait(10).fault("mend", "D2:2/1").wait(120)
     assert "inconsistent" not in net.port("A:2/2") and net.settle().state("A:2/2") == "forwarding"
