@@ -112,7 +112,7 @@ class Fabric:
         for switch in self.switches.values():
             yield from switch.waiting_for(now)
         if self._flushes.next_deadline != NEVER:
-            yield "stations are about to be learned anew, as a link has appeared"
+            yield "stations are about to be learned anew, as there may have been a loop"
 
     def status(self) -> dict[str, Any]:
         return {

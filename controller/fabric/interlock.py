@@ -75,9 +75,12 @@ class Interlock(Warden):
             self._link_appeared(socket, now)
 
     def joined(self, endpoint: Endpoint, attachment: Attachment) -> None:
+        if attachment.has_tree:
+            self._end_time_without_tree(endpoint)
         self.ports[endpoint] = attachment
 
     def left(self, endpoint: Endpoint) -> None:
+        self._end_time_without_tree(endpoint)
         self.ports.pop(endpoint, None)
         self.closed(endpoint)
 
@@ -194,6 +197,13 @@ class Interlock(Warden):
                 if any(self.open.facing(opening, socket, now)):
                     self.looped_vlans.add(opening.endpoint.vlan)
                     self._doubt(opening.endpoint)
+
+    def _end_time_without_tree(self, endpoint: Endpoint) -> None:
+        """The port may have been on a loop that was let be, which taught switches wrong ports."""
+        before = self.ports.get(endpoint)
+        wires = () if before is None or before.has_tree else before.wires
+        if any(self.links.segment_of((endpoint.switch, wire)) for wire in wires):
+            self.looped_vlans.add(endpoint.vlan)
 
     def _doubt(self, endpoint: Endpoint) -> None:
         if endpoint in self.open.current and endpoint in self.ports:

@@ -2,12 +2,12 @@ import errno
 from pathlib import Path
 
 import pytest
-from model_bench import ModelBench
 
 from stplab.controller.openflow import messages as of
 from stplab.controller.recording import INPUTS, Recorder, replay
 
 from command_line import stplab
+from model_bench import ModelBench
 from scenario import triangle_text
 
 

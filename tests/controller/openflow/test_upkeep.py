@@ -1,13 +1,14 @@
 import random
 
 import pytest
-from model_bench import ModelBench
 
 from stplab.controller.openflow import decoding, layout
 from stplab.controller.openflow import messages as of
 from stplab.controller.openflow.audit import MOST_STATIONS_READ
 from stplab.controller.openflow.upkeep import CHECK_PERIOD
 from stplab.experiments.sim.model_reactions import Refusal
+
+from model_bench import ModelBench
 
 # A's uplink to D1 is a bundle, crossed so that its ends choose different members for a frame.
 # The other links are trunks with detours.

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 from stplab.controller.wire.bpdu import ConfigBpdu, RstBpdu, SenderRole, TcnBpdu, Times, Vector
-from stplab.controller.wire.tree_frames import ieee_frame
 
+from neighbours import hear, keep_hearing
 from scenario import Scenario
 
 ROOT, UPSTREAM, OTHER, WORST = 1, 0x1000_0000_0000_0002, 0x1000_0000_0000_0003, 0xF000 << 48 | 9
@@ -18,10 +18,6 @@ def bridge(*config):
     return Scenario(str(lab)).wait(0.1)
 
 
-def hear(net, port, bpdu):
-    return net.inject(f"A:{port}", ieee_frame(8, bpdu)).wait(0.01)
-
-
 def offer(sender=UPSTREAM, cost=19, root=ROOT, age=1, **flags):
     return RstBpdu(Vector(root, cost, sender, 0x8001), Times(age), SenderRole.DESIGNATED, **flags)
 
@@ -32,14 +28,6 @@ def agreement(root=ROOT, cost=1000):
 
 def legacy():
     return ConfigBpdu(Vector(WORST, 0, WORST, 0x8001), Times())
-
-
-def keep_hearing(net, seconds, bpdus):
-    for _ in range(seconds):
-        for port, bpdu in bpdus.items():
-            hear(net, port, bpdu)
-        net.wait(1)
-    return net
 
 
 def in_a_chain():

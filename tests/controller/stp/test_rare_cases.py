@@ -1,8 +1,9 @@
 """One 802.1D bridge, whose neighbours are played by hand."""
 
 from stplab.controller.wire.bpdu import ConfigBpdu, TcnBpdu, Times, Vector
-from stplab.controller.wire.tree_frames import RootLinkQuery, ieee_frame, query_frame
+from stplab.controller.wire.tree_frames import RootLinkQuery
 
+from neighbours import hear, keep_hearing
 from scenario import Scenario
 
 ROOT, UPSTREAM, OTHER = 1, 0x1000_0000_0000_0002, 0x1000_0000_0000_0003
@@ -17,19 +18,6 @@ def bridge(*config, ports=3):
 
 def config(sender=UPSTREAM, cost=19, root=ROOT, port=0x8001):
     return ConfigBpdu(Vector(root, cost, sender, port), Times(1), acknowledgement=True)
-
-
-def hear(net, port, message):
-    frame = query_frame(8, message, None) if isinstance(message, RootLinkQuery) else None
-    return net.inject(f"A:{port}", frame or ieee_frame(8, message)).wait(0.01)
-
-
-def keep_hearing(net, seconds, bpdus):
-    for _ in range(seconds):
-        for port, bpdu in bpdus.items():
-            hear(net, port, bpdu)
-        net.wait(1)
-    return net
 
 
 def test_a_forwarding_port_that_blocks_is_a_topology_change():
