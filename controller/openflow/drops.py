@@ -20,6 +20,7 @@ _FLOOD_OF_ADDRESSES = layout.LEARNING_BURST // 2
 
 class Drops:
     def __init__(self, speed: float) -> None:
+        self._speed = speed
         self._quiet_time = _QUIET_TIME * speed
         self._sources: defaultdict[int, set[int]] = defaultdict(set)
         self._meter_drops: dict[int, int] | None = None
@@ -41,10 +42,11 @@ class Drops:
         for number, port in switch.physical.items():
             count = dropped.get(layout.control_meter(number), 0)
             if count > 0 and self._may_speak("protocol", number, now):
+                limit = layout.control_limit(port.is_trunk, self._speed)
                 logger.warning(
                     "%s: port %s reached its limit of %d protocol frames a second, and %d were"
                     " dropped. Stop what sends them, or give the port BPDU guard",
-                    *(switch.name, port.spec.name, layout.control_limit(port.is_trunk).rate, count),
+                    *(switch.name, port.spec.name, limit.rate, count),
                 )
         self._review_learning(switch, dropped.get(layout.LEARNING_METER, 0), now)
         self._review_tags(switch, reading)

@@ -61,14 +61,13 @@ def limit_learning(ledger: Ledger, rate: int) -> bytes:
 def add_port(ledger: Ledger, port: int) -> bytes:
     """The meter makes one port's flood of BPDUs leave room for the other ports'."""
     meter = layout.control_meter(port)
-    messages = limit_port(ledger, port, is_trunk=True)
+    messages = limit_port(ledger, port, layout.TRUNK_LIMIT)
     for key in _protocol_rules(port):
         messages += ledger.add_metered(*key, of.metered(meter) + _SEND_UP, COOKIE)
     return messages + ledger.add(*_stray_tags(port), b"", COOKIE)
 
 
-def limit_port(ledger: Ledger, port: int, is_trunk: bool) -> bytes:
-    limit = layout.control_limit(is_trunk)
+def limit_port(ledger: Ledger, port: int, limit: layout.Limit) -> bytes:
     return ledger.set_meter(of.set_meter(layout.control_meter(port), *limit))
 
 

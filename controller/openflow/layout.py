@@ -46,6 +46,8 @@ class Limit(NamedTuple):
 
 # A trunk's is enough for 1,000 VLANs. A host gets less: its neighbours' BPDUs queue behind its own.
 TRUNK_LIMIT, ACCESS_LIMIT = Limit(600, 2000), Limit(100, 200)
+# Timers that run faster than this bring more hellos than an access port's limit has room for.
+_FASTEST_FOR_ACCESS_LIMIT = 10
 
 
 def arrival(vlan: int, port: int) -> int:
@@ -90,8 +92,8 @@ def learning_rate(switches: int) -> int:
     return max(_LEARNING_BUDGET >> (switches - 1).bit_length(), _LEAST_LEARNING_RATE)
 
 
-def control_limit(is_trunk: bool) -> Limit:
-    return TRUNK_LIMIT if is_trunk else ACCESS_LIMIT
+def control_limit(is_trunk: bool, speed: float) -> Limit:
+    return TRUNK_LIMIT if is_trunk or speed > _FASTEST_FOR_ACCESS_LIMIT else ACCESS_LIMIT
 
 
 def control_meter(port: int) -> int:

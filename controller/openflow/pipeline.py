@@ -121,7 +121,8 @@ class Pipeline:
             del self._port_macs[effect.port]
             return fixed_rules.remove_port(self.ledger, effect.port)
         if isinstance(effect, SetTrunking) and effect.port in self._port_macs:
-            return fixed_rules.limit_port(self.ledger, effect.port, effect.is_trunk)
+            limit = layout.control_limit(effect.is_trunk, self._speed)
+            return fixed_rules.limit_port(self.ledger, effect.port, limit)
         if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
             return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
         return b""
