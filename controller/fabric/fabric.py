@@ -112,7 +112,7 @@ class Fabric:
         for switch in self.switches.values():
             yield from switch.waiting_for(now)
         if self._flushes.next_deadline != NEVER:
-            yield "stations are about to be learned anew, as there may have been a loop"
+            yield "stations are about to be learned anew, after a loop or lost BPDUs"
 
     def status(self) -> dict[str, Any]:
         return {
@@ -174,7 +174,7 @@ class Fabric:
             for name in touched:
                 if name in self.switches:
                     self.attempt(name, self.collect, self.switches[name], now)
-            if interlock.reviews or interlock.stale_vlans or interlock.looped_vlans:
+            if interlock.reviews or interlock.stale_vlans or interlock.misled_vlans:
                 self._follow_up(now)
             elif self.protection is None or not self._protect(self.protection, now):
                 return
@@ -203,8 +203,8 @@ class Fabric:
 
     def _follow_up(self, now: float) -> None:
         interlock = self.interlock
-        while interlock.looped_vlans:
-            self._flushes.start(interlock.looped_vlans.pop(), now + _AFTER_A_LOOP)
+        while interlock.misled_vlans:
+            self._flushes.start(interlock.misled_vlans.pop(), now + _AFTER_A_LOOP)
         while interlock.stale_vlans:
             vlan = interlock.stale_vlans.pop()
             for name, switch in list(self.switches.items()):

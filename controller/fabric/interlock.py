@@ -30,8 +30,8 @@ class Interlock(Warden):
         self.reviews: dict[Endpoint, None] = {}
         # VLANs whose paths have changed without the protocol's knowing, so tables may be stale.
         self.stale_vlans: set[int] = set()
-        # Those that may have looped, and so go on learning wrongly until the loop is closed.
-        self.looped_vlans: set[int] = set()
+        # Those that may have looped, or lost a topology change, and are still learning wrongly.
+        self.misled_vlans: set[int] = set()
         self.next_deadline = NEVER
         self.barriers_sent: Counter[str] = Counter()
         self.barriers_passed: Counter[str] = Counter()
@@ -45,6 +45,7 @@ class Interlock(Warden):
         self._doubted: set[Endpoint] = set()
         # Deaf ends that are being closed, each with the port that is to open in its stead.
         self._evicted: dict[Endpoint, Endpoint] = {}
+        self._last_frame_at = 0.0
 
     @property
     def at_rest(self) -> bool:
@@ -69,6 +70,7 @@ class Interlock(Warden):
 
     def spoke(self, socket: Socket, mac: int, now: float) -> None:
         self.links.spoke(socket, mac, now)
+        self._last_frame_at = now
 
     def heard(self, socket: Socket, frame: bytes, shared: bool, now: float) -> None:
         if self.links.heard(socket, frame, shared, now):
@@ -92,7 +94,9 @@ class Interlock(Warden):
         self._held.pop(endpoint, None)
         self._evicted.pop(endpoint, None)
         self._doubted.discard(endpoint)
-        if self.open.drop(endpoint):
+        if opening := self.open.current.get(endpoint):
+            self._note_unheard_change(opening, self._last_frame_at)
+            self.open.remove(opening)
             self.review_all()
 
     def closing(self, endpoint: Endpoint, attachment: Attachment) -> None:
@@ -187,6 +191,8 @@ class Interlock(Warden):
             return objection
         if self._held.pop(endpoint, None) is not None:
             self.stale_vlans.add(endpoint.vlan)
+        if not was_open:
+            self._note_unheard_change(wanted, now)
         self.open.add(wanted)
         return None
 
@@ -195,15 +201,20 @@ class Interlock(Warden):
         for socket in (listener, *self.links.neighbours(listener)):
             for opening in self.open.at(socket):
                 if any(self.open.facing(opening, socket, now)):
-                    self.looped_vlans.add(opening.endpoint.vlan)
+                    self.misled_vlans.add(opening.endpoint.vlan)
                     self._doubt(opening.endpoint)
+
+    def _note_unheard_change(self, port: Opening, now: float) -> None:
+        """The protocol's topology change may not cross this link, or finds an edge port there."""
+        if any(self.links.has_lost_frames(socket, now) for socket in port.sockets):
+            self.misled_vlans.add(port.endpoint.vlan)
 
     def _end_time_without_tree(self, endpoint: Endpoint) -> None:
         """The port may have been on a loop that was let be, which taught switches wrong ports."""
         before = self.ports.get(endpoint)
         wires = () if before is None or before.has_tree else before.wires
         if any(self.links.segment_of((endpoint.switch, wire)) for wire in wires):
-            self.looped_vlans.add(endpoint.vlan)
+            self.misled_vlans.add(endpoint.vlan)
 
     def _doubt(self, endpoint: Endpoint) -> None:
         if endpoint in self.open.current and endpoint in self.ports:

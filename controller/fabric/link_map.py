@@ -126,6 +126,11 @@ class LinkMap:
             return False
         return self._spoke_at[speaker] - since >= _UNHEARD_SECONDS
 
+    def has_lost_frames(self, socket: Socket, now: float) -> bool:
+        """Whether one end of its link has never heard what another said last."""
+        pairs = (p for far in self.neighbours(socket) for p in ((socket, far), (far, socket)))
+        return any(now - self._unheard_since.get(pair, now) >= _UNHEARD_SECONDS for pair in pairs)
+
     def as_data(self) -> list[dict[str, Any]]:
         return [
             {"ends": sorted(s.members), "shared": s.shared, "ieee": s.carries_ieee}

@@ -158,7 +158,7 @@ class Protection(Interlock):
         super()._link_appeared(listener, now)
         if self.phase is not Phase.FOLLOWING:
             self._pinned.update(filter(self._faces_a_switch, self.ports))
-        self._delay = min(self._delay, _AFTER_A_LOSS if self.looped_vlans else _AFTER_A_CHANGE)
+        self._delay = min(self._delay, _AFTER_A_LOSS if self.misled_vlans else _AFTER_A_CHANGE)
 
     def _still_matters(self, socket: Socket) -> bool:
         """A dead link that is open still passes frames, by its detour."""

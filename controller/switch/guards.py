@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..causes import Expired
-from ..timers import Timers
+from ..timers import NEVER, Timers
 from ..tree import LATE_AFTER_HELLO, Inconsistency
-from ..wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, same_bridge
+from ..wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, Vector, same_bridge
 from ..wire.tree_frames import TreeMessage
 from . import log_lines
 from .ports import BridgePort, PhysicalPort
@@ -26,6 +26,8 @@ class Guards:
         self._switch = switch
         self.timers: Timers[tuple[int, int]] = Timers()
         self._offended_at: dict[tuple[int, int], float] = {}
+        # By VLAN and port, the bridge and port whose BPDU last set root guard off.
+        self._offenders: dict[tuple[int, int], tuple[int, ...]] = {}
 
     def unrest(self, vlan: Vlan, now: float) -> str | None:
         """A port whose offending BPDUs have stopped is about to be freed."""
@@ -87,17 +89,15 @@ class Guards:
         tree, seen = vlan.tree, vlan.tree.ports[port.number]
         if seen.inconsistency in (Inconsistency.PVID, Inconsistency.TYPE):
             return False
-        claims = isinstance(bpdu, ConfigBpdu) or (
-            isinstance(bpdu, RstBpdu) and bpdu.role is SenderRole.DESIGNATED
-        )
-        if claims and port.settings.guard == "root":
-            assert isinstance(bpdu, (ConfigBpdu, RstBpdu))
-            if bpdu.vector < tree.offer(seen) and not same_bridge(
-                bpdu.vector.bridge, self._switch.mac
-            ):
-                lifetime = 3 * tree.times.hello if isinstance(bpdu, RstBpdu) else tree.times.max_age
+        if port.settings.guard == "root" and isinstance(bpdu, (ConfigBpdu, RstBpdu)):
+            key, is_rapid = (vlan.number, port.number), isinstance(bpdu, RstBpdu)
+            if self._is_superior(bpdu, tree.offer(seen)):
+                self._offenders[key] = bpdu.vector[2:]
+                lifetime = 3 * tree.times.hello if is_rapid else tree.times.max_age
                 self.block(vlan, port, Inconsistency.ROOT, now, lifetime)
                 return False
+            if key in self._offended_at and self._offenders.get(key) == bpdu.vector[2:]:
+                self._offended_at[key] = -NEVER  # it has given way, so no more will come
         if seen.inconsistency is Inconsistency.LOOP:
             self._unblock(vlan, port.number, now)
         return True
@@ -139,6 +139,11 @@ class Guards:
                     switch.trigger = Expired(vlan.ports[port].name, f"{why.value} inconsistency")
                     self._unblock(vlan, port, now)
         switch.trigger = None
+
+    def _is_superior(self, bpdu: ConfigBpdu | RstBpdu, offer: Vector) -> bool:
+        claims = not isinstance(bpdu, RstBpdu) or bpdu.role is SenderRole.DESIGNATED
+        is_own = same_bridge(bpdu.vector.bridge, self._switch.mac)
+        return claims and bpdu.vector < offer and not is_own
 
     def _unblock(self, vlan: Vlan, port: int, now: float) -> None:
         why = vlan.tree.ports[port].inconsistency

@@ -120,7 +120,7 @@ def test_a_link_that_appears_between_open_ports_has_them_judged_again():
     bench = Bench("A1-B1", "A1 B1 A2 B2")
     bench.cable("A2", "B2")
     assert list(bench.interlock.reviews) == [port("B2"), port("A2")]
-    assert bench.interlock.looped_vlans == {1} and bench.open("B2") is not None
+    assert bench.interlock.misled_vlans == {1} and bench.open("B2") is not None
 
 
 def test_a_hub_counts_as_its_parts_until_they_hear_each_other_again():
