@@ -52,9 +52,10 @@ class Gates:
             before, attachment = self._open.pop(port)
             closing = SetGate(self._vlan, port, Gate.CLOSED, attachment.tagging)
             self._switch.outbox.closing.append(closing)
-            self._stations.flush(port)
             if before is Gate.FORWARDING:
                 self._await_closing(port, attachment)
+        # Also if it never opened: UplinkFast moves stations to a port before that.
+        self._stations.flush(port)
 
     def reattach(self, port: int, attachment: Attachment) -> None:
         """An open port stays open as its bundle gains or loses members, but not for a new tag."""

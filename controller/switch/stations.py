@@ -10,7 +10,7 @@ from collections import defaultdict
 from typing import Collection, Iterator
 
 from ..timers import NEVER
-from .effects import ForgetPort, ForgetStation, LearnStation, Outbox
+from .effects import Effect, ForgetPort, ForgetStation, LearnStation, Outbox
 
 
 class Stations:
@@ -91,8 +91,14 @@ class Stations:
     def _take(self, port: int) -> dict[int, None]:
         macs = self._by_port.pop(port, {})
         if macs:
-            self._outbox.closing.append(ForgetPort(self._vlan, port))
+            forget = ForgetPort(self._vlan, port)
+            self._outbox.closing.append(forget)
+            if any(self._is_learned_on(port, effect) for effect in self._outbox.stations):
+                self._outbox.stations.append(forget)  # those go out after the closings
         return macs
+
+    def _is_learned_on(self, port: int, effect: Effect) -> bool:
+        return isinstance(effect, LearnStation) and (effect.vlan, effect.port) == (self._vlan, port)
 
     def _program(self, mac: int, port: int, moved_from: int | None = None) -> None:
         watch = None if mac in self._silent_since else self._watch
