@@ -19,7 +19,7 @@ def step(tree: RstpTree, port: RstpPort) -> bool:
     tree.note_expiry(
         port, EDGE_DELAY_WHILE, "no bridge answered its proposal, so it is an edge port"
     )
-    if port.bpdus_received:
-        # The hosts of this segment were reached through the bridge that has gone.
+    if port.bpdus_received or not port.config.point_to_point:
+        # The hosts of this segment may have been reached through a bridge that has gone.
         topology_change.announce(tree, port)
     return True

@@ -5,5 +5,5 @@ switches:
 hosts: [a, b]
 links: [[A, B], [A, B], [a, A], [b, B]]
 events:
-  - {at: 1, switch: B, do: no vlan 2}
+  - {at: 10, switch: B, do: no vlan 2}
   - {at: 20, switch: B, do: vlan 2}
