@@ -9,11 +9,11 @@ from typing import Callable
 import click
 
 from ..controller.console.arguments import format_vlans
+from ..controller.json_types import Json
 from ..controller.ownership import write_atomically
 from ..experiments.drawing.dot import as_dot
 from ..experiments.drawing.sketch import Sketch, sketch_tree
 from ..experiments.drawing.svg import as_svg
-from ..experiments.network import Json
 from ..experiments.prediction import converged_network
 from ..experiments.review import Finding, review
 from ..topologies import load_lab

@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from ..controller.console.errors import CommandError
+from ..controller.json_types import Json
 from ..controller.openflow.soundings import IN_BAND, OWN_STP
 from ..controller.openflow.upkeep import CHECK_PERIOD, FOREIGN_RULE
 from ..controller.service.client import (
@@ -17,7 +18,6 @@ from ..controller.service.client import (
     SocketForbidden,
     default_socket,
 )
-from ..experiments.network import Json
 from . import common, output
 from .console import console
 from .printing import print_trees

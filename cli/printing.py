@@ -6,8 +6,8 @@ from typing import Iterable, Sequence
 
 import click
 
+from ..controller.json_types import Json
 from ..experiments.figures import median
-from ..experiments.network import Json
 from ..experiments.story.sentences import blocked_ports
 from ..experiments.tables import (
     Table,

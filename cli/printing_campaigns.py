@@ -6,9 +6,9 @@ from typing import Sequence
 
 import click
 
+from ..controller.json_types import Json
 from ..experiments import sweep_tables, tables
 from ..experiments.comparison import Change
-from ..experiments.network import Json
 from .output import print_table
 
 

@@ -7,7 +7,7 @@ from typing import Iterator
 
 import click
 
-from ..experiments.network import Json
+from ..controller.json_types import Json
 from ..experiments.story.replay import replay
 from ..experiments.tables import provenance
 from ..topologies import Lab

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, Any
 
-from ..experiments.trial import Progress
+from ..experiments.progress import Progress
 from ..experiments.web.server import Door
 from .prompt import Prompt
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
+from ..controller.json_types import Json
 from ..controller.ownership import write_atomically
 from ..experiments.live.options import LiveOptions
 from ..experiments.live.requirements import require_live_backend
-from ..experiments.network import Json
 from ..experiments.soak.campaign import LIVE, OPENFLOW, SIMULATOR, run_soak
 from ..experiments.soak.live_referee import judge_live
 from ..experiments.soak.referee import judge

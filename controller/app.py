@@ -12,6 +12,7 @@ from .bridges.supervision import supervise_bridges
 from .connections import Connection, is_usable, report
 from .events import EventPortStateChange, EventTopologyChange
 from .framework import App, app_manager, handler, hub, intercept, ofp_event, ofproto
+from .json_types import Json
 from .openflow import layout
 from .openflow import messages as of
 from .openflow.soundings import is_sounding
@@ -20,7 +21,6 @@ from .runtime import Runtime
 from .service.requests import Requests
 from .service.server import serve
 from .switch.effects import Log, Notice, PortChanged, TopologyChange
-from .switch.notice_data import Json
 from .wire.ethernet import parse_mac
 
 logger = logging.getLogger("stplab")

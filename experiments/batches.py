@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ..controller.json_types import Json
 from .figures import ranked, worst
-from .network import Json
 from .probe_log import MOST_GAPS
 
 _TIMED_LISTS = ("events", "timeline", "roots", "protection")

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Iterable
 
+from ..controller.json_types import Json
 from ..topologies.model import REPAIRS, Event, Lab
 from .faults import FaultState
 from .forwarding_graph import ForwardingGraph
-from .network import Json
 
 
 class WorkingPaths:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable
 
+from ..controller.json_types import Json
 from ..topologies import load_lab
 from ..topologies.model import Lab
-from .network import Json
 from .results import FORMAT
 from .run import HELLO, Backend, run_scripts
 from .sim.network import SimNetwork

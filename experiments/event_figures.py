@@ -6,9 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import List, Optional, Sequence
 
+from ..controller.json_types import Json
 from ..topologies.model import REPAIRS, Event, Lab, Probe
 from .history import History
-from .network import Json, Network
+from .network import Network
 from .probe_log import ProbeLog, pace_of
 
 _Path = Optional[List[List[int]]]

@@ -7,10 +7,10 @@ import io
 from typing import Iterator
 from xml.etree import ElementTree
 
+from ..controller.json_types import Json
 from ..topologies.problems import printable
-from .network import Json
 from .series import windows
-from .tables import mode_of
+from .stored_lab import mode_of
 
 _EVENT_COLUMNS = ("at_s", "action", "target")
 _RUN_COLUMNS = (

@@ -1,14 +1,11 @@
-"""Keeps the faults that are in force, and applies each change to the network."""
+"""The faults that are in force on a lab's links and switches."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Iterator, NamedTuple, Sequence
+from typing import Iterator, NamedTuple, Sequence
 
 from ..topologies.model import Event, Link
-
-if TYPE_CHECKING:
-    from .network import Network
 
 
 @dataclass(frozen=True)
@@ -76,25 +73,3 @@ class FaultState:
         if lossy != ((link, side) in self._lossy):
             (self._lossy.add if lossy else self._lossy.discard)((link, side))
             yield Move(link, side, of_carrier=False, works=not lossy)
-
-
-class Faults(FaultState):
-    def __init__(self, network: Network) -> None:
-        super().__init__(network.lab.links)
-        self._network = network
-        self.applied: list[tuple[float, Event]] = []
-        self.changes: list[LinkChange] = []
-
-    def apply(self, event: Event) -> None:
-        network = self._network
-        with network.turn:
-            self.applied.append((network.now(), event))
-            if event.action == "controller":
-                network.order_controller(event.target)
-                return
-            for link, side, of_carrier, works in self.moves(event):
-                self.changes.append(LinkChange(network.now(), link, self.passes(link)))
-                if of_carrier:
-                    network.set_cable(link, side, works)
-                else:
-                    network.set_loss(link, side, not works)

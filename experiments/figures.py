@@ -7,7 +7,7 @@ import random
 import statistics
 from typing import Callable, Optional, Sequence
 
-from .network import Json
+from ..controller.json_types import Json
 
 Outages = Sequence[Optional[float]]
 

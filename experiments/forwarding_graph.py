@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from typing import Hashable, Iterator, NamedTuple, Optional, Tuple
 
+from ..controller.json_types import Json
 from ..controller.switch.port_names import canonical_name
 from ..topologies.model import OUR_ENGINE, End, Lab
-from .network import Json
 
 Tag = Optional[int]
 # A VLAN on a switch, a tag on a hub or a foreign bridge, or a host.

@@ -6,10 +6,10 @@ import itertools
 import math
 from typing import Sequence
 
+from ..controller.json_types import Json
 from ..topologies.model import Lab
 from .faults import LinkChange
 from .forwarding_graph import ForwardingGraph
-from .network import Json
 
 
 class History:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
-from typing import Any, Dict, Sequence
+from typing import Sequence
 
-from ..topologies.model import Lab, Probe
+from ..controller.json_types import Json
+from ..topologies.model import Event, Lab, Probe
 from .captures import Captures
-from .faults import Faults
+from .faults import FaultState, LinkChange
 from .probe_log import ProbeLog
-
-Json = Dict[str, Any]
 
 
 class MachineError(Exception):
@@ -79,3 +78,27 @@ class Network(ABC):
 
     @abstractmethod
     def environment(self) -> Json: ...
+
+
+class Faults(FaultState):
+    """Applies each change to a network."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network.lab.links)
+        self._network = network
+        self.applied: list[tuple[float, Event]] = []
+        self.changes: list[LinkChange] = []
+
+    def apply(self, event: Event) -> None:
+        network = self._network
+        with network.turn:
+            self.applied.append((network.now(), event))
+            if event.action == "controller":
+                network.order_controller(event.target)
+                return
+            for link, side, of_carrier, works in self.moves(event):
+                self.changes.append(LinkChange(network.now(), link, self.passes(link)))
+                if of_carrier:
+                    network.set_cable(link, side, works)
+                else:
+                    network.set_loss(link, side, not works)

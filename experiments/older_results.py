@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from ..controller.json_types import Json
 from ..topologies.model import POWER_ACTIONS
 from ..topologies.units import parse_time
 from .cut_off import WorkingPaths
-from .network import Json
 from .probe_log import MOST_GAPS, pace_of
-from .story.replay import lab_of
+from .stored_lab import lab_of
 
 
 def with_all_figures(result: Json) -> Json:

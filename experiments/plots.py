@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import io
 
+from ..controller.json_types import Json
 from ..topologies.problems import refuse
 from .figures import ranked, summarise
-from .network import Json
 from .older_results import with_all_figures
 from .series import Series, series
 

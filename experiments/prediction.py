@@ -7,8 +7,9 @@ import math
 from ..topologies.model import Lab
 from .forwarding_graph import ForwardingGraph
 from .history import History
+from .progress import Progress
 from .sim.network import SimNetwork
-from .trial import Progress, Trial
+from .trial import Trial
 
 
 def converged_network(lab: Lab, progress: Progress | None = None) -> SimNetwork:

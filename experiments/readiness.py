@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .network import Json
+from ..controller.json_types import Json
 
 START, END = "start", "end"
 

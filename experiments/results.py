@@ -11,13 +11,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Iterator
 
+from ..controller.json_types import Json
 from ..controller.ownership import write_atomically
 from ..topologies.model import Lab
 from ..topologies.problems import refuse
 from ..topologies.text_files import read_text
 from .exports import as_csv, as_junit
 from .figures import ranked
-from .network import Json
 from .older_results import with_all_figures
 from .series import series
 

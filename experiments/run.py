@@ -9,15 +9,17 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, NamedTuple, Sequence
 
+from ..controller.json_types import Json
 from ..topologies.model import Lab
 from .captures import Files, save_captures
 from .expectations import failures
 from .live.options import LiveOptions
 from .live.sandbox import run_in_sandbox
-from .network import Json, Network
+from .network import Network
+from .progress import Progress
 from .results import new_result
 from .sim.network import SimNetwork
-from .trial import Progress, Trial
+from .trial import Trial
 from .workers import Workers
 
 HELLO = 2.0

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
+from ..controller.json_types import Json
 from .cut_off import is_judged
-from .network import Json
 
 
 @dataclass

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Iterator
 
+from ..controller.json_types import Json
 from ..topologies.model import REPAIRS, Event, Lab, Probe
 from ..topologies.problems import refuse
 from ..topologies.resolved import resolved_document
@@ -18,12 +19,12 @@ from .batches import merge_batches
 from .cut_off import WorkingPaths, is_judged, never_recovered
 from .expectations import slack_at
 from .history import History
-from .network import Json
 from .prediction import converged_network
 from .probe_log import pace_of
+from .progress import Progress
 from .run import HELLO, Backend, run_scripts, usable_speed
 from .series import event_name
-from .trial import Progress, Trial
+from .trial import Trial
 from .workers import Workers
 
 MOST_PAIRS = 32

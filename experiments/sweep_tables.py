@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Iterable, NamedTuple, Sequence
 
+from ..controller.json_types import Json
 from ..topologies.model import REPAIRS
 from ..topologies.units import format_time
 from .cut_off import is_judged, never_recovered
 from .figures import ranked, worst
-from .network import Json
 from .series import event_name
 from .tables import Table, format_outage, gap_cells, gap_headings, outage_tells_all, proves_nothing
 

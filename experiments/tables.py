@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Iterable, Iterator, NamedTuple, Sequence
 
+from ..controller.json_types import Json
 from ..topologies.units import format_time
 from .cut_off import never_recovered
 from .figures import median, worst
-from .network import Json
 from .series import event_name, windows
 
 # A gap that starts this long after its event would be misread without the time of recovery.
@@ -40,14 +40,6 @@ def format_outage(seconds: float | None) -> str:
 
 def probe_name(probe: Json) -> str:
     return f"{probe['kind']} {probe['from']} > {probe['to']}"
-
-
-def mode_of(result: Json, trial: Json) -> str:
-    """What the switches ran, since a switch's own config overrides the lab's mode."""
-    modes = {switch["mode"] for switch in trial["final"]["switches"].values()}
-    if len(modes) > 1:
-        return "mixed"
-    return str(modes.pop() if modes else result["environment"]["lab"]["mode"])
 
 
 def proves_nothing(probes: Iterable[Json]) -> bool:

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Callable
-
 from ..controller.console.errors import CommandError
+from ..controller.json_types import Json
 from ..topologies.model import Event, Lab, Probe
 from .event_figures import Played, describe_with_pace, measure_events
 from .history import History
-from .network import Json, Network
+from .network import Network
 from .probe_log import ProbeLog
+from .progress import Progress
 from .readiness import END, START, reasons_not_ready
-
-Progress = Callable[[str, float], None]
 
 _POLL = 0.1
 _PROGRESS_STEP = 1.0

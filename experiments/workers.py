@@ -13,7 +13,7 @@ from multiprocessing.connection import wait
 from typing import Callable, Iterator, Optional, Sequence, TypeVar
 
 from .network import MachineError
-from .trial import Progress
+from .progress import Progress
 
 T = TypeVar("T")
 Task = Callable[[Optional[Progress]], T]

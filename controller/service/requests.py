@@ -7,10 +7,11 @@ from typing import Any, Callable
 
 from ..clock import Clock
 from ..console.errors import CommandError
+from ..json_types import Json
 from ..openflow.driver import Driver
 from ..suggest import unknown
 from ..switch.effects import Notice, Recorded, TopologyChange
-from ..switch.notice_data import Json, notice_json
+from ..switch.notice_data import notice_json
 
 _REMEMBERED_NOTICES = 200_000
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, Callable
 
 from ..framework import hub
+from ..json_types import Json
 from ..ownership import give_to_invoker
-from ..switch.notice_data import Json
 from .client import socket_obstacle
 
 LONGEST_REQUEST = 65_536

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict
-
 from ..causes import Expired, Heard, Trigger
+from ..json_types import Json
 from ..wire.bpdu import ConfigBpdu, RstBpdu, TcnBpdu, format_bridge_id
 from ..wire.tree_frames import TreeMessage
 from .effects import DetourChanged, Log, PortChanged, Recorded, RootChanged
 from .roles_in_words import explain_role
-
-Json = Dict[str, Any]
 
 _FLAGS = ("proposal", "agreement", "learning", "forwarding", "topology_change", "acknowledgement")
 

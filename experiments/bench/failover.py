@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
+from ...controller.json_types import Json
 from ...topologies.model import REPAIRS
 from ..figures import median, ranked, summarise
 from ..live.sandbox import Sandbox
-from ..network import Json
 from ..run import HELLO
 from ..workers import side_by_side
 from .arenas import UNSEEN_FAULTS, Shot, arena

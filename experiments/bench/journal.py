@@ -6,8 +6,8 @@ import json
 import threading
 from pathlib import Path
 
+from ...controller.json_types import Json
 from ...controller.ownership import give_to_invoker, make_directory
-from ..network import Json
 
 
 class Journal:

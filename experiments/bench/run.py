@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Callable, Iterator, Sequence
 
-from ..network import Json
+from ...controller.json_types import Json
 from ..results import FORMAT, machine
 from .failover import Failover, plan_cells, summarise_cells
 from .journal import Journal

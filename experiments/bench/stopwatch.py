@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...controller.json_types import Json
 from ...topologies.model import Event, Probe
 from ...topologies.units import format_time
-from ..network import Json
 from ..probe_log import ProbeLog
-from ..trial import Progress, Trial, quiet_time
+from ..progress import Progress
+from ..trial import Trial, quiet_time
 
 if TYPE_CHECKING:
     from ..live.network import LiveNetwork

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Iterator, NamedTuple, Sequence
 
+from ...controller.json_types import Json
 from ..figures import ratio_of_medians, worst
-from ..network import Json
 
 _SLOWEST_RAPID_TRIAL = 0.1
 

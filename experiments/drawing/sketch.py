@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...controller.json_types import Json
 from ...topologies.model import End, Lab
-from ..network import Json
 from ..story import palette
 from ..story.board import board_of
 

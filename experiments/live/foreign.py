@@ -6,10 +6,10 @@ import threading
 import time
 from typing import Iterator
 
+from ...controller.json_types import Json
 from ...controller.wire.ethernet import format_mac
 from ...topologies.mininet_topo import LabTopo
 from ...topologies.model import Lab, LabSwitch
-from ..network import Json
 from .foreign_bridge import ForeignBridge
 from .linux_bridge import LinuxBridge
 from .ovs_bridge import OvsBridge, read_database

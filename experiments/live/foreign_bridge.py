@@ -5,10 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from pathlib import Path
 
+from ...controller.json_types import Json
 from ...controller.switch.port_names import canonical_name
 from ...topologies.mininet_topo import LabTopo
 from ...topologies.model import End, LabSwitch
-from ..network import Json
 
 
 class ForeignBridge(ABC):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ...controller.json_types import Json
 from ...controller.switch.settings import DEFAULT_VLAN
 from ...controller.wire.bpdu import format_bridge_id
 from ...controller.wire.ethernet import format_mac
-from ..network import Json
 from .daemons import run
 from .foreign_bridge import ForeignBridge
 

@@ -9,10 +9,11 @@ from importlib import metadata
 from typing import Sequence
 
 from ...controller.console.errors import CommandError
+from ...controller.json_types import Json
 from ...controller.options import Options
 from ...controller.service.client import Client, RequestRefused, is_served
 from ...topologies.model import Lab, Probe
-from ..network import Json, Network
+from ..network import Network
 from ..probe_log import ProbeLog
 from . import daemons
 from .foreign import SAMPLING_PERIOD

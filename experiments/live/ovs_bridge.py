@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 from typing import Mapping
 
+from ...controller.json_types import Json
 from ...controller.switch.ports import PortSpec
 from ...controller.switch.settings import DEFAULT_VLAN, PortSettings
 from ...controller.wire.bpdu import format_bridge_id
 from ...controller.wire.ethernet import format_mac
-from ..network import Json
 from .daemons import run
 from .foreign_bridge import ForeignBridge
 

@@ -12,7 +12,7 @@ from typing import Any, Callable, Optional, TypeVar
 from ...controller.service.client import socket_obstacle
 from ...topologies.model import Lab
 from ..network import MachineError
-from ..trial import Progress
+from ..progress import Progress
 from .options import LiveOptions
 from .requirements import require_live_backend, search_path
 

@@ -7,7 +7,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from ..network import Json
+from ...controller.json_types import Json
 from ..story import palette
 
 _HERE = Path(__file__).parent

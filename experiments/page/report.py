@@ -6,15 +6,16 @@ import itertools
 from collections import defaultdict
 from typing import Callable, Iterator, Mapping
 
+from ...controller.json_types import Json
 from ...topologies.model import Lab
 from ...topologies.problems import LabError, refuse
 from .. import sweep_tables, tables
 from ..figures import ranked, worst
-from ..network import Json
 from ..older_results import with_all_figures
 from ..probe_log import MOST_GAPS
+from ..stored_lab import lab_of, mode_of
 from ..story.board import board_of
-from ..story.replay import MOST_PROBES, events_of, followed_probes, lab_of, replay
+from ..story.replay import MOST_PROBES, events_of, followed_probes, replay
 from .html import render_page
 
 MOST_TRIALS = 10
@@ -71,7 +72,7 @@ def _runs(result: Json, lab: Lab) -> Iterator[Json]:
             notes.append(
                 "This result holds no BPDUs, timers or detours. Run its lab again for them."
             )
-        mode = tables.mode_of(result, trial)
+        mode = mode_of(result, trial)
         yield {
             "kind": "run",
             "mode": f"{mode}, protected" if stored["protection"] else mode,

@@ -11,6 +11,7 @@ from ...controller.fabric.fabric import Work
 from ...controller.fabric.memory import Memory
 from ...controller.fabric.restart import PortReport
 from ...controller.fabric.supervisor import Supervisor
+from ...controller.json_types import Json
 from ...controller.switch.effects import (
     NOTICES,
     Barrier,
@@ -26,7 +27,6 @@ from ...controller.switch.effects import (
 )
 from ...controller.timers import Timers
 from ...topologies.model import OUR_ENGINE
-from ..network import Json
 from .cabling import Packet, Tables
 from .datapath import Datapath, UnknownSource
 

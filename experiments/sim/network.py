@@ -11,13 +11,14 @@ from typing import Any, Callable, Sequence
 from ...controller.fabric.fabric import Fabric
 from ...controller.fabric.memory import Memory
 from ...controller.fabric.restart import PortReport
+from ...controller.json_types import Json
 from ...controller.switch.effects import Effect, Notice, TopologyChange
 from ...controller.switch.notice_data import notice_json
 from ...controller.timers import NEVER
 from ...controller.wire.ethernet import BROADCAST, parse_frame
 from ...topologies.model import CONTROLLER_AFTER, Lab, Probe
 from ..captures import Captures
-from ..network import Json, Network
+from ..network import Network
 from ..probe_log import ProbeLog
 from .cabling import Cabling, Journey, Packet, Tags
 from .control import Control, DirectControl

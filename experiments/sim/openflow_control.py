@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, Callable
 
 from ...controller.fabric.memory import Memory
 from ...controller.fabric.restart import PortReport
+from ...controller.json_types import Json
 from ...controller.openflow import layout
 from ...controller.openflow import messages as of
 from ...controller.openflow.driver import Driver
 from ...controller.timers import NEVER
-from ..network import Json
 from .cabling import Hop, Packet, Tags
 from .control import Control
 from .model_reactions import FrameFields, PacketOut, PortPowered

@@ -9,9 +9,9 @@ from typing import Callable, NamedTuple
 
 from ruamel.yaml import YAML
 
+from ...controller.json_types import Json
 from ..live.options import LiveOptions
-from ..network import Json
-from ..trial import Progress
+from ..progress import Progress
 from ..workers import Workers
 from .live_referee import judge_live
 from .referee import Verdict, judge

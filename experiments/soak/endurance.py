@@ -5,10 +5,12 @@ from __future__ import annotations
 import random
 from dataclasses import replace
 
+from ...controller.json_types import Json
 from ...topologies.model import REPAIRS, Event
-from ..network import Json, Network
+from ..network import Network
 from ..probe_log import ProbeLog
-from ..trial import Progress, Trial
+from ..progress import Progress
+from ..trial import Trial
 
 _MOST_FAULTS_AT_ONCE = 2
 _RETURNS = {"pause": "resume", "kill": "start"}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Iterator
 
 from ...controller.console.session import Session
+from ...controller.json_types import Json
 from ...controller.switch.port_names import canonical_name
 from ...topologies.model import End, Event, Lab
 from ..faults import FaultState
-from ..network import Json
 from .right_tree import Passes, Port, RightTree
 
 

@@ -11,7 +11,8 @@ from ..expectations import faults_in_stplab
 from ..live.options import LiveOptions
 from ..live.sandbox import run_in_sandbox
 from ..network import Network
-from ..trial import Progress, Trial, patience
+from ..progress import Progress
+from ..trial import Trial, patience
 from .expectation import Expectation
 from .referee import SLOWEST_NOTICE, Verdict
 from .right_tree import RightTree, Undecided

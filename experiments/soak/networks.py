@@ -6,7 +6,7 @@ import random
 from collections import Counter
 from dataclasses import dataclass, field
 
-from ..network import Json
+from ...controller.json_types import Json
 
 SPEEDS = ("10M", "100M", "1G")
 PRIORITIES = (0, 4096, 8192, 32768, 61440)

@@ -12,10 +12,10 @@ from functools import partial
 from typing import Iterator, NamedTuple
 
 from ...controller.console.errors import CommandError
+from ...controller.json_types import Json
 from ...controller.switch.port_names import canonical_name
 from ...controller.wire.ethernet import BROADCAST
 from ...topologies.model import Event, Lab
-from ..network import Json
 from ..sim.cabling import Packet
 from ..sim.control import DirectControl
 from ..sim.network import SimNetwork

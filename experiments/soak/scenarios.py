@@ -5,10 +5,10 @@ from __future__ import annotations
 import random
 from typing import Callable
 
+from ...controller.json_types import Json
 from ...topologies.builder import build_lab
 from ...topologies.document import Document
 from ...topologies.model import REPAIRS, Lab
-from ..network import Json
 from .networks import (
     PRIORITIES,
     Draft,

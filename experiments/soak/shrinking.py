@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, Callable, Iterator
 
+from ...controller.json_types import Json
 from ...topologies import LabError
 from ...topologies.model import Lab
-from ..network import Json
 from .scenarios import lab_of
 
 

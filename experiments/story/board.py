@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ...controller.fabric.detours import Socket
+from ...controller.json_types import Json
 from ...controller.wire.ethernet import format_mac
 from ...topologies.model import End, Lab
-from ..network import Json
 
 
 @dataclass

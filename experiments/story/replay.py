@@ -6,29 +6,16 @@ from collections import defaultdict
 from itertools import takewhile
 from typing import Iterator, Sequence
 
+from ...controller.json_types import Json
 from ...controller.switch.port_names import bundle_group, canonical_name
-from ...topologies.builder import build_lab
-from ...topologies.document import Document
 from ...topologies.model import LINK_ACTIONS, Lab, Probe
 from ...topologies.names import LinkFinder
 from ...topologies.units import format_time
 from ..figures import ranked
-from ..network import Json
 from ..tables import probe_name
 from .story import Story
 
 MOST_PROBES = 16
-
-
-def lab_of(result: Json) -> Lab:
-    """Only what describes the network is taken, so that no result can have a file read."""
-    stored = result["environment"]["lab"]
-    data = {key: stored[key] for key in ("mode", "bfd", "hubs", "hosts", "links")}
-    data["switches"] = {
-        name: {key: switch[key] for key in ("mac", "engine", "config")}
-        for name, switch in stored["switches"].items()
-    }
-    return build_lab(Document(data, str(result["lab"])))
 
 
 def followed_probes(trial: Json) -> list[Json]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Iterator, Mapping
 
-from ..network import Json
+from ...controller.json_types import Json
 from .board import Board, port_name
 
 _BRIDGE_ID = re.compile(r"\b[0-9]{1,5}\.((?:[0-9a-f]{2}:){5}[0-9a-f]{2})\b")

@@ -19,9 +19,9 @@ import math
 import re
 from typing import Any, Iterable, Iterator, Sequence
 
+from ...controller.json_types import Json
 from ...topologies.model import Event, Lab, Probe
 from ..faults import FaultState
-from ..network import Json
 from . import sentences
 from .board import Board, board_of
 from .traffic import Traffic

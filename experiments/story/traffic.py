@@ -6,9 +6,9 @@ from collections import defaultdict
 from typing import Sequence
 
 from ...controller.fabric.detours import Socket
+from ...controller.json_types import Json
 from ...topologies.model import Lab, Probe
 from ..forwarding_graph import ForwardingGraph
-from ..network import Json
 from .board import Board
 
 

@@ -8,8 +8,8 @@ import signal
 import time
 from pathlib import Path
 
+from ...controller.json_types import Json
 from ...controller.service.client import Client, ControllerUnreachable
-from ..network import Json
 from ..story.story import Story
 from ..workers import end_with_parent
 from .learned_board import LearnedBoard

@@ -5,9 +5,10 @@ from __future__ import annotations
 import time
 from collections import deque
 
+from ...controller.json_types import Json
 from ...topologies.model import Event
 from ..event_figures import describe_event, describe_probe
-from ..network import Json, Network
+from ..network import Network
 from ..story.replay import MOST_PROBES
 from ..story.story import Story
 from ..tables import probe_name, provenance

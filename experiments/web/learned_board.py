@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...controller.fabric.detours import Socket
+from ...controller.json_types import Json
 from ...topologies.model import End
-from ..network import Json
 from ..story.board import Board
 
 

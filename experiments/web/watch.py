@@ -7,8 +7,9 @@ import threading
 import time
 from abc import ABC, abstractmethod
 
+from ...controller.json_types import Json
 from ...controller.service.client import ControllerUnreachable
-from ..network import Json, MachineError
+from ..network import MachineError
 from ..story.story import Story
 from ..trial import timed_from
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import Iterator
 
+from ....controller.json_types import Json
 from ....topologies import load_lab
-from ...network import Json
 from ...run import run_lab
 from ...workers import side_by_side
 from ..targets import verdict

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Iterator
 
 from ....controller.fabric.detours import Detours, cable_of
+from ....controller.json_types import Json
 from ....topologies import load_lab, parse_lab
 from ....topologies.model import Probe
-from ...network import Json
+from ...progress import Progress
 from ...run import run_lab
-from ...trial import Progress
 from ...workers import Workers
 from ..arenas import cut_at
 from ..targets import verdict

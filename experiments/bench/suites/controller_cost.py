@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...trial import Progress
+from ...progress import Progress
 
 if TYPE_CHECKING:
     from ...live.network import LiveNetwork

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Iterator
 
+from ....controller.json_types import Json
 from ....topologies import parse_lab
 from ....topologies.model import Event, Lab
 from ....topologies.units import format_time
@@ -14,8 +15,7 @@ from ...figures import worst
 from ...live.daemons import run
 from ...live.options import LiveOptions
 from ...live.sandbox import Sandbox
-from ...network import Json
-from ...trial import Progress
+from ...progress import Progress
 from ..arenas import cut_at
 from ..stopwatch import QUICK, Attempt, apply_unwatched, await_ready, time_outage
 from ..targets import verdict

@@ -6,6 +6,7 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING, Iterator
 
+from ....controller.json_types import Json
 from ....controller.wire.ethernet import BROADCAST, build_frame
 from ....topologies import load_lab
 from ....topologies.builder import build_lab
@@ -13,8 +14,7 @@ from ....topologies.loader import find_document
 from ....topologies.model import Lab
 from ...live.options import LiveOptions
 from ...live.sandbox import Sandbox, run_in_sandbox
-from ...network import Json
-from ...trial import Progress
+from ...progress import Progress
 from ..arenas import cut_at
 from ..stopwatch import PATIENT, Attempt, await_ready, describe_loss, time_outage
 from ..targets import verdict

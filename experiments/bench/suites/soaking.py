@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Iterator
 
+from ....controller.json_types import Json
 from ....topologies import load_lab
 from ....topologies.model import Lab, Probe
 from ...live.options import LiveOptions
 from ...live.sandbox import run_in_sandbox
-from ...network import Json
 from ...sim.network import SimNetwork
 from ...soak.campaign import judge_seed
 from ...soak.endurance import soak

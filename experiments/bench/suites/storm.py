@@ -8,6 +8,7 @@ import threading
 import time
 from typing import TYPE_CHECKING, Iterator
 
+from ....controller.json_types import Json
 from ....controller.wire.bpdu import ConfigBpdu, TcnBpdu, Times, Vector
 from ....controller.wire.ethernet import BROADCAST, build_frame
 from ....controller.wire.tree_frames import ieee_frame
@@ -15,8 +16,7 @@ from ....topologies import load_lab
 from ....topologies.model import Host, Probe
 from ...live.options import LiveOptions
 from ...live.sandbox import run_in_sandbox
-from ...network import Json
-from ...trial import Progress
+from ...progress import Progress
 from ..arenas import cut_at
 from ..stopwatch import PATIENT, await_ready, describe_loss
 from ..targets import verdict

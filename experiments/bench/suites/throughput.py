@@ -8,11 +8,11 @@ import time
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Iterator
 
+from ....controller.json_types import Json
 from ...figures import median
 from ...live.options import LiveOptions
 from ...live.sandbox import Sandbox
-from ...network import Json
-from ...trial import Progress
+from ...progress import Progress
 from ..arenas import arena
 from ..stopwatch import await_ready
 from ..targets import verdict

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from stplab.experiments import run_lab
-from stplab.experiments.story.replay import lab_of as lab_of_result
+from stplab.experiments.stored_lab import lab_of as lab_of_result
 from stplab.experiments.story.replay import replay
 from stplab.topologies import load_lab
 from stplab.topologies.loader import shipped_labs
