@@ -10,7 +10,7 @@ import click
 
 from ..controller.bridges.attachment import Attachment, Change
 from ..controller.bridges.database import DEFAULT_CONTROLLER
-from ..controller.suggest import unknown
+from ..controller.console.suggest import unknown
 from ..experiments.live import own_vswitch
 from . import common
 

@@ -10,7 +10,7 @@ import click
 
 from ..controller.console.arguments import format_vlans
 from ..controller.json_types import Json
-from ..controller.ownership import write_atomically
+from ..controller.process.ownership import write_atomically
 from ..experiments.drawing.dot import as_dot
 from ..experiments.drawing.sketch import Sketch, sketch_tree
 from ..experiments.drawing.svg import as_svg

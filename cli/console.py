@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ..controller.console.errors import CommandError
-from ..controller.service.client import Client, ControllerUnreachable, default_socket
+from ..controller.process.control_socket.client import Client, ControllerUnreachable, default_socket
 from . import common
 from .line_editor import LineEditor
 

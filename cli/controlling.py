@@ -10,9 +10,9 @@ import click
 
 from ..controller.console.errors import CommandError
 from ..controller.json_types import Json
-from ..controller.openflow.soundings import IN_BAND, OWN_STP
-from ..controller.openflow.upkeep import CHECK_PERIOD, FOREIGN_RULE
-from ..controller.service.client import (
+from ..controller.openflow.upkeep.soundings import IN_BAND, OWN_STP
+from ..controller.openflow.upkeep.upkeep import CHECK_PERIOD, FOREIGN_RULE
+from ..controller.process.control_socket.client import (
     Client,
     ControllerUnreachable,
     SocketForbidden,

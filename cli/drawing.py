@@ -7,7 +7,7 @@ from typing import Callable
 
 import click
 
-from ..controller.ownership import write_atomically
+from ..controller.process.ownership import write_atomically
 from ..experiments import load_result, plots
 from ..experiments.page.report import render_report
 from ..experiments.results import load_results

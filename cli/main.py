@@ -8,7 +8,7 @@ import sys
 import click
 
 from ..controller.console.errors import CommandError
-from ..controller.service.client import ControllerUnreachable, RequestRefused
+from ..controller.process.control_socket.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
 from . import (

@@ -10,7 +10,7 @@ import click
 
 from ..controller.console.errors import CommandError
 from ..controller.console.session import Session
-from ..controller.suggest import unknown
+from ..controller.console.suggest import unknown
 from ..experiments.network import Network
 from ..experiments.trial import Trial
 from ..experiments.web.lab_watch import LabWatch

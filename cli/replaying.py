@@ -6,7 +6,7 @@ from typing import IO
 
 import click
 
-from ..controller.recording import FORMAT, replay
+from ..controller.process.recording import FORMAT, replay
 from . import common
 from .printing import print_trees
 

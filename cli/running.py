@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ..controller.service.client import default_socket, is_served
+from ..controller.process.control_socket.client import default_socket, is_served
 from ..experiments import run_lab
 from ..experiments.demo import demo_labs, expected_seconds, run_demo
 from ..experiments.live.options import LiveOptions

@@ -11,8 +11,8 @@ from typing import Any
 import click
 
 from ..controller.fabric.plan import Plan
-from ..controller.options import Options, default_state, state_obstacle
-from ..controller.service.client import default_socket, socket_obstacle
+from ..controller.process.control_socket.client import default_socket, socket_obstacle
+from ..controller.process.options import Options, default_state, state_obstacle
 from ..controller.switch.settings import Settings
 from ..experiments import MachineError
 from ..experiments.web.controller_watch import watch_controller

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..controller.json_types import Json
-from ..controller.ownership import write_atomically
+from ..controller.process.ownership import write_atomically
 from ..experiments.live.options import LiveOptions
 from ..experiments.live.requirements import require_live_backend
 from ..experiments.soak.campaign import LIVE, OPENFLOW, SIMULATOR, run_soak

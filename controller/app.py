@@ -9,17 +9,17 @@ from functools import partial, wraps
 from typing import Any, Callable
 
 from .bridges.supervision import supervise_bridges
-from .connections import Connection, is_usable, report
 from .events import EventPortStateChange, EventTopologyChange
-from .framework import App, app_manager, handler, hub, intercept, ofp_event, ofproto
 from .json_types import Json
-from .openflow import layout
 from .openflow import messages as of
-from .openflow.soundings import is_sounding
-from .options import Options, options_from_environment
-from .runtime import Runtime
-from .service.requests import Requests
-from .service.server import serve
+from .openflow.tables import layout
+from .openflow.upkeep.soundings import is_sounding
+from .process.connections import Connection, is_usable, report
+from .process.control_socket.requests import Requests
+from .process.control_socket.server import serve
+from .process.framework import App, app_manager, handler, hub, intercept, ofp_event, ofproto
+from .process.options import Options, options_from_environment
+from .process.runtime import Runtime
 from .switch.effects import Log, Notice, PortChanged, TopologyChange
 from .wire.ethernet import parse_mac
 
@@ -73,7 +73,7 @@ class SpanningTree(App):  # type: ignore[misc]
             )
         hub.spawn(self.runtime.keep_house, self._on_promotion)
         if self._options.metrics:
-            from .service.metrics import serve_metrics
+            from .process.metrics import serve_metrics
 
             self._time_reaction = serve_metrics(self._options.metrics, self.runtime.driver)
         requests = Requests(self.runtime.driver, self.runtime.clock, self.runtime.feed)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .framework import Event
+from .process.framework import Event
 from .switch.effects import PortChanged, TopologyChange
 
 

@@ -10,8 +10,8 @@ import signal
 import sys
 
 from .app import SpanningTree
-from .framework import PACKAGE, app_manager, cfg, hub
-from .options import Options
+from .process.framework import PACKAGE, app_manager, cfg, hub
+from .process.options import Options
 
 
 def run_controller(options: Options) -> None:

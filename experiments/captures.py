@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 from typing import Dict
 
-from ..controller.ownership import write_atomically
+from ..controller.process.ownership import write_atomically
 from ..topologies.model import Lab
 
 MOST_BYTES_A_LINK = 50_000_000

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Iterator
 
 from ..controller.json_types import Json
-from ..controller.ownership import write_atomically
+from ..controller.process.ownership import write_atomically
 from ..topologies.model import Lab
 from ..topologies.problems import refuse
 from ..topologies.text_files import read_text

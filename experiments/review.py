@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Iterator
 
 from ..controller.console.arguments import format_vlans
+from ..controller.protocols.tree import Role
 from ..controller.switch.port_names import canonical_name
 from ..controller.switch.settings import timers_needed
-from ..controller.tree import Role
 from ..controller.wire.bpdu import Times
 from .prediction import forwarding_graph
 from .readiness import reasons_not_ready

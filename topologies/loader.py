@@ -6,8 +6,8 @@ import os
 import re
 from pathlib import Path
 
+from ..controller.console.suggest import unknown
 from ..controller.fabric.plan import Plan
-from ..controller.suggest import unknown
 from . import graph_files, limits
 from .builder import build_lab
 from .containerlab import from_containerlab, is_containerlab

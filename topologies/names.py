@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Collection, Sequence
 
-from ..controller.suggest import unknown
+from ..controller.console.suggest import unknown
 from ..controller.switch.port_names import canonical_name
 from .model import Link
 

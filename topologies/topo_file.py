@@ -14,7 +14,7 @@ import traceback
 from collections import defaultdict
 from typing import Any
 
-from ..controller.suggest import unknown
+from ..controller.console.suggest import unknown
 from .document import Document
 from .problems import refuse
 

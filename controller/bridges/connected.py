@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any, NamedTuple
 
-from ..framework import handler, ofproto
 from ..openflow.driver import Driver
+from ..process.framework import handler, ofproto
 from .names import decode_name
 
 

@@ -13,7 +13,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, Iterator
 
-from ..framework import hub
+from ..process.framework import hub
 from .database import Tables, plain
 
 _COLUMNS = {

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import logging
 
-from ..framework import hub
-from ..problems import Problem, Problems
+from ..fabric.problems import Problem, Problems
+from ..process.framework import hub
 from .connected import ConnectedBridge, ConnectedBridges
 from .database import datapath_id, describe, has_in_band_rules, hazards
 from .database_monitor import DatabaseMonitor

@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import partial
 from typing import Any, Callable, Sequence
 
-from ..framework import PACKAGE, hub
+from ..process.framework import PACKAGE, hub
 from . import hello, tls
 from .connected import ConnectedBridges
 from .other_versions import OtherVersions

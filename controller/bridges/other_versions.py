@@ -8,9 +8,9 @@ import struct
 from collections import Counter
 from typing import Any, NamedTuple
 
-from ..clock import Clock
-from ..framework import hub
 from ..openflow.driver import Driver
+from ..process.clock import Clock
+from ..process.framework import hub
 from . import hello
 from .names import decode_name
 from .refusals import format_peer

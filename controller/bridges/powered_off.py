@@ -6,11 +6,11 @@ import logging
 import shlex
 from typing import Any
 
-from ..framework import hub, ofproto
 from ..openflow.driver import Driver
 from ..openflow.messages import our_port
+from ..process.framework import hub, ofproto
+from ..protocols.tree import Role
 from ..switch.effects import Notice, PortChanged
-from ..tree import Role
 from .connected import ConnectedBridge, ConnectedBridges
 from .names import decode_name
 

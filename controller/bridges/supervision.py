@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import atexit
 
-from ..containment import Containment
-from ..framework import hub
-from ..options import Options
-from ..runtime import Runtime
+from ..process.containment import Containment
+from ..process.framework import hub
+from ..process.options import Options
+from ..process.runtime import Runtime
 from .connected import ConnectedBridges
 from .inspection import Inspection
 from .listener import Listener

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Callable, Iterable, Tuple
 
-from ..suggest import unknown
 from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
 from ..switch.ports import MOST_BUNDLES
 from ..wire.ethernet import parse_mac
+from .suggest import unknown
 
 if TYPE_CHECKING:
     from .session import Session

@@ -10,9 +10,9 @@ import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Callable, Iterator, Optional, TypeVar
 
-from ..suggest import unknown
 from .arguments import Kind, kind_named
 from .errors import CommandError
+from .suggest import unknown
 
 if TYPE_CHECKING:
     from .session import Session

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..protocols.tree import Role, State, TreePort, path_through
 from ..switch.port_names import bundle_group, natural_key
 from ..switch.ports import port_id_number
 from ..switch.settings import PortSettings
 from ..switch.switch import Switch
 from ..switch.vlan import Vlan
-from ..tree import Role, State, TreePort, path_through
 from .arguments import format_vlans
 from .errors import CommandError
 

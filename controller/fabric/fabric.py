@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any, Callable, Dict, Iterator, List
 
+from ..protocols.timers import NEVER, Timers
 from ..switch.effects import Barrier, Effect, Log, ResetTables, SetFailover
-from ..switch.status import switch_status
+from ..switch.forwarding_policy import Endpoint, Socket
+from ..switch.reporting.status import switch_status
 from ..switch.switch import Switch
-from ..switch.warden import Endpoint, Socket
-from ..timers import NEVER, Timers
 from ..wire.ethernet import format_mac
-from .interlock import Interlock
+from .interlock.interlock import Interlock
 from .plan import Plan
-from .protection import Protection
+from .protection.protection import Protection
 
 Work = Dict[str, List[Effect]]
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import logging
 from typing import Iterator
 
-from ..problems import Problems
-from ..timers import Timers
+from ..protocols.timers import Timers
+from .problems import Problems
 
 logger = logging.getLogger("stplab")
 

@@ -9,17 +9,17 @@ from typing import Any, Callable, Collection, Iterator, Sequence
 
 from ..console.errors import CommandError
 from ..console.session import Session
-from ..problems import Problems
+from ..protocols.timers import NEVER
 from ..switch.effects import SetPortPower
 from ..switch.settings import Settings
 from ..switch.switch import Switch
-from ..timers import NEVER
 from .fabric import Fabric, Work
 from .faults import Faults
-from .memory import Memory, read_cables, read_ports, remember
 from .plan import Plan, SwitchPlan
-from .restart import OpenPort, PortReport, Start, as_planned, fingerprint
-from .stored_settings import settings_as_data
+from .problems import Problems
+from .restart.snapshot import Memory, read_cables, read_ports, remember
+from .restart.start import OpenPort, PortReport, Start, as_planned, fingerprint
+from .restart.stored_settings import settings_as_data
 
 logger = logging.getLogger("stplab")
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import deque
 from typing import Callable, Iterable
 
+from ..protocols.timers import NEVER
 from ..switch.effects import Barrier, Effect
-from ..timers import NEVER
 from . import messages as of
-from .pipeline import Pipeline
+from .tables.pipeline import Pipeline
 
 # Open vSwitch answers a barrier before its flow cache has caught up. It starts on the cache at
 # most 5 ms later, and the longest lag measured on a small switch was 9 ms.

@@ -11,24 +11,25 @@ from typing import Any, Callable, Collection, Sequence
 from ..console.errors import CommandError
 from ..console.session import Session
 from ..fabric.fabric import Work
-from ..fabric.memory import Memory
 from ..fabric.plan import Plan, SwitchPlan
-from ..fabric.restart import OpenPort
-from ..fabric.restart import PortReport as PortReport
+from ..fabric.restart.snapshot import Memory
+from ..fabric.restart.start import OpenPort
+from ..fabric.restart.start import PortReport as PortReport
 from ..fabric.supervisor import Supervisor
+from ..protocols.timers import NEVER, Timers
 from ..switch.effects import NOTICES, Notice
 from ..switch.ports import LOCAL_PORT
 from ..switch.switch import Switch
-from ..timers import NEVER, Timers
-from . import decoding, layout, leftovers
+from . import decoding
 from . import messages as of
 from .channel import CACHE_SETTLE_TIME, Channel
 from .duplicates import Duplicates, LeftOut
 from .identity import plan_for
-from .own_port import OwnPort
-from .pipeline import Pipeline
-from .reading import Reading
-from .upkeep import Upkeep
+from .local_port import OwnPort
+from .tables import layout, leftovers
+from .tables.pipeline import Pipeline
+from .tables.reading import Reading
+from .upkeep.upkeep import Upkeep
 
 logger = logging.getLogger("stplab")
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import shlex
 from dataclasses import dataclass
 
-from ..fabric.restart import PortReport
-from ..problems import Problems
+from ..fabric.problems import Problems
+from ..fabric.restart.start import PortReport
 
 KIND = "duplicate-dpid"
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import Union
 
-from ..causes import Cause, Standing, Trigger
-from ..tree import Role, State
+from ..protocols.causes import Cause, Standing, Trigger
+from ..protocols.tree import Role, State
 
 
 class Gate(IntEnum):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..tree import Inconsistency, State
+from ..protocols.tree import Inconsistency, State
 from .effects import Log, PortChanged
-from .warden import Objection
+from .forwarding_policy import Objection
 
 _STATE_LINES = {
     State.BLOCKING: (6, "PORTBLK"),

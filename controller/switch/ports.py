@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Collection
 
-from ..tree import PortConfig
+from ..protocols.tree import PortConfig
 from ..wire.bpdu import Bpdu
 from ..wire.tree_frames import ieee_frame, pvst_frame
 from .effects import Tagging

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from typing import Iterable, Iterator
 
-from ..causes import Trigger
-from ..timers import NEVER, Timers
-from ..tree import LATE_AFTER_HELLO
+from ..protocols.causes import Trigger
+from ..protocols.timers import NEVER, Timers
+from ..protocols.tree import LATE_AFTER_HELLO
 from ..wire.ethernet import GROUP_BIT
 from ..wire.station_update import station_updates
+from .bpdus.guards import Guards
+from .bpdus.ingress import Ingress
 from .channels.groups import Channels
 from .channels.member import Membership
 from .effects import (
@@ -25,14 +27,12 @@ from .effects import (
     SetTrunking,
     TopologyChange,
 )
-from .guards import Guards
-from .ingress import Ingress
+from .forwarding_policy import Warden
 from .port_names import bundle_group, canonical_name, implied_speed
 from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
 from .settings import DEFAULT_VLAN, Settings
-from .station_updates import StationUpdates
+from .stations.updates import StationUpdates
 from .vlan import Vlan
-from .warden import Warden
 
 MOST_STATIONS = 16_384
 # A BPDU from before a change can arrive this long after it.

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Mapping
 
-from ..causes import Cause
-from ..rstp.bridge import RstpTree
-from ..stp.bridge import StpTree
-from ..timers import NEVER
-from ..tree import (
+from ..protocols.causes import Cause
+from ..protocols.no_tree import NoTree
+from ..protocols.rstp.bridge import RstpTree
+from ..protocols.stp.bridge import StpTree
+from ..protocols.timers import NEVER
+from ..protocols.tree import (
     BridgeConfig,
     Flush,
     Inconsistency,
@@ -26,11 +27,10 @@ from ..wire.bpdu import bridge_id
 from ..wire.tree_frames import RootLinkQuery, query_frame
 from . import log_lines
 from .effects import Gate, PortChanged, RootChanged, SendFrame, TopologyChange
-from .gates import Gates
-from .no_tree import NoTree
+from .forwarding_policy import Attachment, Endpoint, Objection
+from .port_states import Gates
 from .ports import FIRST_BUNDLE, BridgePort
-from .stations import Stations
-from .warden import Attachment, Endpoint, Objection
+from .stations.mac_table import Stations
 
 if TYPE_CHECKING:
     from .switch import Switch

@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 
 from ...controller.json_types import Json
-from ...controller.ownership import give_to_invoker, make_directory
+from ...controller.process.ownership import give_to_invoker, make_directory
 
 
 class Journal:

@@ -8,7 +8,16 @@ import sys
 from collections import defaultdict
 from typing import Any, ClassVar
 
-from ...controller.framework import PACKAGE, App, app_manager, cfg, handler, hub, ofp_event, ofproto
+from ...controller.process.framework import (
+    PACKAGE,
+    App,
+    app_manager,
+    cfg,
+    handler,
+    hub,
+    ofp_event,
+    ofproto,
+)
 
 hub.patch(thread=False)
 stplib = importlib.import_module(f"{PACKAGE}.lib.stplib")

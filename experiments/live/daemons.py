@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Callable
 
 from ... import controller
-from ...controller.options import Options
-from ...controller.service.client import is_served
+from ...controller.process.control_socket.client import is_served
+from ...controller.process.options import Options
 from ..network import MachineError
 from .kernel import SCRATCH
 

@@ -10,8 +10,8 @@ from typing import Sequence
 
 from ...controller.console.errors import CommandError
 from ...controller.json_types import Json
-from ...controller.options import Options
-from ...controller.service.client import Client, RequestRefused, is_served
+from ...controller.process.control_socket.client import Client, RequestRefused, is_served
+from ...controller.process.options import Options
 from ...topologies.model import Lab, Probe
 from ..network import Network
 from ..probe_log import ProbeLog

@@ -9,7 +9,7 @@ import sys
 from multiprocessing.connection import Connection
 from typing import Any, Callable, Optional, TypeVar
 
-from ...controller.service.client import socket_obstacle
+from ...controller.process.control_socket.client import socket_obstacle
 from ...topologies.model import Lab
 from ..network import MachineError
 from ..progress import Progress

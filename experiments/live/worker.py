@@ -11,7 +11,7 @@ import traceback
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, NoReturn
 
-from ...controller.service.client import ControllerUnreachable
+from ...controller.process.control_socket.client import ControllerUnreachable
 from ..network import MachineError
 from . import kernel
 from .options import LiveOptions

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, Mapping, Tuple
 
 from ...controller.console.errors import CommandError
 from ...controller.fabric.fabric import Work
-from ...controller.fabric.memory import Memory
-from ...controller.fabric.restart import PortReport
+from ...controller.fabric.restart.snapshot import Memory
+from ...controller.fabric.restart.start import PortReport
 from ...controller.fabric.supervisor import Supervisor
 from ...controller.json_types import Json
+from ...controller.protocols.timers import Timers
 from ...controller.switch.effects import (
     NOTICES,
     Barrier,
@@ -25,7 +26,6 @@ from ...controller.switch.effects import (
     SetGate,
     SetPortPower,
 )
-from ...controller.timers import Timers
 from ...topologies.model import OUR_ENGINE
 from .cabling import Packet, Tables
 from .datapath import Datapath, UnknownSource

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Callable, NamedTuple
 
-from ...controller.fabric.restart import OpenPort
+from ...controller.fabric.restart.start import OpenPort
 from ...controller.switch.effects import (
     Effect,
     ForgetPort,

@@ -5,8 +5,9 @@ from __future__ import annotations
 import struct
 from typing import Iterable
 
-from ...controller.openflow import decoding, layout, reading
+from ...controller.openflow import decoding
 from ...controller.openflow import messages as of
+from ...controller.openflow.tables import layout, reading
 from .model_reactions import ReadReply
 from .model_tables import FlowTables
 

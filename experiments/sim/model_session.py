@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Sequence
 
-from ...controller.openflow import layout, reading
 from ...controller.openflow import messages as of
 from ...controller.openflow.driver import Driver, PortReport
+from ...controller.openflow.tables import layout, reading
 from .model_reactions import Answer, BarrierReply, FlowRemoved, PacketIn, ReadReply
 from .model_switch import ModelSwitch
 

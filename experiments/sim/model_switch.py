@@ -9,10 +9,11 @@ from __future__ import annotations
 import struct
 from typing import Callable, Iterable
 
-from ...controller.openflow import decoding, reading
+from ...controller.openflow import decoding
 from ...controller.openflow import messages as of
 from ...controller.openflow.decoding import Action, Bucket, Group, Rule
-from ...controller.timers import Timers
+from ...controller.openflow.tables import reading
+from ...controller.protocols.timers import Timers
 from . import model_reads
 from .model_reactions import (
     BarrierReply,

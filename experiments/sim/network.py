@@ -9,12 +9,12 @@ import math
 from typing import Any, Callable, Sequence
 
 from ...controller.fabric.fabric import Fabric
-from ...controller.fabric.memory import Memory
-from ...controller.fabric.restart import PortReport
+from ...controller.fabric.restart.snapshot import Memory
+from ...controller.fabric.restart.start import PortReport
 from ...controller.json_types import Json
+from ...controller.protocols.timers import NEVER
 from ...controller.switch.effects import Effect, Notice, TopologyChange
-from ...controller.switch.notice_data import notice_json
-from ...controller.timers import NEVER
+from ...controller.switch.reporting.notice_data import notice_json
 from ...controller.wire.ethernet import BROADCAST, parse_frame
 from ...topologies.model import CONTROLLER_AFTER, Lab, Probe
 from ..captures import Captures

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Callable
 
-from ...controller.fabric.memory import Memory
-from ...controller.fabric.restart import PortReport
+from ...controller.fabric.restart.snapshot import Memory
+from ...controller.fabric.restart.start import PortReport
 from ...controller.json_types import Json
-from ...controller.openflow import layout
 from ...controller.openflow import messages as of
 from ...controller.openflow.driver import Driver
-from ...controller.timers import NEVER
+from ...controller.openflow.tables import layout
+from ...controller.protocols.timers import NEVER
 from .cabling import Hop, Packet, Tags
 from .control import Control
 from .model_reactions import FrameFields, PacketOut, PortPowered

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ...controller.fabric.detours import Socket
+from ...controller.fabric.protection.detours import Socket
 from ...controller.json_types import Json
 from ...controller.wire.ethernet import format_mac
 from ...topologies.model import End, Lab

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Sequence
 
-from ...controller.fabric.detours import Socket
+from ...controller.fabric.protection.detours import Socket
 from ...controller.json_types import Json
 from ...topologies.model import Lab, Probe
 from ..forwarding_graph import ForwardingGraph

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from ...controller.json_types import Json
-from ...controller.service.client import Client, ControllerUnreachable
+from ...controller.process.control_socket.client import Client, ControllerUnreachable
 from ..story.story import Story
 from ..workers import end_with_parent
 from .learned_board import LearnedBoard

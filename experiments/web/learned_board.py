@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...controller.fabric.detours import Socket
+from ...controller.fabric.protection.detours import Socket
 from ...controller.json_types import Json
 from ...topologies.model import End
 from ..story.board import Board

@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any, NamedTuple
 from urllib.parse import parse_qs, urlsplit
 
-from ...controller.service.client import ControllerUnreachable
+from ...controller.process.control_socket.client import ControllerUnreachable
 from ..network import MachineError
 from ..page.html import render_page
 from .watch import Refusal, Watch

@@ -8,7 +8,7 @@ import time
 from abc import ABC, abstractmethod
 
 from ...controller.json_types import Json
-from ...controller.service.client import ControllerUnreachable
+from ...controller.process.control_socket.client import ControllerUnreachable
 from ..network import MachineError
 from ..story.story import Story
 from ..trial import timed_from

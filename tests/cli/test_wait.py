@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from stplab.cli import controlling
-from stplab.controller.openflow.upkeep import CHECK_PERIOD
+from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
 
 PROBLEM = {"switch": "s1", "message": "s1 loops. Attach it"}
 REASONS = [f"s{number} port 1 is learning" for number in range(3)]

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from stplab.controller.clock import Clock
 from stplab.controller.fabric.plan import Plan
 from stplab.controller.openflow.driver import Driver, PortReport
-from stplab.controller.state_file import StateFile
+from stplab.controller.process.clock import Clock
+from stplab.controller.process.state_file import StateFile
 from stplab.controller.switch.ports import PortSpec
 from stplab.experiments.bench.suites.soaking import soak_lab
 from stplab.experiments.sim.network import SimNetwork

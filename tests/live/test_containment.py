@@ -4,7 +4,7 @@ import sys
 
 from mininet.topo import LinearTopo
 
-from stplab.controller.service.client import Client
+from stplab.controller.process.control_socket.client import Client
 from stplab.experiments.live.daemons import Daemon
 from stplab.experiments.live.kernel import SCRATCH
 

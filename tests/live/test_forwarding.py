@@ -1,8 +1,8 @@
 import socket
 
-from stplab.controller.openflow import layout
 from stplab.controller.openflow import messages as of
-from stplab.controller.openflow.pipeline import Pipeline
+from stplab.controller.openflow.tables import layout
+from stplab.controller.openflow.tables.pipeline import Pipeline
 from stplab.controller.switch.effects import Gate, ResetTables, SetGate, Tagging
 from stplab.controller.wire.ethernet import BROADCAST, build_frame
 from stplab.experiments.live.kernel import SCRATCH

@@ -5,9 +5,10 @@ import select
 import socket
 import struct
 
-from stplab.controller.openflow import decoding, layout, reading
+from stplab.controller.openflow import decoding
 from stplab.controller.openflow import messages as of
-from stplab.controller.openflow.pipeline import Pipeline
+from stplab.controller.openflow.tables import layout, reading
+from stplab.controller.openflow.tables.pipeline import Pipeline
 from stplab.controller.switch.effects import (
     AttachPort,
     ForgetPort,

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from mininet.topo import SingleSwitchTopo
 
-from stplab.controller.options import state_obstacle
-from stplab.controller.state_file import StateFile
+from stplab.controller.process.options import state_obstacle
+from stplab.controller.process.state_file import StateFile
 from stplab.experiments.live import daemons
 from stplab.experiments.live.kernel import SCRATCH
 from stplab.experiments.live.neighbours import MOST_LEARNED_ENTRIES

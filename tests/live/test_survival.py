@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from stplab.controller.service.client import Client, is_served
+from stplab.controller.process.control_socket.client import Client, is_served
 from stplab.experiments.bench.suites.soaking import soak_lab
 from stplab.experiments.bench.suites.storm import weather_storm
 from stplab.experiments.live import daemons

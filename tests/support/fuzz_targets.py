@@ -3,10 +3,10 @@
 import json
 from contextlib import suppress
 
-from stplab.controller.clock import Clock
 from stplab.controller.console.errors import CommandError
 from stplab.controller.openflow.driver import Driver, PortReport
-from stplab.controller.service.requests import Requests
+from stplab.controller.process.clock import Clock
+from stplab.controller.process.control_socket.requests import Requests
 from stplab.topologies import LabError, parse_lab
 from stplab.topologies.saved_config import load_saved_config
 from stplab.topologies.text_files import decode_text

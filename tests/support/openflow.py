@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from stplab.controller.framework import _load, ofproto, ofproto_parser
+from stplab.controller.process.framework import _load, ofproto, ofproto_parser
 
 PARSER = _load("ofproto.ofproto_v1_3_parser")
 DATAPATH = SimpleNamespace(ofproto=ofproto, ofproto_parser=PARSER)

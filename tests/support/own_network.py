@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from stplab.controller.service.client import Client, default_socket, is_served
+from stplab.controller.process.control_socket.client import Client, default_socket, is_served
 from stplab.experiments.live import daemons
 from stplab.experiments.live.daemons import Daemon
 from stplab.experiments.live.kernel import SCRATCH

@@ -1,18 +1,4 @@
 """Each module registers its commands, in both dialects, when it is imported."""
 
-from . import (  # noqa: F401
-    bridge,
-    channels,
-    fast,
-    guards,
-    housekeeping,
-    modes,
-    port,
-    rapid,
-    show_catos,
-    show_detail,
-    show_ios,
-    show_ports,
-    stations,
-    vlans,
-)
+from . import bridge, channels, fast, guards, housekeeping, modes, port, rapid, stations, vlans
+from .show import catos, detail, ios, ports

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
-from ...timers import Timers
+from ...protocols.timers import Timers
 from ...wire.ethernet import Frame
 from .. import log_lines
 from ..effects import SetBundle

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import Hashable, NamedTuple
 
-from ...timers import NEVER
+from ...protocols.timers import NEVER
 from ...wire.ethernet import Frame
 from ..ports import PortSpec
 from ..settings import PortSettings

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Hashable
 
-from ...timers import NEVER
+from ...protocols.timers import NEVER
 from ...wire.ethernet import parse_frame
 from ..ports import PortSpec
 from ..settings import PortSettings

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Iterator
 
-from ....controller.fabric.detours import Detours, cable_of
+from ....controller.fabric.protection.detours import Detours, cable_of
 from ....controller.json_types import Json
 from ....topologies import load_lab, parse_lab
 from ....topologies.model import Probe

@@ -7,7 +7,7 @@ from stplab.controller.bridges import hello, inspection
 from stplab.controller.bridges.connected import ConnectedBridge
 from stplab.controller.bridges.database_monitor import _messages
 from stplab.controller.bridges.refusals import MOST_LINES, QUIET_TIME, Refusals
-from stplab.controller.problems import Problems
+from stplab.controller.fabric.problems import Problems
 
 MAC = "02:00:00:00:00:01"
 

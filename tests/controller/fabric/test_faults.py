@@ -2,9 +2,9 @@
 
 import pytest
 
-from stplab.controller.console.commands import show_catos
+from stplab.controller.console.commands.show import catos
 from stplab.controller.console.errors import CommandError
-from stplab.controller.fabric.protection import Protection
+from stplab.controller.fabric.protection.protection import Protection
 from stplab.controller.switch.switch import Switch
 from stplab.experiments import run_lab
 
@@ -77,7 +77,7 @@ def test_a_command_that_fails_is_refused_and_undone(method, monkeypatch):
 
 def test_a_show_command_that_fails_disturbs_no_port(monkeypatch):
     net = triangle()
-    monkeypatch.setattr(show_catos, "front_panel", None)
+    monkeypatch.setattr(catos, "front_panel", None)
     with pytest.raises(CommandError, match="a fault in stplab"):
         net.do("A", "show spantree")
     assert problems(net) == [("A", "fault")] and net.wait(1).reaches("C", "S")

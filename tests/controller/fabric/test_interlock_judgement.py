@@ -2,9 +2,9 @@
 
 import pytest
 
-from stplab.controller.fabric.interlock import Interlock
+from stplab.controller.fabric.interlock.interlock import Interlock
 from stplab.controller.switch.effects import Tagging
-from stplab.controller.switch.warden import Attachment, Endpoint
+from stplab.controller.switch.forwarding_policy import Attachment, Endpoint
 from stplab.controller.wire.ethernet import CISCO_PVST, IEEE_BRIDGES, build_frame
 
 TRIANGLE = "A1-B1 B2-C1 C2-A2"

@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 
 from stplab.controller.fabric.plan import Plan, SwitchPlan
-from stplab.controller.fabric.restart import OpenPort, PortReport
-from stplab.controller.fabric.stored_settings import settings_as_data, settings_from
+from stplab.controller.fabric.restart.start import OpenPort, PortReport
+from stplab.controller.fabric.restart.stored_settings import settings_as_data, settings_from
 from stplab.controller.fabric.supervisor import Supervisor
-from stplab.controller.state_file import StateFile
+from stplab.controller.process.state_file import StateFile
 from stplab.controller.switch.effects import ResetTables, SetPortPower, Tagging
 from stplab.controller.switch.ports import PortSpec
 from stplab.controller.switch.settings import PortSettings, Settings

@@ -1,6 +1,6 @@
-from stplab.controller.openflow import layout
 from stplab.controller.openflow.channel import Channel
-from stplab.controller.openflow.pipeline import Pipeline
+from stplab.controller.openflow.tables import layout
+from stplab.controller.openflow.tables.pipeline import Pipeline
 from stplab.controller.switch.effects import Barrier, Gate, SendFrame, SetGate, Tagging
 
 from openflow import flow_mods, split

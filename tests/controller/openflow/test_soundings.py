@@ -3,7 +3,7 @@ import random
 import pytest
 
 from stplab.controller.openflow import decoding
-from stplab.controller.openflow.soundings import IN_BAND, OWN_STP, Soundings, is_sounding
+from stplab.controller.openflow.upkeep.soundings import IN_BAND, OWN_STP, Soundings, is_sounding
 
 PACKET_OUT_HEAD = 40
 

@@ -2,10 +2,11 @@ import random
 
 import pytest
 
-from stplab.controller.openflow import decoding, layout
+from stplab.controller.openflow import decoding
 from stplab.controller.openflow import messages as of
-from stplab.controller.openflow.audit import MOST_STATIONS_READ
-from stplab.controller.openflow.upkeep import CHECK_PERIOD
+from stplab.controller.openflow.tables import layout
+from stplab.controller.openflow.upkeep.audit import MOST_STATIONS_READ
+from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
 from stplab.experiments.sim.model_reactions import Refusal
 
 from model_bench import ModelBench

@@ -2,11 +2,11 @@
 
 import pytest
 
-from stplab.controller.fabric import restart
-from stplab.controller.fabric.interlock import Interlock
-from stplab.controller.rstp import topology_change
-from stplab.controller.stp.bridge import StpTree
-from stplab.controller.switch.gates import Gates
+from stplab.controller.fabric.interlock.interlock import Interlock
+from stplab.controller.fabric.restart import start
+from stplab.controller.protocols.rstp import topology_change
+from stplab.controller.protocols.stp.bridge import StpTree
+from stplab.controller.switch.port_states import Gates
 from stplab.controller.switch.settings import Settings
 from stplab.controller.switch.switch import Switch
 from stplab.experiments.live.options import LiveOptions
@@ -74,7 +74,7 @@ SABOTAGE = {
         never,
         triangle("{at: 1, one-way: 'D2:2/1'}, {at: 90, mend: 'D2:2/1'}"),
     ),
-    "wrong tree": (restart, "settings_from", lambda _: Settings(), triangle(RESTART)),
+    "wrong tree": (start, "settings_from", lambda _: Settings(), triangle(RESTART)),
     "unreached": (topology_change, "_propagate", never, triangle(CUT, "rstp")),
     "never ready": (StpTree, "_advance", never, triangle(CUT)),
     "disagreement": (Gates, "close", never, triangle(CUT)),

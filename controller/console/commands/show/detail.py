@@ -1,0 +1,104 @@
+"""IOS's `show spanning-tree detail`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Iterator
+
+from ....protocols.tree import State, TreePort
+from ....switch.port_names import full_name
+from ....switch.ports import port_id_number
+from ....switch.vlan import Vlan
+from ....wire.ethernet import format_mac
+from ...arguments import Ports, Vlans
+from ...grammar import GLOBAL
+from ...views import ios_name, priority_and_number, running_trees, tree_ports
+
+if TYPE_CHECKING:
+    from ...session import Session
+
+
+@GLOBAL.query("show spanning-tree [vlan <vlans>] [interface <ports>] detail")
+def show_detail(session: Session, vlans: Vlans = (), ports: Ports = ()) -> str:
+    """Timers, counters, and what each port has heard."""
+    blocks = []
+    for vlan in running_trees(session.switch, vlans):
+        blocks += [] if ports else [_bridge(session, vlan)]
+        blocks += [_port(session, vlan, port) for port in tree_ports(vlan, ports)]
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def _left(session: Session, vlan: Vlan, timer: str, port: int = 0) -> int:
+    remaining = vlan.tree.timers.deadline((timer, port)) - session.now
+    return 0 if math.isinf(remaining) else max(math.ceil(remaining), 0)
+
+
+def _bridge(session: Session, vlan: Vlan) -> Iterator[str]:
+    tree, own, used = vlan.tree, vlan.tree.config.times, vlan.tree.times
+    rapid, priority = tree.protocol == "rstp", tree.config.bridge_id >> 48
+    extended = session.settings.extended_system_id
+    identity = f"{priority & 0xF000}, sysid {vlan.number}" if extended else str(priority)
+    yield f"{ios_name(vlan)} is executing the {'rstp' if rapid else 'ieee'} compatible Spanning Tree protocol"
+    yield f"  Bridge Identifier has priority {identity}, address {format_mac(tree.config.bridge_id, '.')}"
+    yield (
+        f"  Configured hello time {own.hello:g}, max age {own.max_age:g}, forward delay {own.forward_delay:g}"
+        + f", transmit hold-count {tree.config.hold_count}" * rapid
+    )
+    if tree.root_port is None:
+        yield "  We are the root of the spanning tree"
+    else:
+        port = f"{port_id_number(tree.root_port.number)} ({full_name(tree.root_port.config.name)})"
+        yield f"  Current root has {_bridge_id(tree.root_id)}"
+        yield f"  Root port is {port}, cost of root path is {tree.root_cost}"
+    flags = (tree.changing if rapid else tree.short_ageing), tree.detected_change
+    yield "  Topology change flag {}, detected flag {}".format(
+        *("set" if f else "not set" for f in flags)
+    )
+    minutes, seconds = divmod(int(session.now - tree.last_change_at), 60)
+    yield (
+        f"  Number of topology changes {tree.counters['topology_changes']} last change occurred"
+        f" {minutes // 60:02}:{minutes % 60:02}:{seconds:02} ago"
+    )
+    yield from [f"          from {full_name(tree.last_change_port)}"] * bool(tree.last_change_port)
+    yield f"  Times:  hold 1, topology change {used.max_age + used.forward_delay:g}, notification {own.hello:g}"
+    yield f"          hello {used.hello:g}, max age {used.max_age:g}, forward delay {used.forward_delay:g}"
+    ageing = used.forward_delay if tree.short_ageing else session.settings.ageing(vlan.number)
+    timers = (
+        f"{name} {_left(session, vlan, name)}"
+        for name in ("hello", "topology change", "notification")
+    )
+    yield f"  Timers: {', '.join(timers)}, aging {ageing:.0f}"
+
+
+def _port(session: Session, vlan: Vlan, port: TreePort) -> Iterator[str]:
+    config, own = port.config, vlan.ports[port.number].settings
+    designated = port.received or vlan.tree.offer(port)
+    identifier = priority_and_number(config.port_id, port.number)
+    state = vlan.state(port.number).value.replace(State.DISCARDING.value, "blocking")
+    standing = (
+        f"broken ({port.inconsistency.name} Inconsistent)"
+        if port.inconsistency
+        else f"{port.role.value} {state}"
+    )
+    age = port.received_times.message_age + session.now - port.received_at if port.received else 0
+    delays = (
+        f"{name} {_left(session, vlan, name, port.number)}" for name in ("forward delay", "hold")
+    )
+    yield f" Port {port_id_number(port.number)} ({full_name(config.name)}) of {ios_name(vlan)} is {standing}"
+    yield f"   Port path cost {config.cost}, Port priority {identifier.partition('.')[0]}, Port Identifier {identifier}."
+    yield f"   Designated root has {_bridge_id(designated.root)}"
+    yield f"   Designated bridge has {_bridge_id(designated.bridge)}"
+    yield f"   Designated port id is {priority_and_number(designated.port)}, designated path cost {designated.cost}"
+    yield f"   Timers: message age {int(age)}, {', '.join(delays)}"
+    yield f"   Number of transitions to forwarding state: {port.forward_transitions}"
+    yield from ["   The port is in the portfast mode"] * port.edge
+    yield (
+        f"   Link type is {'point-to-point' if config.point_to_point else 'shared'}"
+        + " by default" * (own.point_to_point is None)
+        + ", Peer is STP" * port.speaks_legacy
+    )
+    yield f"   BPDU: sent {port.bpdus_sent}, received {port.bpdus_received}"
+
+
+def _bridge_id(identifier: int) -> str:
+    return f"priority {identifier >> 48}, address {format_mac(identifier, '.')}"

@@ -1,0 +1,1 @@
+"""The loop interlock, and the map of links that it works from."""

@@ -1,0 +1,163 @@
+"""Which physical ports share a link, learned from who hears whose protocol frames.
+
+No frame is added. A link is known until it loses its carrier, whatever becomes of the VLANs,
+bundles and trees above it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Iterable
+
+from ...switch.forwarding_policy import Socket
+from ...wire.ethernet import CISCO_PVST
+
+# Frames that have gone unheard over this long are no longer a matter of delay.
+_UNHEARD_SECONDS = 0.9
+# Twice the longest hello time: a port that has not spoken for longer has nothing to say.
+_RECENT = 21.0
+_PVST_ADDRESS = CISCO_PVST.to_bytes(6, "big")
+
+
+@dataclass(eq=False)
+class Segment:
+    members: dict[Socket, None] = field(default_factory=dict)
+    shared: bool = False
+    # PVST+ BPDUs also cross a foreign bridge, which is then no link for the IEEE tree.
+    carries_ieee: bool = False
+    # False while it is only remembered: the cables may have been moved meanwhile.
+    confirmed: bool = True
+
+
+class LinkMap:
+    def __init__(self) -> None:
+        self._owners: dict[int, Socket] = {}
+        self._plugged: set[Socket] = set()
+        self._spoke_at: dict[Socket, float] = {}
+        self._segments: dict[Socket, Segment] = {}
+        # By speaker and listener, since when the one has not been heard by the other.
+        self._unheard_since: dict[tuple[Socket, Socket], float] = {}
+        # Rises whenever a link is found or lost.
+        self.version = 0
+
+    def plug(self, socket: Socket, mac: int) -> None:
+        self._owners[mac] = socket
+        self._plugged.add(socket)
+
+    def unplug(self, socket: Socket) -> None:
+        """Its link stays on the map until `forget`."""
+        self._plugged.discard(socket)
+        self._fall_silent(socket)
+        segment = self._segments.get(socket)
+        if segment is not None and not segment.shared:
+            segment.confirmed = False
+
+    def is_plugged(self, socket: Socket) -> bool:
+        return socket in self._plugged
+
+    def forget(self, socket: Socket) -> None:
+        self._fall_silent(socket)
+        if socket in self._segments:
+            del self._segments.pop(socket).members[socket]
+            self.version += 1
+
+    def spoke(self, speaker: Socket, mac: int, now: float) -> None:
+        self._owners[mac], self._spoke_at[speaker] = speaker, now
+        for listener in self.neighbours(speaker):
+            self._unheard_since.setdefault((speaker, listener), now)
+
+    def heard(self, listener: Socket, frame: bytes, shared: bool, now: float) -> bool:
+        """Tells whether this reveals a link, or shows that a silent one works again."""
+        speaker = self.sender_of(frame)
+        if speaker is None or speaker == listener or speaker not in self._plugged:
+            return False
+        since = self._unheard_since.pop((speaker, listener), now)
+        is_news = now - since >= _UNHEARD_SECONDS
+        segment = self._segments.get(speaker)
+        if segment is None or listener not in segment.members:
+            for socket in (speaker, listener):
+                if socket in self._segments and not self._segments[socket].confirmed:
+                    self.forget(socket)
+            segment, is_news = self._join(speaker, listener), True
+        if not segment.carries_ieee and not frame.startswith(_PVST_ADDRESS):
+            segment.carries_ieee = is_news = True
+            self.version += 1
+        segment.shared, segment.confirmed = shared or len(segment.members) > 2, True
+        return is_news
+
+    def sender_of(self, frame: bytes) -> Socket | None:
+        """None if the frame is not from a port of ours."""
+        return self._owners.get(int.from_bytes(frame[6:12], "big"))
+
+    def segment_of(self, socket: Socket) -> Segment | None:
+        segment = self._segments.get(socket)
+        return segment if segment is not None and len(segment.members) > 1 else None
+
+    def segments(self) -> list[Segment]:
+        return [s for s in dict.fromkeys(self._segments.values()) if len(s.members) > 1]
+
+    def sockets_of(self, switch: str) -> list[Socket]:
+        return [socket for socket in self._segments if socket[0] == switch]
+
+    def neighbours(self, socket: Socket) -> list[Socket]:
+        segment = self._segments.get(socket)
+        return [other for other in segment.members if other != socket] if segment else []
+
+    def reachable(self, socket: Socket, now: float) -> list[Socket]:
+        """The neighbours that a frame might pass to or from, now or once a fault is mended.
+
+        A shared segment that has fallen apart counts as its parts. Hosts may live on either,
+        and closing the port of one would cut them off.
+        """
+        segment = self._segments.get(socket)
+        if segment is None or not segment.shared:
+            return self.neighbours(socket)
+        speakers = [member for member in segment.members if self._speaks(member, now)]
+        heard = [speaker for speaker in speakers if not self.is_deaf(socket, speaker, now)]
+        return [
+            other
+            for other in self.neighbours(socket)
+            if not speakers or any(not self.is_deaf(other, speaker, now) for speaker in heard)
+        ]
+
+    def is_deaf(self, listener: Socket, speaker: Socket, now: float) -> bool:
+        since = self._unheard_since.get((speaker, listener))
+        if since is None or not self._speaks(speaker, now):
+            return False
+        return self._spoke_at[speaker] - since >= _UNHEARD_SECONDS
+
+    def has_lost_frames(self, socket: Socket, now: float) -> bool:
+        """Whether one end of its link has never heard what another said last."""
+        pairs = (p for far in self.neighbours(socket) for p in ((socket, far), (far, socket)))
+        return any(now - self._unheard_since.get(pair, now) >= _UNHEARD_SECONDS for pair in pairs)
+
+    def as_data(self) -> list[dict[str, Any]]:
+        return [
+            {"ends": sorted(s.members), "shared": s.shared, "ieee": s.carries_ieee}
+            for s in sorted(self.segments(), key=lambda segment: min(segment.members))
+        ]
+
+    def adopt(self, cables: Iterable[dict[str, Any]]) -> None:
+        for cable in cables:
+            first, *others = [(name, number) for name, number in cable["ends"]]
+            for other in others:
+                segment = self._join(first, other)
+                segment.shared, segment.carries_ieee = cable["shared"], cable["ieee"]
+                segment.confirmed = segment.shared
+
+    def _speaks(self, socket: Socket, now: float) -> bool:
+        return socket in self._spoke_at and now - self._spoke_at[socket] <= _RECENT
+
+    def _fall_silent(self, socket: Socket) -> None:
+        self._spoke_at.pop(socket, None)
+        for other in self.neighbours(socket):
+            self._unheard_since.pop((socket, other), None)
+            self._unheard_since.pop((other, socket), None)
+
+    def _join(self, one: Socket, other: Socket) -> Segment:
+        segment = self._segments.setdefault(one, Segment({one: None}))
+        for member in (other, *self.neighbours(other)):
+            segment.members[member] = None
+            self._segments[member] = segment
+        self.version += 1
+        return segment

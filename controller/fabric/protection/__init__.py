@@ -1,0 +1,1 @@
+"""Failover in the switches themselves, by a detour for each link."""

@@ -1,0 +1,1 @@
+"""What is saved of a switch, and how a switch is started from that."""

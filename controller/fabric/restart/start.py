@@ -1,0 +1,194 @@
+"""Starts a switch: new, or from memory, and then warm on the tables that are there or cold."""
+
+from __future__ import annotations
+
+import zlib
+from dataclasses import dataclass, replace
+from typing import Collection, Mapping, NamedTuple
+
+from ...console.running_config import running_config
+from ...protocols.tree import Inconsistency, Role, State
+from ...switch.channels.member import MemberMemory, Membership
+from ...switch.effects import AttachPort, Gate, PortChanged, ResetTables, Tagging
+from ...switch.forwarding_policy import Attachment, Endpoint
+from ...switch.port_names import BUNDLE_PREFIX
+from ...switch.ports import FIRST_BUNDLE, PortSpec
+from ...switch.settings import Settings
+from ...switch.switch import Switch
+from ..fabric import Fabric
+from ..plan import SwitchPlan
+from .snapshot import Memory, forwarding_ports, read_members, read_trees
+from .stored_settings import settings_from
+
+
+@dataclass(frozen=True)
+class PortReport:
+    spec: PortSpec
+    carrier: bool
+
+
+class OpenPort(NamedTuple):
+    """A port that a datapath was found to learn or forward on. None stands for not known."""
+
+    vlan: int
+    port: int
+    forwards: bool = True
+    tagging: Tagging | None = None
+    members: tuple[int, ...] | None = None
+
+
+def fingerprint(plan: SwitchPlan) -> int:
+    """Tells whether the lab's config for a switch has changed since it was remembered."""
+    return zlib.crc32("\n".join(running_config(plan.settings)).encode())
+
+
+def as_planned(plan: SwitchPlan, reported: PortSpec) -> PortSpec:
+    planned = next((port for port in plan.ports if port.number == reported.number), None)
+    return replace(planned, mac=reported.mac) if planned else reported
+
+
+@dataclass
+class Start:
+    """A switch that is not `ours` stands in for a foreign bridge, and is left to itself."""
+
+    fabric: Fabric
+    plan: SwitchPlan
+    ports: Mapping[int, PortReport]
+    ours: bool
+    now: float
+
+    def anew(self, memory: Memory | None) -> None:
+        """The datapath has no rule of ours. Settings outlast that only within one controller."""
+        keeps_settings = memory is not None and memory.get("ours")
+        switch = self._add(self._settings(memory if keeps_settings else None), has_rules=False)
+        if memory is not None:
+            self._recall_power(switch, memory, ())
+        self._follow_links(switch)
+        self._report_gone(switch, forwarding_ports(memory) if memory else ())
+
+    def on_tables(self, memory: Memory | None, found: Collection[OpenPort]) -> bool:
+        """Tells whether they were taken up as they are."""
+        for port in found:
+            if port.forwards and port.tagging and port.members:
+                end = Endpoint(self.plan.name, port.vlan, port.port)
+                self.fabric.interlock.closing(end, Attachment(port.members, port.tagging))
+        forwarding = {port[:2] for port in found if port.forwards}
+        if (
+            memory is not None
+            and self._may_be_warm(memory, forwarding)
+            and self._warm(memory, found)
+        ):
+            return True
+        self.cold(memory, forwarding)
+        return False
+
+    def cold(self, memory: Memory | None, were_open: Collection[tuple[int, int]] = ()) -> None:
+        """Its trees start anew. Its guards still hold, and its partners are told."""
+        switch = self._add(self._settings(memory))
+        if memory is None:
+            self._follow_links(switch)
+            self._report_gone(switch, were_open)
+            return
+        self._recall_power(switch, memory, memory["err_disabled"])
+        for wire, member in read_members(memory).items():
+            if member.partner_frame or member.membership is Membership.SUSPENDED:
+                switch.channels.remembered[wire] = MemberMemory()
+        self._follow_links(switch)
+        switch.channels.remembered.clear()
+        self._recall_guards(switch, memory, is_cold=True)
+        self._report_gone(switch, {*were_open, *forwarding_ports(memory)})
+
+    def _may_be_warm(self, memory: Memory, forwarding: set[tuple[int, int]]) -> bool:
+        return forwarding == forwarding_ports(memory) and self.ports.keys() >= {*memory["links_up"]}
+
+    def _warm(self, memory: Memory, found: Collection[OpenPort]) -> bool:
+        """First it is as it was. Whatever has changed since then follows as inputs."""
+        switch, now = self._add(settings_from(memory["settings"]), warm=True), self.now
+        self._recall_power(switch, memory, memory["err_disabled"])
+        switch.channels.remembered = read_members(memory)
+        for number in sorted(memory["links_up"]):
+            switch.set_link(number, True, now)
+        switch.channels.remembered.clear()
+        if not all(_fits(switch, port) for port in found):
+            return False
+        trees = read_trees(memory)
+        for number, vlan in switch.vlans.items():
+            switch.touch(vlan, now).resume(trees.get(number, {}))
+        self._recall_guards(switch, memory, is_cold=False)
+        switch.channels.adopt_bundles()
+        for port in sorted(found, key=lambda port: port[:2]):
+            gate = Gate.FORWARDING if port.forwards else Gate.LEARNING
+            switch.vlans[port.vlan].adopt_gate(port.port, gate)
+        self.fabric.collect(switch, now)
+        if memory["planned"] != fingerprint(self.plan):
+            switch.settings = self.plan.settings.copy()
+            switch.reconfigure(now)
+        self._follow_links(switch)
+        self.fabric.touch(switch)
+        return True
+
+    def _settings(self, memory: Memory | None) -> Settings:
+        """A lab's config that has changed wins over what was set at the console."""
+        if memory is not None and memory["planned"] == fingerprint(self.plan):
+            return settings_from(memory["settings"])
+        return self.plan.settings.copy()
+
+    def _add(self, settings: Settings, warm: bool = False, has_rules: bool = True) -> Switch:
+        specs = {spec.number: spec for spec in self.plan.ports}
+        specs.update((n, as_planned(self.plan, port.spec)) for n, port in self.ports.items())
+        switch = Switch(self.plan.name, self.plan.mac, settings, specs.values())
+        switch.outbox.closing.append(ResetTables(keep_ports=warm))
+        switch.outbox.closing += [AttachPort(number, specs[number].mac) for number in self.ports]
+        switch.outbox.needs_barrier = has_rules
+        self.fabric.add(switch, self.ours, self.now)
+        if has_rules:  # what it remembers of them, and they of it, may be out of date
+            switch.await_neighbours(self.now)
+        return switch
+
+    def _follow_links(self, switch: Switch) -> None:
+        for number, port in self.ports.items():
+            switch.set_link(number, port.carrier, self.now)
+
+    def _recall_power(self, switch: Switch, memory: Memory, err_disabled: Collection[int]) -> None:
+        """A port that was powered off stays so until it is told otherwise, whatever restarts."""
+        for number, port in switch.physical.items():
+            port.err_disabled = number in err_disabled
+            if number in memory.get("powered_off", ()):
+                port.powered = False
+                switch.powered_off.add(number)
+            switch.refresh_port(port, self.now)
+
+    def _recall_guards(self, switch: Switch, memory: Memory, is_cold: bool) -> None:
+        for number, ports in read_trees(memory).items():
+            vlan = switch.vlans.get(number)
+            for port, was in ports.items():
+                if vlan is None or port not in vlan.ports:
+                    continue
+                why = was.inconsistency
+                # A cold port has lost the BPDU whose ageing would have set loop guard off.
+                awaits_bpdu = is_cold and was.role is not Role.DESIGNATED
+                if awaits_bpdu and vlan.tree.ports[port].config.loop_guard:
+                    why = Inconsistency.LOOP
+                if why is not None:
+                    switch.guards.resume(vlan, vlan.ports[port], why, self.now)
+
+    def _report_gone(self, switch: Switch, were_open: Collection[tuple[int, int]]) -> None:
+        """The ports that are in a tree again report themselves."""
+        for vlan, number in sorted(were_open):
+            if vlan in switch.vlans and number in switch.vlans[vlan].ports:
+                continue
+            name = (
+                f"{BUNDLE_PREFIX}{number - FIRST_BUNDLE}" if number >= FIRST_BUNDLE else str(number)
+            )
+            if number in switch.physical:
+                name = switch.physical[number].spec.name
+            gone = PortChanged(vlan, name, Role.DISABLED, State.DISABLED, "its switch started cold")
+            switch.outbox.notices.append(gone)
+
+
+def _fits(switch: Switch, found: OpenPort) -> bool:
+    vlan = switch.vlans.get(found.vlan)
+    if vlan is None or found.port not in vlan.ports:
+        return False
+    wires, tagging, _ = vlan.attachment(vlan.ports[found.port])
+    return found.tagging in (None, tagging) and sorted(found.members or wires) == sorted(wires)

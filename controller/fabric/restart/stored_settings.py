@@ -1,0 +1,85 @@
+"""A switch's settings as JSON, with only what differs from the defaults."""
+
+from __future__ import annotations
+
+from typing import Any, Callable, Dict
+
+from ...console.arguments import format_vlans, parse_vlans
+from ...console.session import Session
+from ...switch.settings import PortSettings, Settings
+from ...switch.switch import Switch
+from ...wire.bpdu import Times
+
+Data = Dict[str, Any]
+
+
+def _vlans(text: str) -> tuple[int, ...]:
+    return parse_vlans(text) if text else ()
+
+
+def _by_vlan(read: Callable[[Any], Any]) -> Callable[[Data], dict[int, Any]]:
+    return lambda values: {int(vlan): read(value) for vlan, value in values.items()}
+
+
+# For the fields that JSON cannot hold as they are.
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "vlans": _by_vlan(str),
+    "vlans_without_tree": lambda text: set(_vlans(text)),
+    "priorities": _by_vlan(int),
+    "vlan_times": _by_vlan(lambda times: Times(*times)),
+    "vlan_ageing": _by_vlan(int),
+    "vlan_costs": _by_vlan(int),
+    "vlan_priorities": _by_vlan(int),
+    "allowed_vlans": lambda text: frozenset(_vlans(text)),
+    "ports": lambda ports: {key: _read(PortSettings(), port) for key, port in ports.items()},
+}
+_DEFAULTS = {Settings: Settings(), PortSettings: PortSettings()}
+
+
+def settings_as_data(settings: Settings) -> Data:
+    return {"values": _write(settings)}
+
+
+def settings_from(data: Data) -> Settings:
+    if "values" not in data:
+        return _from_commands(data["ports"], data["config"])
+    settings: Settings = _read(Settings(), data["values"])
+    return settings
+
+
+def _write(value: Any) -> Any:
+    if type(value) in _DEFAULTS:
+        default = vars(_DEFAULTS[type(value)])
+        differing = (f for f in vars(value).items() if f[1] is not default[f[0]])
+        return {name: _write(own) for name, own in differing if own != default[name]}
+    if isinstance(value, (set, frozenset)):
+        return format_vlans(value)
+    if isinstance(value, dict):
+        return {str(key): _write(entry) for key, entry in value.items()}
+    return list(value) if isinstance(value, tuple) else value
+
+
+def _read(settings: Any, values: Data) -> Any:
+    for name, value in values.items():
+        default = vars(settings)[name]
+        value = _READERS[name](value) if name in _READERS else value
+        if not isinstance(value, (int, str) if default is None else type(default)):
+            raise ValueError(f"{name} cannot be {value!r}")
+        setattr(settings, name, value)
+    return settings
+
+
+def _from_commands(keys: list[str], lines: list[str]) -> Settings:
+    """Older files hold the lines of a running config, which name each port by its key."""
+    settings = Settings()
+    for key in keys:
+        settings.port(key)
+    session = Session(Switch("", 0, settings))
+    for line in lines:
+        word, _, name = line.partition(" ")
+        if word == "interface" and name in settings.ports:  # it may look like a range
+            session.leave_submode()
+            session.interfaces = (name,)
+        else:
+            session.load(line)
+    return settings

@@ -1,0 +1,1 @@
+"""A switch's flow tables: their layout, what goes into them, and reading them back."""

@@ -1,0 +1,75 @@
+"""What a former controller left on a switch: the ports that it opened, and what is to go."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ...fabric.restart.start import OpenPort
+from ...switch.effects import Tagging
+from ...switch.ports import FIRST_BUNDLE, MOST_BUNDLES
+from .. import decoding
+from .. import messages as of
+from ..decoding import Action, Group
+from . import layout
+from .comparison import Comparison
+from .ledger import Ledger
+from .reading import Found, Reading
+
+
+def open_ports(reading: Reading) -> list[OpenPort] | None:
+    """None if the switch has no rule of ours."""
+    if not reading.rules:
+        return None
+    entries: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
+    for rule in (found.decoded() for found in reading.rules if found.table == layout.INGRESS):
+        wire, tag = rule.field(decoding.IN_PORT), rule.field(decoding.VLAN_VID)
+        if rule.instructions.metadata_mask and wire is not None and tag is not None:
+            entries[rule.instructions.metadata].add((of.our_port(wire), tag))
+    return [_open_port(marks, entries[marks]) for marks in sorted(entries)]
+
+
+def _open_port(marks: int, entries: set[tuple[int, int]]) -> OpenPort:
+    vlan, port = layout.read_arrival(marks)
+    tags = {tag for _, tag in entries}
+    if of.TAG_PRESENT | vlan not in tags:
+        tagging = Tagging.ACCESS
+    else:
+        tagging = Tagging.TAGGED if len(tags) == 1 else Tagging.NATIVE
+    members = tuple(sorted({wire for wire, _ in entries}))
+    return OpenPort(vlan, port, not marks & layout.LEARNING_ONLY, tagging, members)
+
+
+def held_by(ledger: Ledger) -> Reading:
+    """As if it had been read from the switch."""
+    reading = Reading()
+    reading.rules = [Found(*key, *body, 0, 0, 0) for key, body in ledger.rules.items()]
+    reading.groups = dict(decoding.read_group(change[8:]) for change in ledger.groups.values())
+    reading.meters = {meter: change[10:] for meter, change in ledger.meters.items()}
+    return reading
+
+
+def sweep(left: Reading, ledger: Ledger) -> bytes:
+    """Deletes whatever has not been set again. Other applications' groups and meters stay."""
+    comparison = Comparison(dict(ledger.rules))
+    comparison.take(left.rules)
+    comparison.finish()
+    messages = [of.delete_flow(*found[:3]) for found in comparison.extra]
+    for number, group in sorted(left.groups.items()):
+        if number not in ledger.groups and _is_our_group(number, group):
+            messages.append(of.delete_group(number))
+    for number, meter in sorted(left.meters.items()):
+        limits = layout.TRUNK_LIMIT, layout.ACCESS_LIMIT
+        is_ours = any(meter == of.set_meter(number, *limit)[10:] for limit in limits)
+        if number not in ledger.meters and is_ours:
+            messages.append(of.optional(of.delete_meter(number)))
+    return b"".join(messages)
+
+
+def _is_our_group(number: int, group: Group) -> bool:
+    """A group has no cookie, so it is known by its number and shape."""
+    if group.kind == of.SELECT:
+        return FIRST_BUNDLE < number <= FIRST_BUNDLE + MOST_BUNDLES
+    if group.kind == of.FAST_FAILOVER and group.buckets:
+        first, port = group.buckets[0], of.openflow_port(number)
+        return first.watched_port == port and first.actions == (Action(decoding.OUTPUT, port),)
+    return number == of.ALWAYS_LIVE_GROUP

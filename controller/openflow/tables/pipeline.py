@@ -1,0 +1,250 @@
+"""One switch's flow tables: turns each effect into the messages that bring it about."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ...switch.effects import (
+    AttachPort,
+    Barrier,
+    DetachPort,
+    Effect,
+    ForgetPort,
+    ForgetStation,
+    Gate,
+    LearnStation,
+    ResetTables,
+    SendFrame,
+    SetBundle,
+    SetDetourHop,
+    SetFailover,
+    SetGate,
+    SetPortPower,
+    SetTrunking,
+    Tagging,
+)
+from ...switch.ports import FIRST_BUNDLE
+from .. import messages as of
+from ..local_port import other_address
+from . import fixed_rules, layout, leftovers, station_rules
+from .detour_rules import failover_group, hop_rule
+from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, SOURCE
+from .ledger import Ledger
+from .reading import Reading
+
+_ARRIVAL = layout.VLAN_MASK | layout.ARRIVAL_MASK
+_EXIT = layout.VLAN_MASK | layout.EXIT_MASK
+
+
+class Pipeline:
+    """`found` is what the switch held when it connected."""
+
+    def __init__(self, speed: float = 1, found: Reading | None = None) -> None:
+        self.ledger = Ledger()
+        self._port_macs: dict[int, int] = {}
+        self._learning_rate = layout.learning_rate(1)
+        self._speed = speed
+        self._leftovers = found
+        self._started = False
+        self._forget_tables()
+
+    def _forget_tables(self) -> None:
+        self._last_opened: dict[int, int] = {}
+        self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
+        self._bundles: dict[int, tuple[int, ...]] = {}
+        self._has_group: set[int] = set()
+        self._detoured: set[int] = set()
+        self._stale_floods: dict[int, None] = {}
+
+    def limit_learning(self, rate: int) -> bytes:
+        before, self._learning_rate = self._learning_rate, rate
+        if rate == before or not self._started:
+            return b""
+        return fixed_rules.limit_learning(self.ledger, rate)
+
+    def translate(self, effect: Effect) -> bytes:
+        """The messages for one effect. Call `complete` before sending them."""
+        if isinstance(effect, SetGate):
+            return self._set_gate(effect)
+        if isinstance(effect, ForgetPort):
+            return of.delete_flows(layout.station_cookie(effect.vlan, effect.port))
+        if isinstance(effect, Barrier):
+            return self.complete()
+        floods = self._refresh_floods() if self._stale_floods else b""
+        return floods + self._translate_other(effect)
+
+    def complete(self) -> bytes:
+        """By now a start has set again all that it keeps, so the rest can go with no frame lost."""
+        messages = self._refresh_floods() if self._stale_floods else b""
+        if self._leftovers is not None and self._started:
+            messages += leftovers.sweep(self._leftovers, self.ledger)
+            self._leftovers = None
+        return messages
+
+    def _refresh_floods(self) -> bytes:
+        """Flood sets follow a run of gate changes, so that each is rewritten once."""
+        vlans, self._stale_floods = self._stale_floods, {}
+        return b"".join(self._flood_rules(vlan) for vlan in vlans)
+
+    def _start(self, keep_ports: bool) -> bytes:
+        self._leftovers = self._leftovers or leftovers.held_by(self.ledger)
+        self._started = True
+        self._forget_tables()
+        self.ledger.start_over()
+        if keep_ports:
+            messages = station_rules.forget_all()
+        else:
+            messages, self._leftovers.rules = of.delete_flows(COOKIE, layout.COOKIE_MASK), []
+        messages += fixed_rules.add_common_rules(self.ledger)
+        messages += fixed_rules.limit_learning(self.ledger, self._learning_rate)
+        return messages + b"".join(fixed_rules.add_port(self.ledger, n) for n in self._port_macs)
+
+    def _translate_other(self, effect: Effect) -> bytes:
+        if isinstance(effect, SendFrame):
+            return of.packet_out(effect.port, effect.data)
+        if isinstance(effect, LearnStation):
+            return station_rules.learn(effect, self._speed)
+        if isinstance(effect, ForgetStation):
+            return station_rules.forget(effect.vlan, effect.mac)
+        if isinstance(effect, SetFailover):
+            return self._set_failover(effect)
+        if isinstance(effect, SetDetourHop):
+            return hop_rule(self.ledger, effect)
+        if isinstance(effect, SetBundle):
+            return self._set_bundle(effect)
+        if isinstance(effect, ResetTables):
+            return self._start(effect.keep_ports)
+        if isinstance(effect, AttachPort):
+            self._port_macs[effect.port] = other_address(effect.port, effect.mac)
+            return fixed_rules.add_port(self.ledger, effect.port)
+        if isinstance(effect, DetachPort) and effect.port in self._port_macs:
+            del self._port_macs[effect.port]
+            return fixed_rules.remove_port(self.ledger, effect.port)
+        if isinstance(effect, SetTrunking) and effect.port in self._port_macs:
+            limit = layout.control_limit(effect.is_trunk, self._speed)
+            return fixed_rules.limit_port(self.ledger, effect.port, limit)
+        if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
+            return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
+        return b""
+
+    def _set_gate(self, effect: SetGate) -> bytes:
+        vlan, port = effect.vlan, effect.port
+        forwards = effect.gate is Gate.FORWARDING
+        before = self._open[vlan].pop(port, None)
+        if effect.gate is not Gate.CLOSED:
+            self._open[vlan][port] = effect
+        messages = self._ingress_rules(effect, self._bundles.get(port, (port,)))
+        exit_match = of.metadata(layout.exit_by(port) | vlan, _EXIT)
+        if forwards:
+            messages += self._egress_rule(
+                ENTRY, exit_match, self._outputs(vlan, [effect]), layout.gate_cookie(vlan, port)
+            )
+            self._last_opened[vlan] = port
+            self._stale_floods[vlan] = None
+        elif before is not None and before.gate is Gate.FORWARDING:
+            messages += self.ledger.delete(EGRESS, ENTRY, exit_match)
+            if port in self._bundles or port in self._has_group:
+                messages += self.ledger.delete(EGRESS, EXCEPTION, _flood_from(vlan, port))
+            self._stale_floods[vlan] = None
+        return messages
+
+    def _ingress_rules(self, gate: SetGate, members: tuple[int, ...]) -> bytes:
+        marks = layout.arrival(gate.vlan, gate.port)
+        marks |= layout.LEARNING_ONLY if gate.gate is Gate.LEARNING else 0
+        onward = of.write_metadata(marks, of.EVERY_BIT) + of.goto(DESTINATION)
+        tags = [] if gate.tagging is Tagging.TAGGED else [0, of.TAG_PRESENT]
+        tags += [] if gate.tagging is Tagging.ACCESS else [of.TAG_PRESENT | gate.vlan]
+        messages = b""
+        for member in members:
+            for tag in tags:
+                fields = of.in_port(member) + of.vlan_vid(tag)
+                if gate.gate is Gate.CLOSED:
+                    messages += self.ledger.delete(INGRESS, ENTRY, fields)
+                else:
+                    untag = of.apply(of.POP_TAG) if tag else b""
+                    messages += self.ledger.add(
+                        INGRESS,
+                        ENTRY,
+                        fields,
+                        untag + onward,
+                        layout.gate_cookie(gate.vlan, gate.port),
+                    )
+        return messages
+
+    def _flood_rules(self, vlan: int) -> bytes:
+        match = of.metadata(layout.exit_by(layout.FLOOD) | vlan, _EXIT)
+        gates = [gate for gate in self._open[vlan].values() if gate.gate is Gate.FORWARDING]
+        if not gates:
+            return self.ledger.delete(EGRESS, ENTRY, match)
+        messages = self._egress_rule(
+            ENTRY,
+            match,
+            self._outputs(vlan, gates),
+            layout.gate_cookie(vlan, self._last_opened[vlan]),
+        )
+        # OpenFlow skips the arrival port by itself, but not the rest of its bundle or its detour.
+        for bundle in (
+            gate for gate in gates if gate.port in self._bundles or gate.port in self._has_group
+        ):
+            others = [gate for gate in gates if gate is not bundle]
+            rule = self._egress_rule(
+                EXCEPTION, _flood_from(vlan, bundle.port), self._outputs(vlan, others)
+            )
+            messages = rule + messages
+        return messages
+
+    def _set_bundle(self, effect: SetBundle) -> bytes:
+        port, members = effect.port, effect.members
+        before = self._bundles.pop(port, ())
+        hairpin = _hairpin(port)
+        if not members:
+            return self.ledger.delete(EGRESS, EXCEPTION, hairpin) + self.ledger.delete_group(port)
+        self._bundles[port] = members
+        messages = b""
+        if not before:
+            messages += self._egress_rule(EXCEPTION, hairpin, b"")
+        left = tuple(member for member in before if member not in members)
+        joined = tuple(member for member in members if member not in before)
+        for gate in [gates[port] for gates in self._open.values() if port in gates]:
+            closed = SetGate(gate.vlan, port, Gate.CLOSED, gate.tagging)
+            messages += self._ingress_rules(closed, left) + self._ingress_rules(gate, joined)
+        return messages + self.ledger.set_group(of.select_group(port, members))
+
+    def _set_failover(self, failover: SetFailover) -> bytes:
+        port, is_new = failover.port, failover.port not in self._has_group
+        was_detoured = port in self._detoured
+        messages = b"" if self._has_group else self.ledger.set_group(of.always_live_group())
+        messages += self.ledger.set_group(failover_group(failover))
+        messages += self._egress_rule(EXCEPTION, _hairpin(port), b"") if is_new else b""
+        self._has_group.add(port)
+        (self._detoured.discard if failover.first_hop is None else self._detoured.add)(port)
+        for gates in self._open.values() if was_detoured != (port in self._detoured) else ():
+            messages += self._set_gate(gates[port]) if port in gates else b""
+        return messages
+
+    def _outputs(self, vlan: int, gates: list[SetGate]) -> bytes:
+        def output(port: int) -> bytes:
+            return (
+                of.to_group(port)
+                if port >= FIRST_BUNDLE or port in self._detoured
+                else of.output(port)
+            )
+
+        plain = b"".join(output(gate.port) for gate in gates if gate.tagging is not Tagging.TAGGED)
+        tagged = b"".join(output(gate.port) for gate in gates if gate.tagging is Tagging.TAGGED)
+        return plain + (of.push_tag(vlan) + tagged if tagged else b"")
+
+    def _egress_rule(
+        self, priority: int, fields: bytes, actions: bytes, cookie: int = COOKIE
+    ) -> bytes:
+        steps = of.apply(actions) + of.goto(SOURCE)
+        return self.ledger.add(EGRESS, priority, fields, steps, cookie)
+
+
+def _flood_from(vlan: int, port: int) -> bytes:
+    return of.metadata(layout.arrival(vlan, port), _ARRIVAL | layout.EXIT_MASK)
+
+
+def _hairpin(port: int) -> bytes:
+    both = layout.ARRIVAL_MASK | layout.EXIT_MASK
+    return of.metadata(layout.arrival(0, port) | layout.exit_by(port), both)

@@ -1,0 +1,1 @@
+"""Checks a switch's tables every few seconds, and repairs them."""

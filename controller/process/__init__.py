@@ -1,0 +1,1 @@
+"""What runs the controller: its options, clock, connections, files and control socket."""

@@ -1,0 +1,71 @@
+"""What a controller keeps on disk so that its successor can take over. Format 1."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import logging
+import os
+from pathlib import Path
+from typing import Any
+
+from ..console.errors import CommandError
+from ..fabric.restart.snapshot import Memory, read_cables, read_members, read_ports, read_trees
+from ..fabric.restart.stored_settings import settings_from
+from .ownership import invoker, open_lock, write_atomically
+
+logger = logging.getLogger("stplab")
+
+FORMAT = 1
+
+
+class StateFile:
+    """Whoever holds its lock is the active controller. The kernel frees it when that one dies."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lock = open_lock(path.with_name(path.name + ".lock"))
+
+    def try_to_lock(self) -> bool:
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return False
+        return True
+
+    def save(self, state: Memory) -> None:
+        try:
+            write_atomically(self.path, json.dumps({"format": FORMAT, **state}).encode())
+        except OSError as error:
+            logger.error("cannot save %s (%s): a restart will be a cold one", self.path, error)
+
+    def load(self) -> Memory:
+        try:
+            if self.path.stat().st_uid not in (os.geteuid(), invoker()[0]):
+                raise ValueError("it belongs to another user")
+            return _checked(json.loads(self.path.read_bytes()))
+        except FileNotFoundError:
+            return {}
+        except (
+            OSError,
+            ValueError,
+            TypeError,
+            LookupError,
+            AttributeError,
+            RecursionError,
+            CommandError,
+        ) as error:
+            logger.warning("%s cannot be used (%r), so this is a cold start", self.path, error)
+            return {}
+
+
+def _checked(state: Any) -> Memory:
+    """Reads every part once, so that damage shows now and not when a switch connects."""
+    if state["format"] != FORMAT:
+        raise ValueError(f"it has format {state['format']}, and this stplab reads {FORMAT}")
+    for dpid, memory in state["switches"].items():
+        settings_from(memory["settings"]), read_trees(memory), read_members(memory)
+        numbers = [*memory["links_up"], *memory["err_disabled"], *memory.get("powered_off", ())]
+        _ = int(dpid, 16), memory["name"] + "", memory["planned"], [int(n) for n in numbers]
+        read_ports(memory)
+    return {"switches": state["switches"], "cables": read_cables(state)}

@@ -1,0 +1,1 @@
+"""The spanning-tree protocols, and what their trees share."""

@@ -1,0 +1,152 @@
+"""One rapid spanning tree: takes inputs, and runs the state machines to rest after each."""
+
+from __future__ import annotations
+
+from typing import Mapping
+
+from ...wire.tree_frames import RootLinkQuery, TreeMessage
+from ..tree import BridgeConfig, Inconsistency, PortConfig, PortMemory, Role, State, Tree
+from . import (
+    bridge_detection,
+    port_information,
+    port_receive,
+    port_transmit,
+    protocol_migration,
+    role_selection,
+    role_transitions,
+    topology_change,
+)
+from .port import FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TC_WHILE, TX_TICK, RstpPort
+
+# In order of precedence. Each takes at most one transition, and tells whether it did.
+_MACHINES = (
+    port_information.step,
+    bridge_detection.step,
+    role_transitions.step,
+    topology_change.step,
+)
+_MOST_STEPS_PER_PORT = 1000
+
+
+class RstpTree(Tree[RstpPort]):
+    protocol = "rstp"
+
+    def __init__(self, config: BridgeConfig, now: float) -> None:
+        super().__init__(config, now)
+        self.reselect = False
+        self.uplinks: list[RstpPort] = []
+        self._awake: dict[int, RstpPort] = {}
+
+    def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
+        self.note_settings(config, ports)
+        self.reselect = True
+        for number, changed in ports.items():
+            self.ports[number].reconfigure(changed)
+        self._run(*(self.ports[number] for number in ports))
+
+    def add_port(self, number: int, config: PortConfig) -> None:
+        port = self.ports[number] = RstpPort(number, config, self.now, self.timers)
+        self.reason = "its link came up" + (" and it is an edge port" if port.edge else "")
+        self.move(port, Role.DESIGNATED, State.DISCARDING)
+        port.start(FD_WHILE, self.now + self.times.forward_delay)
+        protocol_migration.check_rstp(self, port)
+        port_information.update(self, port)
+        self._run(port)
+
+    def remove_port(self, number: int, has_link: bool) -> None:
+        port = self.ports.pop(number)
+        port.stop_timers()
+        self.note_departure(port, has_link)
+        self.reselect = port.received is not None
+        self._run(*(uplink for uplink in self.uplinks if uplink is not port))
+
+    def resume_port(self, port: RstpPort, memory: PortMemory) -> None:
+        port.role, port.state = (
+            memory.role,
+            State.FORWARDING if memory.forwarding else State.DISCARDING,
+        )
+        port.tc_active = port.agreed = port.synced = memory.forwarding
+        port.proposing, port.mine = False, None
+        if port.received:
+            port.start(RCVD_INFO_WHILE, self.now + 3 * memory.times.hello)
+        if memory.forwarding:
+            port.stop(FD_WHILE)
+
+    def resume(self, memories: Mapping[int, PortMemory]) -> None:
+        super().resume(memories)
+        # Its neighbours agreed to this very information before, so nothing needs a new sync.
+        for port in self.ports.values():
+            port.agreed = port.synced = port.forwarding or port.synced
+
+    def set_inconsistency(self, number: int, inconsistency: Inconsistency | None) -> None:
+        port = self.ports[number]
+        port.inconsistency = inconsistency
+        port.edge = port.agreed = port.proposing = False
+        if inconsistency and port.received:
+            port.received, self.reselect = None, True
+        port.start(FD_WHILE, self.now + self.times.forward_delay)
+        self.note_inconsistency(inconsistency)
+        self._run(port)
+
+    def receive(self, number: int, message: TreeMessage) -> None:
+        if not isinstance(message, RootLinkQuery):
+            port = self.ports[number]
+            self.reason = f"a BPDU arrived on {port.config.label}"
+            port_receive.receive(self, port, message)
+            self._run(port)
+
+    def restart_migration(self, number: int) -> None:
+        self.reason = "it was told to look for RSTP again"
+        protocol_migration.check_rstp(self, self.ports[number])
+        self._run(self.ports[number])
+
+    def expire_timers(self) -> None:
+        for timer, number in self.timers.expired(self.now):
+            port = self.ports[number]
+            if timer == HELLO_WHEN:
+                port_transmit.hello_due(self, port)
+            elif timer == TX_TICK:
+                port_transmit.second_passed(self, port)
+            else:
+                self.note_expiry(port, timer, f"the {timer} timer ran out on {port.config.label}")
+                self.wake(port)
+            if self._awake:
+                self._run()
+            port_transmit.transmit(self, port)
+
+    @property
+    def changing(self) -> bool:
+        return any(port.running(TC_WHILE) for port in self.ports.values())
+
+    def in_transition(self) -> bool:
+        unsent = any(port.new_info for port in self.ports.values())
+        return unsent or any(
+            port.role in (Role.ROOT, Role.DESIGNATED)
+            and not (port.forwarding or port.inconsistency or port.stays_disputed)
+            for port in self.ports.values()
+        )
+
+    def wake(self, *ports: RstpPort) -> None:
+        for port in ports:
+            self._awake[port.number] = port
+
+    def _run(self, *ports: RstpPort) -> None:
+        """Only ports that something has touched are looked at. Transmission comes last."""
+        self.wake(*ports)
+        visited: dict[int, RstpPort] = {}
+        for _ in range(_MOST_STEPS_PER_PORT * (len(self.ports) + 1)):
+            if self.reselect:
+                role_selection.select_roles(self)
+            if not self._awake:
+                break
+            port = next(iter(self._awake.values()))
+            visited[port.number] = port
+            was_synced = port.synced
+            if not any(step(self, port) for step in _MACHINES):
+                del self._awake[port.number]
+            elif port.synced and not was_synced:
+                self.wake(*self.uplinks)
+        else:
+            raise AssertionError("the RSTP state machines did not come to rest")
+        for port in visited.values():
+            port_transmit.transmit(self, port)

@@ -1,0 +1,58 @@
+"""Port Transmit (17.26)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, TcnBpdu
+from ..tree import Role
+from .port import HELLO_WHEN, TC_WHILE, TX_TICK, RstpPort
+
+if TYPE_CHECKING:
+    from .bridge import RstpTree
+
+
+_SENDER_ROLES = {Role.ROOT: SenderRole.ROOT, Role.DESIGNATED: SenderRole.DESIGNATED}
+
+
+def hello_due(tree: RstpTree, port: RstpPort) -> None:
+    """TRANSMIT_PERIODIC"""
+    port.new_info |= port.role is Role.DESIGNATED or port.running(TC_WHILE)
+
+
+def second_passed(tree: RstpTree, port: RstpPort) -> None:
+    port.tx_count -= 1
+    if port.tx_count:
+        port.start(TX_TICK, tree.now + 1)
+
+
+def transmit(tree: RstpTree, port: RstpPort) -> None:
+    if not port.new_info or port.tx_count >= tree.config.hold_count:
+        return
+    port.new_info, bpdu = False, _compose(tree, port)
+    if bpdu is None:
+        return
+    tree.transmit(port, bpdu)
+    port.tc_ack = port.tc_owed = False
+    port.start(HELLO_WHEN, tree.now + tree.times.hello)
+    port.tx_count += 1
+    if port.tx_count == 1:
+        port.start(TX_TICK, tree.now + 1)
+
+
+def _compose(tree: RstpTree, port: RstpPort) -> Bpdu | None:
+    change = port.running(TC_WHILE) or port.tc_owed
+    if not port.speaks_legacy:
+        return RstBpdu(
+            tree.offer(port),
+            tree.times,
+            _SENDER_ROLES.get(port.role, SenderRole.ALTERNATE_OR_BACKUP),
+            topology_change=change,
+            proposal=port.proposing,
+            agreement=port.agree,
+            learning=port.learning,
+            forwarding=port.forwarding,
+        )
+    if port.role is Role.DESIGNATED:
+        return ConfigBpdu(tree.offer(port), tree.times, change, port.tc_ack)
+    return TcnBpdu() if change else None

@@ -1,0 +1,53 @@
+"""Port Role Selection (17.28)."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...wire.bpdu import same_bridge
+from ..tree import Role, path_through
+from . import port_information, role_transitions
+from .port import RstpPort
+
+if TYPE_CHECKING:
+    from .bridge import RstpTree
+
+
+def select_roles(tree: RstpTree) -> None:
+    """17.21.25. Every port has its new role before any takes a step in it."""
+    tree.reselect, own = False, tree.config.bridge_id
+    candidates = [
+        port
+        for port in tree.ports.values()
+        if port.received and port.received.root < own and not same_bridge(port.received.bridge, own)
+    ]
+    before = tree.root_id, tree.root_cost, tree.times
+    best = min(candidates, key=path_through, default=None)
+    tree.choose_root(best)
+    if best is None:
+        tree.times = tree.config.times
+    else:
+        age = round(best.received_times.message_age + 1)
+        tree.times = best.received_times._replace(message_age=age)
+    tree.uplinks = []
+    for port in tree.ports.values():
+        role = _role_of(tree, port)
+        if role is Role.DESIGNATED:
+            port_information.update(tree, port)
+        else:
+            tree.uplinks.append(port)
+        if role is not port.role:
+            role_transitions.enter_role(tree, port, role)
+            tree.wake(port)
+        elif port.new_info or before != (tree.root_id, tree.root_cost, tree.times):
+            tree.wake(port)
+    tree.wake(*tree.uplinks)
+
+
+def _role_of(tree: RstpTree, port: RstpPort) -> Role:
+    if port is tree.root_port:
+        return Role.ROOT
+    if port.received is None or tree.offer(port) < port.received:
+        return Role.DESIGNATED
+    looped = same_bridge(port.received.bridge, tree.config.bridge_id)
+    return Role.BACKUP if looped else Role.ALTERNATE

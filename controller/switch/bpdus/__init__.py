@@ -1,0 +1,1 @@
+"""What happens to a BPDU between its arrival and a tree."""

@@ -1,0 +1,1 @@
+"""A switch's status and notices as plain data and in words."""

@@ -1,0 +1,87 @@
+"""A switch's state as plain data: one entry of `switches` in a result's `final`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...protocols.tree import INCONSISTENCIES, Role, State
+from ...wire.bpdu import format_bridge_id
+from ...wire.ethernet import format_mac
+from ..port_names import natural_key
+from ..ports import FIRST_BUNDLE
+from ..switch import Switch
+from ..vlan import Vlan
+from .roles_in_words import explain_role
+
+
+def switch_status(switch: Switch) -> dict[str, Any]:
+    err_disabled = [port.spec.name for port in switch.physical.values() if port.err_disabled]
+    return {
+        **({"err_disabled": err_disabled} if err_disabled else {}),
+        "mac": format_mac(switch.mac),
+        "mode": switch.settings.mode,
+        "counters": dict(switch.counters),
+        "vlans": {
+            str(number): _vlan(switch, switch.vlans[number]) for number in sorted(switch.vlans)
+        },
+    }
+
+
+def _vlan(switch: Switch, vlan: Vlan) -> dict[str, Any]:
+    tree = vlan.tree
+    return {
+        "bridge_id": format_bridge_id(tree.config.bridge_id),
+        "root_id": format_bridge_id(tree.root_id),
+        "root_cost": tree.root_cost,
+        "root_port": tree.root_port.config.name if tree.root_port else None,
+        "topology_changes": tree.counters["topology_changes"],
+        "stations": len(vlan.stations),
+        "ports": _ports(switch, vlan),
+    }
+
+
+def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
+    ports: dict[str, dict[str, Any]] = {}
+    for number, physical in sorted(switch.physical.items()):
+        settings = switch.settings.port(physical.key)
+        if settings.carries(vlan.number) and switch.bridge_port_of(number) is None:
+            speed = switch.speed_of(physical.key)
+            ports[physical.spec.name] = {
+                "role": Role.DISABLED.value,
+                "state": State.DISABLED.value,
+                "cost": switch.settings.cost(settings, vlan.number, speed),
+                "edge": False,
+                "reason": switch.why_disabled(physical),
+            }
+            if physical.err_disabled or (physical.carrier and physical.powered):
+                ports[physical.spec.name]["blocked_because"] = switch.why_disabled(physical)
+    for number, port in sorted(vlan.tree.ports.items()):
+        ports[port.config.name] = {
+            "role": port.role.value,
+            "state": vlan.state(number).value,
+            "cost": port.config.cost,
+            "edge": port.edge,
+            "reason": vlan.reported[number].reason,
+        }
+        if vlan.state(number) in (State.BLOCKING, State.DISCARDING):
+            ports[port.config.name]["blocked_because"] = _why_blocked(vlan, number)
+        if number >= FIRST_BUNDLE:
+            ports[port.config.name]["members"] = [spec.name for spec in vlan.ports[number].members]
+        if number in vlan.held:
+            ports[port.config.name]["interlock"] = True
+        if port.speaks_legacy:
+            ports[port.config.name]["peer"] = "stp"
+        if port.inconsistency:
+            ports[port.config.name]["inconsistent"] = port.inconsistency.value
+    return dict(sorted(ports.items(), key=lambda entry: natural_key(entry[0])))
+
+
+def _why_blocked(vlan: Vlan, number: int) -> str:
+    port = vlan.tree.ports[number]
+    if port.inconsistency:
+        return INCONSISTENCIES[port.inconsistency]
+    if number in vlan.held:
+        return vlan.held[number].reason
+    if port.role in (Role.ALTERNATE, Role.BACKUP):
+        return explain_role(port.role, vlan.tree.standing(port))
+    return f"{vlan.reported[number].reason}; it waits for an agreement, or for forward delay"

@@ -1,0 +1,1 @@
+"""The MAC table, and UplinkFast's updates to other bridges' tables."""
