@@ -9,8 +9,8 @@ from ruamel.yaml import YAML
 
 from ..experiments.live.requirements import all_findings
 from ..topologies import load_lab
-from ..topologies.generators import GENERATORS
 from ..topologies.loader import find_document, shipped_labs
+from ..topologies.sources.generators import GENERATORS
 from . import common, output
 
 

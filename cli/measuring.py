@@ -17,7 +17,7 @@ from ..experiments.live.options import LiveOptions
 from ..experiments.run import Backend
 from ..experiments.sweep import has_failed_failover, sweep_lab
 from ..experiments.workers import Workers
-from ..topologies.units import parse_time
+from ..topologies.labfile.units import parse_time
 from . import common, output
 from .printing import print_failures
 from .printing_campaigns import print_bench, print_changes, print_sweep

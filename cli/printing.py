@@ -17,7 +17,7 @@ from ..experiments.tables import (
     gap_headings,
     provenance,
 )
-from ..topologies.units import format_time
+from ..topologies.labfile.units import format_time
 from .output import print_table
 
 _STALL_WORTH_TELLING = 0.02

@@ -15,9 +15,9 @@ from ..experiments.network import Network
 from ..experiments.trial import Trial
 from ..experiments.web.lab_watch import LabWatch
 from ..experiments.web.server import Door, serve_view
+from ..topologies.labfile.units import format_time
 from ..topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
 from ..topologies.names import LinkFinder, find_name
-from ..topologies.units import format_time
 from .line_editor import LineEditor
 from .printing import print_trees
 

@@ -8,8 +8,8 @@ import click
 
 from ..controller.wire.ethernet import BROADCAST
 from ..experiments.sim.network import SimNetwork
+from ..topologies.labfile.units import parse_time
 from ..topologies.names import find_name
-from ..topologies.units import parse_time
 from .prompt import Prompt
 
 _LONGEST_STEP = 600

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..controller.json_types import Json
+from ..topologies.labfile.units import parse_time
 from ..topologies.problems import refuse
-from ..topologies.units import parse_time
 from .figures import Outages, interval, median
 from .older_results import with_all_figures
 from .series import Series, series

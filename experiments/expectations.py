@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Iterator
 
 from ..controller.json_types import Json
+from ..topologies.labfile.units import format_time
 from ..topologies.model import Expectation, Lab
-from ..topologies.units import format_time
 from .readiness import describe_wait
 
 # Faster timers do not make the switch or the controller react faster, so at speed N a reaction

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..controller.json_types import Json
+from ..topologies.labfile.units import parse_time
 from ..topologies.model import POWER_ACTIONS
-from ..topologies.units import parse_time
 from .cut_off import WorkingPaths
 from .probe_log import MOST_GAPS, pace_of
 from .stored_lab import lab_of

@@ -7,7 +7,7 @@ from array import array
 from bisect import bisect_left
 from typing import Any
 
-from ..topologies.scenario import SHORTEST_INTERVAL
+from ..topologies.labfile.scenario import SHORTEST_INTERVAL
 
 MOST_COPIES = 255
 MOST_GAPS = 1000

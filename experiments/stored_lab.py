@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..controller.json_types import Json
-from ..topologies.builder import build_lab
-from ..topologies.document import Document
+from ..topologies.labfile.builder import build_lab
+from ..topologies.labfile.document import Document
 from ..topologies.model import Lab
 
 

@@ -11,10 +11,10 @@ from functools import partial
 from typing import Iterator
 
 from ..controller.json_types import Json
+from ..topologies.labfile.resolved import resolved_document
+from ..topologies.labfile.units import format_time
 from ..topologies.model import REPAIRS, Event, Lab, Probe
 from ..topologies.problems import refuse
-from ..topologies.resolved import resolved_document
-from ..topologies.units import format_time
 from .batches import merge_batches
 from .cut_off import WorkingPaths, is_judged, never_recovered
 from .expectations import slack_at

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Iterable, NamedTuple, Sequence
 
 from ..controller.json_types import Json
+from ..topologies.labfile.units import format_time
 from ..topologies.model import REPAIRS
-from ..topologies.units import format_time
 from .cut_off import is_judged, never_recovered
 from .figures import ranked, worst
 from .series import event_name

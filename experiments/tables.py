@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Iterable, Iterator, NamedTuple, Sequence
 
 from ..controller.json_types import Json
-from ..topologies.units import format_time
+from ..topologies.labfile.units import format_time
 from .cut_off import never_recovered
 from .figures import median, worst
 from .series import event_name, windows

@@ -8,15 +8,16 @@ from pathlib import Path
 
 from ..controller.console.suggest import unknown
 from ..controller.fabric.plan import Plan
-from . import graph_files, limits
-from .builder import build_lab
-from .containerlab import from_containerlab, is_containerlab
-from .document import Document, parse_yaml
-from .generators import GENERATORS, generate
+from . import limits
+from .labfile.builder import build_lab
+from .labfile.document import Document, parse_yaml
 from .model import Lab
 from .problems import LabError, refuse
+from .sources import graph_files
+from .sources.containerlab import from_containerlab, is_containerlab
+from .sources.generators import GENERATORS, generate
+from .sources.topo_file import read_topo_file
 from .text_files import read_text
-from .topo_file import read_topo_file
 
 _SHIPPED = Path(__file__).parent / "labs"
 

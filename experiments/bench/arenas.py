@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ...topologies.builder import build_lab
-from ...topologies.document import Document
+from ...topologies.labfile.builder import build_lab
+from ...topologies.labfile.document import Document
 from ...topologies.loader import load_lab
 from ...topologies.model import End, Event, Lab
 from ...topologies.names import LinkFinder

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...controller.json_types import Json
+from ...topologies.labfile.units import format_time
 from ...topologies.model import Event, Probe
-from ...topologies.units import format_time
 from ..probe_log import ProbeLog
 from ..progress import Progress
 from ..trial import Trial, quiet_time

@@ -12,8 +12,8 @@ import time
 from abc import ABC, abstractmethod
 from typing import Callable, Sequence
 
+from ...topologies.labfile.scenario import SHORTEST_INTERVAL
 from ...topologies.model import Host, Probe
-from ...topologies.scenario import SHORTEST_INTERVAL
 from ..probe_log import TCP_PATIENCE, ProbeLog
 from .kernel import FORCE_RECEIVE_BUFFER
 

@@ -6,8 +6,8 @@ import random
 from typing import Callable
 
 from ...controller.json_types import Json
-from ...topologies.builder import build_lab
-from ...topologies.document import Document
+from ...topologies.labfile.builder import build_lab
+from ...topologies.labfile.document import Document
 from ...topologies.model import REPAIRS, Lab
 from .networks import (
     PRIORITIES,

@@ -8,9 +8,9 @@ from typing import Iterator, Sequence
 
 from ...controller.json_types import Json
 from ...controller.switch.port_names import bundle_group, canonical_name
+from ...topologies.labfile.units import format_time
 from ...topologies.model import LINK_ACTIONS, Lab, Probe
 from ...topologies.names import LinkFinder
-from ...topologies.units import format_time
 from ..figures import ranked
 from ..tables import probe_name
 from .story import Story

@@ -16,8 +16,8 @@ from stplab.experiments.probe_log import ProbeLog, pace_of
 from stplab.experiments.run import Backend
 from stplab.experiments.tables import event_table
 from stplab.topologies import LabError, load_lab, parse_lab
-from stplab.topologies.builder import build_lab
-from stplab.topologies.document import Document
+from stplab.topologies.labfile.builder import build_lab
+from stplab.topologies.labfile.document import Document
 
 from command_line import stplab, stplab_json
 from scenario import lab_of, triangle_text

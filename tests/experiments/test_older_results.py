@@ -13,8 +13,8 @@ from stplab.experiments.run import Backend
 from stplab.experiments.sweep import sweep_lab
 from stplab.experiments.workers import Workers
 from stplab.topologies import load_lab
-from stplab.topologies.builder import build_lab
-from stplab.topologies.document import Document
+from stplab.topologies.labfile.builder import build_lab
+from stplab.topologies.labfile.document import Document
 
 from command_line import stplab
 

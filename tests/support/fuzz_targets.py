@@ -8,7 +8,7 @@ from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.process.clock import Clock
 from stplab.controller.process.control_socket.requests import Requests
 from stplab.topologies import LabError, parse_lab
-from stplab.topologies.saved_config import load_saved_config
+from stplab.topologies.configs.saved_config import load_saved_config
 from stplab.topologies.text_files import decode_text
 
 from scenario import Scenario, triangle_text

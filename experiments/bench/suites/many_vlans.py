@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Iterator
 
 from ....controller.json_types import Json
 from ....topologies import parse_lab
+from ....topologies.labfile.units import format_time
 from ....topologies.model import Event, Lab
-from ....topologies.units import format_time
 from ...figures import worst
 from ...live.daemons import run
 from ...live.options import LiveOptions

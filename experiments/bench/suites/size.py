@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Iterator
 from ....controller.json_types import Json
 from ....controller.wire.ethernet import BROADCAST, build_frame
 from ....topologies import load_lab
-from ....topologies.builder import build_lab
+from ....topologies.labfile.builder import build_lab
 from ....topologies.loader import find_document
 from ....topologies.model import Lab
 from ...live.options import LiveOptions

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from .document import Document
-from .problems import LabError
+from ..labfile.document import Document
+from ..problems import LabError
 
 _HOST_KINDS, _HUB_KINDS = ("linux", "host", "ext-container"), ("bridge", "ovs-bridge")
 # What the container's ethN is called inside, where that is not simply EthernetN.

@@ -9,19 +9,19 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, Callable, Hashable, Iterator, TypeVar
 
-from ..controller.switch.ports import PortSpec
-from ..controller.switch.settings import Settings
-from ..controller.switch.switch import Switch
-from ..controller.wire.ethernet import format_mac
-from . import limits
-from .configs import configure
+from ...controller.switch.ports import PortSpec
+from ...controller.switch.settings import Settings
+from ...controller.switch.switch import Switch
+from ...controller.wire.ethernet import format_mac
+from .. import limits
+from ..configs.inference import infer_trunks, infer_vlans
+from ..configs.saved_config import SavedConfig
+from ..model import OUR_ENGINE, Host, Lab, LabSwitch, Link
+from ..problems import LabError, refuse
+from .commands import configure
 from .document import Document
 from .foreign import plain_settings
-from .inference import infer_trunks, infer_vlans
-from .model import OUR_ENGINE, Host, Lab, LabSwitch, Link
-from .problems import LabError, refuse
 from .resolved import resolved_document
-from .saved_config import SavedConfig
 from .scenario import EventReader, read_probes
 from .schema import FORMAT_VERSION, Entry, HostEntry, LabEntry, SwitchEntry, read_entry
 from .wiring import Wiring

@@ -7,12 +7,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from ..controller.switch.port_names import bundle_group, canonical_name, implied_speed, natural_key
-from ..controller.switch.ports import DEFAULT_SPEED, LARGEST_PORT_NUMBER
-from . import limits
+from ...controller.switch.port_names import bundle_group, canonical_name, implied_speed, natural_key
+from ...controller.switch.ports import DEFAULT_SPEED, LARGEST_PORT_NUMBER
+from .. import limits
+from ..model import End, Link
+from ..names import find_name
 from .document import Document, Place
-from .model import End, Link
-from .names import find_name
 from .schema import LinkEntry, read_entry
 
 

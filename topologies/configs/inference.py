@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Iterator, Mapping, Sequence
 
-from ..controller.console.arguments import format_vlans
-from ..controller.switch.port_names import canonical_name
-from ..controller.switch.settings import PortSettings, Settings
-from .model import End, Link
+from ...controller.console.arguments import format_vlans
+from ...controller.switch.port_names import canonical_name
+from ...controller.switch.settings import PortSettings, Settings
+from ..model import End, Link
 from .saved_config import SavedConfig
 
 _DYNAMIC = ("auto", "desirable")

@@ -5,17 +5,17 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Iterator
 
-from ..controller.console.commands.bridge import timer_warnings
-from ..controller.console.errors import CommandError
-from ..controller.console.session import Session
-from ..controller.switch.channels.rules import mismatches
-from ..controller.switch.switch import Switch
-from . import limits
+from ...controller.console.commands.bridge import timer_warnings
+from ...controller.console.errors import CommandError
+from ...controller.console.session import Session
+from ...controller.switch.channels.rules import mismatches
+from ...controller.switch.switch import Switch
+from .. import limits
+from ..configs.saved_config import SavedConfig, load_saved_config
+from ..problems import LabError, Problem
+from ..text_files import read_text
 from .document import Document, Place
-from .problems import LabError, Problem
-from .saved_config import SavedConfig, load_saved_config
 from .schema import SwitchEntry
-from .text_files import read_text
 
 
 def numbered_lines(

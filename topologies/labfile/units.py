@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from . import limits
+from .. import limits
 
 _SECONDS = {"": 1, "s": 1, "sec": 1, "ms": 1e-3, "us": 1e-6, "m": 60, "min": 60, "h": 3600}
 _MEGABITS = {"": 1, "m": 1, "g": 1_000, "t": 1_000_000}

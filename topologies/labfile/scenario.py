@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from typing import Any, Iterator
 
-from ..controller.console.errors import CommandError
-from ..controller.console.session import Session
-from . import limits
-from .configs import numbered_lines
-from .document import Document, Place
-from .model import (
+from ...controller.console.errors import CommandError
+from ...controller.console.session import Session
+from .. import limits
+from ..model import (
     CONTROLLER_AFTER,
     LINK_ACTIONS,
     OUR_ENGINE,
@@ -19,8 +17,10 @@ from .model import (
     Lab,
     Probe,
 )
-from .names import LinkFinder, find_name
-from .problems import Problem
+from ..names import LinkFinder, find_name
+from ..problems import Problem
+from .commands import numbered_lines
+from .document import Document, Place
 from .schema import EventEntry, ExpectEntry, ProbeEntry, read_entry
 
 SHORTEST_INTERVAL = 0.001

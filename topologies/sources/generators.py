@@ -7,9 +7,9 @@ import re
 from dataclasses import dataclass
 from typing import Any, Callable, Iterable
 
-from . import limits
-from .document import Document
-from .problems import refuse
+from .. import limits
+from ..labfile.document import Document
+from ..problems import refuse
 
 _ACCESS_SWITCHES_PER_BLOCK = 20
 

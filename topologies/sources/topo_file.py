@@ -14,9 +14,9 @@ import traceback
 from collections import defaultdict
 from typing import Any
 
-from ..controller.console.suggest import unknown
-from .document import Document
-from .problems import refuse
+from ...controller.console.suggest import unknown
+from ..labfile.document import Document
+from ..problems import refuse
 
 
 def read_topo_file(path: str, choice: str) -> Document:

@@ -12,8 +12,8 @@ from typing import Any, Iterator, Tuple, Union
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from . import limits
-from .problems import Problem, refuse
+from .. import limits
+from ..problems import Problem, refuse
 
 Place = Tuple[Union[str, int], ...]
 

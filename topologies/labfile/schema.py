@@ -8,8 +8,8 @@ from typing import Any, Dict, List, Literal, Optional, TypeVar, Union
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from typing_extensions import Annotated
 
-from ..controller.console.suggest import unknown
-from ..controller.wire.ethernet import GROUP_BIT, parse_mac
+from ...controller.console.suggest import unknown
+from ...controller.wire.ethernet import GROUP_BIT, parse_mac
 from .document import Document, Place
 from .units import parse_speed, parse_time
 

@@ -2,8 +2,13 @@
 
 from __future__ import annotations
 
-from ..controller.switch.settings import DEFAULT_VLAN, PortSettings, Settings, timers_are_consistent
-from ..controller.switch.switch import Switch
+from ...controller.switch.settings import (
+    DEFAULT_VLAN,
+    PortSettings,
+    Settings,
+    timers_are_consistent,
+)
+from ...controller.switch.switch import Switch
 from .document import Document, Place
 
 _LARGEST_SHORT_COST = 65535

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..controller.console.running_config import running_config
-from ..controller.switch.port_names import bundle_group, canonical_name
-from ..controller.switch.settings import PortSettings
-from ..controller.wire.ethernet import format_mac
-from .model import Event, Expectation, Lab, LabSwitch
+from ...controller.console.running_config import running_config
+from ...controller.switch.port_names import bundle_group, canonical_name
+from ...controller.switch.settings import PortSettings
+from ...controller.wire.ethernet import format_mac
+from ..model import Event, Expectation, Lab, LabSwitch
 from .schema import FORMAT_VERSION
 
 

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from . import limits
-from .document import Document
+from .. import limits
+from ..labfile.document import Document
+from ..problems import refuse
+from ..text_files import read_text
 from .generators import Sketch
-from .problems import refuse
-from .text_files import read_text
 
 SUFFIXES = (".graphml", ".gml")
 

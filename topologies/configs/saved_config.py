@@ -7,10 +7,10 @@ import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ..controller.console.errors import CommandError
-from ..controller.console.session import Session
-from ..controller.switch.switch import Switch
-from .problems import Problem
+from ...controller.console.errors import CommandError
+from ...controller.console.session import Session
+from ...controller.switch.switch import Switch
+from ..problems import Problem
 from .transcripts import config_lines
 
 

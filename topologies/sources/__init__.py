@@ -1,0 +1,1 @@
+"""Labs from elsewhere than a lab file: generators, and other tools' files."""
