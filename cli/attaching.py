@@ -11,7 +11,7 @@ import click
 from ..controller.bridges.attachment import Attachment, Change
 from ..controller.bridges.database import DEFAULT_CONTROLLER
 from ..controller.console.suggest import unknown
-from ..experiments.live import own_vswitch
+from ..experiments.backends.live import own_vswitch
 from . import common
 
 

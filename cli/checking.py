@@ -11,11 +11,11 @@ import click
 from ..controller.console.arguments import format_vlans
 from ..controller.json_types import Json
 from ..controller.process.ownership import write_atomically
-from ..experiments.drawing.dot import as_dot
-from ..experiments.drawing.sketch import Sketch, sketch_tree
-from ..experiments.drawing.svg import as_svg
-from ..experiments.prediction import converged_network
-from ..experiments.review import Finding, review
+from ..experiments.review.design_warnings import Finding, review
+from ..experiments.review.prediction import converged_network
+from ..experiments.views.drawing.dot import as_dot
+from ..experiments.views.drawing.sketch import Sketch, sketch_tree
+from ..experiments.views.drawing.svg import as_svg
 from ..topologies import load_lab
 from . import common, output
 from .printing import print_trees

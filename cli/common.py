@@ -12,8 +12,8 @@ from typing import Any, Callable, TypeVar, cast
 
 import click
 
-from ..experiments.live.options import DATAPATHS
-from ..experiments.results import save_result
+from ..experiments.backends.live.options import DATAPATHS
+from ..experiments.results.result_file import save_result
 from ..topologies import Lab, load_lab
 
 FAILED, BAD_INPUT, MACHINE_LACKS, INTERRUPTED = 1, 2, 3, 130

@@ -8,9 +8,10 @@ from typing import Callable
 import click
 
 from ..controller.process.ownership import write_atomically
-from ..experiments import load_result, plots
-from ..experiments.page.report import render_report
-from ..experiments.results import load_results
+from ..experiments import load_result
+from ..experiments.results.result_file import load_results
+from ..experiments.views import plots
+from ..experiments.views.page.report import render_report
 from .common import F
 from .progress import show_progress
 

@@ -7,7 +7,7 @@ import sys
 import click
 from ruamel.yaml import YAML
 
-from ..experiments.live.requirements import all_findings
+from ..experiments.backends.live.requirements import all_findings
 from ..topologies import load_lab
 from ..topologies.loader import find_document, shipped_labs
 from ..topologies.sources.generators import GENERATORS

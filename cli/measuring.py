@@ -8,15 +8,16 @@ from typing import Any
 
 import click
 
-from ..experiments import comparison, load_result
-from ..experiments.bench.arenas import FAULTS, TOPOLOGIES
-from ..experiments.bench.contenders import CONTENDERS
-from ..experiments.bench.journal import Journal
-from ..experiments.bench.run import SUITES, Selection, run_bench
-from ..experiments.live.options import LiveOptions
-from ..experiments.run import Backend
-from ..experiments.sweep import has_failed_failover, sweep_lab
-from ..experiments.workers import Workers
+from ..experiments import load_result
+from ..experiments.backends.live.options import LiveOptions
+from ..experiments.campaigns.bench.contenders import CONTENDERS
+from ..experiments.campaigns.bench.journal import Journal
+from ..experiments.campaigns.bench.layouts import FAULTS, TOPOLOGIES
+from ..experiments.campaigns.bench.run import SUITES, Selection, run_bench
+from ..experiments.campaigns.sweep import has_failed_failover, sweep_lab
+from ..experiments.results import comparison
+from ..experiments.trials.run import Backend
+from ..experiments.trials.workers import Workers
 from ..topologies.labfile.units import parse_time
 from . import common, output
 from .printing import print_failures

@@ -7,9 +7,9 @@ from typing import Iterable, Sequence
 import click
 
 from ..controller.json_types import Json
-from ..experiments.figures import median
-from ..experiments.story.sentences import blocked_ports
-from ..experiments.tables import (
+from ..experiments.results.stats import median
+from ..experiments.views.story.sentences import blocked_ports
+from ..experiments.views.tables import (
     Table,
     event_table,
     format_outage,

@@ -7,8 +7,8 @@ from typing import Sequence
 import click
 
 from ..controller.json_types import Json
-from ..experiments import sweep_tables, tables
-from ..experiments.comparison import Change
+from ..experiments.results.comparison import Change
+from ..experiments.views import sweep_tables, tables
 from .output import print_table
 
 

@@ -8,8 +8,8 @@ from typing import Iterator
 import click
 
 from ..controller.json_types import Json
-from ..experiments.story.replay import replay
-from ..experiments.tables import provenance
+from ..experiments.views.story.replay import replay
+from ..experiments.views.tables import provenance
 from ..topologies import Lab
 
 _MARGIN = " " * 15

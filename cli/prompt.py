@@ -11,10 +11,10 @@ import click
 from ..controller.console.errors import CommandError
 from ..controller.console.session import Session
 from ..controller.console.suggest import unknown
-from ..experiments.network import Network
-from ..experiments.trial import Trial
-from ..experiments.web.lab_watch import LabWatch
-from ..experiments.web.server import Door, serve_view
+from ..experiments.backends.network import Network
+from ..experiments.trials.trial import Trial
+from ..experiments.views.live_view.lab_feed import LabWatch
+from ..experiments.views.live_view.server import Door, serve_view
 from ..topologies.labfile.units import format_time
 from ..topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
 from ..topologies.names import LinkFinder, find_name

@@ -6,11 +6,11 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from ..experiments.progress import Progress
-from ..experiments.web.server import Door
+from ..experiments.views.live_view.server import Door
 from .prompt import Prompt
 
 if TYPE_CHECKING:
-    from ..experiments.live.network import LiveNetwork
+    from ..experiments.backends.live.network import LiveNetwork
 
 
 class LivePrompt(Prompt):

@@ -7,7 +7,7 @@ import shlex
 import click
 
 from ..controller.wire.ethernet import BROADCAST
-from ..experiments.sim.network import SimNetwork
+from ..experiments.backends.sim.network import SimNetwork
 from ..topologies.labfile.units import parse_time
 from ..topologies.names import find_name
 from .prompt import Prompt

@@ -11,13 +11,13 @@ import click
 
 from ..controller.process.control_socket.client import default_socket, is_served
 from ..experiments import run_lab
-from ..experiments.demo import demo_labs, expected_seconds, run_demo
-from ..experiments.live.options import LiveOptions
-from ..experiments.live.requirements import require_live_backend
-from ..experiments.live.sandbox import run_in_sandbox
-from ..experiments.run import Backend, usable_speed
-from ..experiments.sim.network import SimNetwork
-from ..experiments.web.server import open_door
+from ..experiments.backends.live.options import LiveOptions
+from ..experiments.backends.live.requirements import require_live_backend
+from ..experiments.backends.live.sandbox import run_in_sandbox
+from ..experiments.backends.sim.network import SimNetwork
+from ..experiments.campaigns.demo import demo_labs, expected_seconds, run_demo
+from ..experiments.trials.run import Backend, usable_speed
+from ..experiments.views.live_view.server import open_door
 from . import common, output
 from .printing import print_demo, print_failures, print_result
 from .printing_story import print_story

@@ -15,8 +15,8 @@ from ..controller.process.control_socket.client import default_socket, socket_ob
 from ..controller.process.options import Options, default_state, state_obstacle
 from ..controller.switch.settings import Settings
 from ..experiments import MachineError
-from ..experiments.web.controller_watch import watch_controller
-from ..experiments.web.server import open_door
+from ..experiments.views.live_view.controller_feed import watch_controller
+from ..experiments.views.live_view.server import open_door
 from . import common
 
 _FILE = click.Path(dir_okay=False, path_type=Path)

@@ -9,12 +9,12 @@ import click
 
 from ..controller.json_types import Json
 from ..controller.process.ownership import write_atomically
-from ..experiments.live.options import LiveOptions
-from ..experiments.live.requirements import require_live_backend
-from ..experiments.soak.campaign import LIVE, OPENFLOW, SIMULATOR, run_soak
-from ..experiments.soak.live_referee import judge_live
-from ..experiments.soak.referee import judge
-from ..experiments.workers import Workers
+from ..experiments.backends.live.options import LiveOptions
+from ..experiments.backends.live.requirements import require_live_backend
+from ..experiments.campaigns.soak.campaign import LIVE, OPENFLOW, SIMULATOR, run_soak
+from ..experiments.campaigns.soak.judge import judge
+from ..experiments.campaigns.soak.live_judge import judge_live
+from ..experiments.trials.workers import Workers
 from . import common, output
 from .progress import show_progress
 

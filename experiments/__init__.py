@@ -1,7 +1,7 @@
 """Runs labs and measures them."""
 
-from .network import MachineError
-from .results import load_result
-from .run import run_lab
+from .backends.network import MachineError
+from .results.result_file import load_result
+from .trials.run import run_lab
 
 __all__ = ["MachineError", "load_result", "run_lab"]

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from stplab.experiments import run_lab
-from stplab.experiments.soak.referee import judge
+from stplab.experiments.campaigns.soak.judge import judge
 from stplab.topologies import load_lab, parse_lab
 
 from command_line import stplab

@@ -7,9 +7,9 @@ from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.process.clock import Clock
 from stplab.controller.process.state_file import StateFile
 from stplab.controller.switch.ports import PortSpec
-from stplab.experiments.bench.suites.soaking import soak_lab
-from stplab.experiments.sim.network import SimNetwork
-from stplab.experiments.soak.endurance import soak
+from stplab.experiments.backends.sim.network import SimNetwork
+from stplab.experiments.campaigns.bench.suites.soaking import soak_lab
+from stplab.experiments.campaigns.soak.endurance import soak
 from stplab.topologies import load_lab
 
 from fuzz_targets import driver_with_switches

@@ -1,6 +1,6 @@
 import pytest
 
-from stplab.experiments.live.requirements import all_findings
+from stplab.experiments.backends.live.requirements import all_findings
 
 from judges import lacking
 

@@ -4,8 +4,8 @@ import os
 import subprocess
 import urllib.request
 
-from stplab.experiments.live import daemons
-from stplab.experiments.live.kernel import SCRATCH
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.kernel import SCRATCH
 
 from browser import chromium
 from command_line import stplab, stplab_json

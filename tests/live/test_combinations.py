@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from stplab.experiments import run_lab
-from stplab.experiments.live.options import LiveOptions
-from stplab.experiments.soak.live_referee import judge_live
-from stplab.experiments.soak.scenarios import draw_scenario, lab_of
+from stplab.experiments.backends.live.options import LiveOptions
+from stplab.experiments.campaigns.soak.live_judge import judge_live
+from stplab.experiments.campaigns.soak.scenarios import draw_scenario, lab_of
 from stplab.topologies import load_lab
 
 from command_line import stplab

@@ -5,8 +5,8 @@ import sys
 from mininet.topo import LinearTopo
 
 from stplab.controller.process.control_socket.client import Client
-from stplab.experiments.live.daemons import Daemon
-from stplab.experiments.live.kernel import SCRATCH
+from stplab.experiments.backends.live.daemons import Daemon
+from stplab.experiments.backends.live.kernel import SCRATCH
 
 from command_line import stplab, stplab_json
 from live import eventually, live

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from stplab.experiments import run_lab
-from stplab.experiments.trial import Trial
+from stplab.experiments.trials.trial import Trial
 from stplab.topologies import load_lab
 from stplab.topologies.model import Probe
 
@@ -121,7 +121,7 @@ def test_silent_one_way_and_power_faults():
 
 
 def test_a_run_lasts_until_tcp_has_tried_again():
-    (trial,) = stplab_json("run", CHECKOUT / "tests/experiments/tcp-backoff.yaml")["trials"]
+    (trial,) = stplab_json("run", CHECKOUT / "tests/experiments/measure/tcp-backoff.yaml")["trials"]
     ping, tcp = (probe["outage_s"] for probe in trial["probes"])
     assert ping <= tcp < 15 and ping > 1
 

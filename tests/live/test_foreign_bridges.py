@@ -5,7 +5,7 @@ import pytest
 from stplab.controller.wire.bpdu import TcnBpdu
 from stplab.controller.wire.ethernet import IEEE_BRIDGES, parse_frame
 from stplab.controller.wire.tree_frames import decode_tree_frame
-from stplab.experiments.prediction import converged_network
+from stplab.experiments.review.prediction import converged_network
 
 from live import eventually, live, run_live
 from scenario import triangle_text

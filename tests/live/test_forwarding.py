@@ -5,7 +5,7 @@ from stplab.controller.openflow.tables import layout
 from stplab.controller.openflow.tables.pipeline import Pipeline
 from stplab.controller.switch.effects import Gate, ResetTables, SetGate, Tagging
 from stplab.controller.wire.ethernet import BROADCAST, build_frame
-from stplab.experiments.live.kernel import SCRATCH
+from stplab.experiments.backends.live.kernel import SCRATCH
 
 from judges import complaints, tshark, write_pcap
 from live import TEST_TYPE, eventually, live

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pytest import approx
 
 from stplab.experiments import run_lab
-from stplab.experiments.bench.stopwatch import QUICK, Attempt, time_outage
+from stplab.experiments.campaigns.bench.failover_trial import QUICK, Attempt, time_outage
 from stplab.topologies import load_lab
 from stplab.topologies.model import Event
 

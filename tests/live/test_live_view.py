@@ -6,8 +6,8 @@ from http.client import HTTPException
 from mininet.topolib import TorusTopo
 
 from stplab.experiments import run_lab
-from stplab.experiments.live import daemons
-from stplab.experiments.story.replay import replay
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.views.story.replay import replay
 from stplab.topologies import load_lab
 
 from browser import chromium

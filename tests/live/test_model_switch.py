@@ -23,10 +23,10 @@ from stplab.controller.switch.effects import (
 )
 from stplab.controller.switch.ports import FIRST_BUNDLE
 from stplab.controller.wire.ethernet import BROADCAST, IEEE_BRIDGES, build_frame
-from stplab.experiments.live import daemons
-from stplab.experiments.live.kernel import SCRATCH
-from stplab.experiments.sim.model_reactions import FrameFields, Refusal
-from stplab.experiments.sim.model_switch import ModelSwitch
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.kernel import SCRATCH
+from stplab.experiments.backends.sim.model_switch.reactions import FrameFields, Refusal
+from stplab.experiments.backends.sim.model_switch.switch import ModelSwitch
 
 from live import TEST_TYPE, eventually, live
 

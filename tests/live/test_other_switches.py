@@ -8,8 +8,8 @@ from mininet.topo import LinearTopo, Topo
 
 from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
 from stplab.controller.wire.ethernet import BROADCAST, IEEE_BRIDGES, build_frame
-from stplab.experiments.live import daemons
-from stplab.experiments.live.kernel import SCRATCH, network_of
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.kernel import SCRATCH, network_of
 
 from command_line import stplab, stplab_json
 from live import TEST_TYPE, eventually, live, run_live

@@ -5,7 +5,7 @@ import subprocess
 
 from mininet.topolib import TorusTopo
 
-from stplab.experiments.live import daemons
+from stplab.experiments.backends.live import daemons
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from stplab.experiments.live.kernel import SCRATCH
+from stplab.experiments.backends.live.kernel import SCRATCH
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from stplab.experiments import run_lab
-from stplab.experiments.bench.stopwatch import kill_controller
-from stplab.experiments.live import daemons
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.campaigns.bench.failover_trial import kill_controller
 from stplab.topologies import load_lab
 
 from live import eventually, live

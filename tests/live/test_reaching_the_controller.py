@@ -4,8 +4,8 @@ import re
 import socket
 import time
 
-from stplab.experiments.live import daemons
-from stplab.experiments.live.kernel import SCRATCH
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.kernel import SCRATCH
 
 from command_line import stplab
 from judges import lacking

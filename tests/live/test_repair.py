@@ -4,7 +4,7 @@ import re
 import time
 
 from stplab.controller.wire.ethernet import BROADCAST, build_frame, format_mac
-from stplab.experiments.live import daemons
+from stplab.experiments.backends.live import daemons
 
 from live import TEST_TYPE, eventually, live
 from scenario import triangle_text

@@ -8,13 +8,13 @@ from functools import partial
 import pytest
 
 from stplab.controller.process.control_socket.client import Client, is_served
-from stplab.experiments.bench.suites.soaking import soak_lab
-from stplab.experiments.bench.suites.storm import weather_storm
-from stplab.experiments.live import daemons
-from stplab.experiments.live.kernel import SCRATCH
-from stplab.experiments.live.options import LiveOptions
-from stplab.experiments.live.sandbox import run_in_sandbox
-from stplab.experiments.soak.endurance import soak
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.kernel import SCRATCH
+from stplab.experiments.backends.live.options import LiveOptions
+from stplab.experiments.backends.live.sandbox import run_in_sandbox
+from stplab.experiments.campaigns.bench.suites.soaking import soak_lab
+from stplab.experiments.campaigns.bench.suites.storm import weather_storm
+from stplab.experiments.campaigns.soak.endurance import soak
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
 from stplab.topologies.model import Probe

@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from stplab.controller.wire.ethernet import BROADCAST, build_frame
-from stplab.experiments.live import daemons
+from stplab.experiments.backends.live import daemons
 
 from live import TEST_TYPE, eventually, live, run_live
 

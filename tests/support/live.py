@@ -9,10 +9,10 @@ import time
 from functools import partial
 
 from stplab.controller.wire.ethernet import BROADCAST, build_frame
-from stplab.experiments.live import daemons
-from stplab.experiments.live.kernel import network_of
-from stplab.experiments.live.options import LiveOptions
-from stplab.experiments.live.sandbox import run_in_sandbox
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.kernel import network_of
+from stplab.experiments.backends.live.options import LiveOptions
+from stplab.experiments.backends.live.sandbox import run_in_sandbox
 
 from scenario import Driven, lab_of
 

@@ -4,9 +4,13 @@ from collections import deque
 
 from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.wire.ethernet import BROADCAST, parse_frame
-from stplab.experiments.sim.model_reactions import FrameFields, PacketOut, PortPowered
-from stplab.experiments.sim.model_session import ModelSession
-from stplab.experiments.sim.model_switch import ModelSwitch
+from stplab.experiments.backends.sim.model_switch.reactions import (
+    FrameFields,
+    PacketOut,
+    PortPowered,
+)
+from stplab.experiments.backends.sim.model_switch.session import ModelSession
+from stplab.experiments.backends.sim.model_switch.switch import ModelSwitch
 
 from scenario import lab_of
 

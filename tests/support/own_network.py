@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 
 from stplab.controller.process.control_socket.client import Client, default_socket, is_served
-from stplab.experiments.live import daemons
-from stplab.experiments.live.daemons import Daemon
-from stplab.experiments.live.kernel import SCRATCH
+from stplab.experiments.backends.live import daemons
+from stplab.experiments.backends.live.daemons import Daemon
+from stplab.experiments.backends.live.kernel import SCRATCH
 
 from command_line import STPLAB, stplab_json
 from judges import CHECKOUT

@@ -5,8 +5,8 @@ import textwrap
 from stplab.controller.switch.effects import SendFrame
 from stplab.controller.wire.ethernet import BROADCAST, is_reserved, parse_frame
 from stplab.controller.wire.tree_frames import decode_tree_frame
-from stplab.experiments.sim.network import SimNetwork
-from stplab.experiments.trial import Trial
+from stplab.experiments.backends.sim.network import SimNetwork
+from stplab.experiments.trials.trial import Trial
 from stplab.topologies import parse_lab
 from stplab.topologies.model import Event
 from stplab.topologies.names import LinkFinder

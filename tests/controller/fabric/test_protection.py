@@ -7,11 +7,11 @@ from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
 from stplab.controller.wire.ethernet import BROADCAST
 from stplab.controller.wire.tree_frames import ieee_frame
 from stplab.experiments import run_lab
-from stplab.experiments.run import Backend
-from stplab.experiments.sim.cabling import Packet
-from stplab.experiments.soak.referee import judge
-from stplab.experiments.sweep import sweep_lab
-from stplab.experiments.workers import Workers
+from stplab.experiments.backends.sim.cabling import Packet
+from stplab.experiments.campaigns.soak.judge import judge
+from stplab.experiments.campaigns.sweep import sweep_lab
+from stplab.experiments.trials.run import Backend
+from stplab.experiments.trials.workers import Workers
 from stplab.topologies import load_lab
 from stplab.topologies.model import Event
 

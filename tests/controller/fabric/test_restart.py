@@ -17,7 +17,7 @@ from stplab.controller.switch.ports import PortSpec
 from stplab.controller.switch.settings import PortSettings, Settings
 from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
 from stplab.controller.wire.tree_frames import ieee_frame
-from stplab.experiments.soak.referee import judge
+from stplab.experiments.campaigns.soak.judge import judge
 from stplab.topologies import load_lab
 
 from scenario import Scenario, lab_of, triangle, triangle_text

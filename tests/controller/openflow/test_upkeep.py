@@ -7,7 +7,7 @@ from stplab.controller.openflow import messages as of
 from stplab.controller.openflow.tables import layout
 from stplab.controller.openflow.upkeep.audit import MOST_STATIONS_READ
 from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
-from stplab.experiments.sim.model_reactions import Refusal
+from stplab.experiments.backends.sim.model_switch.reactions import Refusal
 
 from model_bench import ModelBench
 

@@ -1,0 +1,1 @@
+"""The live and the simulated network, and the one interface that both offer."""

@@ -1,0 +1,106 @@
+"""The lab's own Open vSwitch and controller processes."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Callable
+
+from .... import controller
+from ....controller.process.control_socket.client import is_served
+from ....controller.process.options import Options
+from ..network import MachineError
+from .kernel import SCRATCH
+
+CONTROL_SOCKET = SCRATCH / "controller.sock"
+STATE_FILE = SCRATCH / "controller.state"
+
+_START_TIMEOUT = 120
+
+
+def run(*command: str) -> str:
+    done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    if done.returncode:
+        raise MachineError(f'{command[0]} failed: {done.stderr.strip()}. Run "stplab doctor"')
+    return done.stdout
+
+
+class Daemon:
+    def __init__(self, name: str, *command: str, given: bytes = b"") -> None:
+        self.name = name
+        self.log = SCRATCH / f"{name}.out"
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                cwd="/",
+                start_new_session=True,  # Ctrl-C at the prompt is not for them
+            )
+        assert self.process.stdin is not None
+        with self.process.stdin as stdin:
+            stdin.write(given)
+
+    def check(self) -> None:
+        if self.process.poll() is not None:
+            raise MachineError(f"{self.name} stopped. Its last words:\n{self.last_words()}")
+
+    def last_words(self) -> str:
+        return "\n".join(self.log.read_text(errors="replace").splitlines()[-15:])
+
+    def wait_for(self, condition: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + _START_TIMEOUT
+        while not condition():
+            self.check()
+            if time.monotonic() > deadline:
+                raise MachineError(f"{self.name} did not start. It said:\n{self.last_words()}")
+            time.sleep(0.02)
+
+
+def start_open_vswitch(flow_cache: bool) -> Daemon:
+    for variable in ("OVS_RUNDIR", "OVS_DBDIR", "OVS_LOGDIR", "OVS_SYSCONFDIR"):
+        os.environ[variable] = str(SCRATCH)
+    database, socket = str(SCRATCH / "conf.db"), SCRATCH / "db.sock"
+    run("ovsdb-tool", "create", database)
+    server = Daemon("ovsdb-server", "ovsdb-server", database, f"--remote=punix:{socket}")
+    server.wait_for(lambda: is_served(socket))
+    run("ovs-vsctl", "--no-wait", "init")
+    if not flow_cache:
+        run("ovs-vsctl", "--no-wait", "set", "Open_vSwitch", ".", "other_config:flow-limit=0")
+    return start_switch_daemon()
+
+
+def start_switch_daemon() -> Daemon:
+    return Daemon("ovs-vswitchd", "ovs-vswitchd", "--pidfile", "-vconsole:warn", "-vsyslog:off")
+
+
+def choose_datapath(wanted: str) -> str:
+    if wanted != "user" and _has_kernel_datapath():
+        return "kernel"
+    if wanted == "kernel":
+        raise MachineError(
+            'this kernel has no openvswitch module: "sudo modprobe openvswitch", or use'
+            " --datapath user"
+        )
+    if not Path("/dev/net/tun").exists():
+        raise MachineError('the userspace datapath needs /dev/net/tun: "sudo modprobe tun"')
+    return "user"
+
+
+def _has_kernel_datapath() -> bool:
+    try:
+        run("ovs-dpctl", "add-dp", "trial")
+        run("ovs-dpctl", "del-dp", "trial")
+    except MachineError:
+        return False
+    return True
+
+
+def start_controller(options: Options) -> Daemon:
+    module = f"{controller.__name__}.launch"
+    return Daemon("the controller", sys.executable, "-m", module, given=pickle.dumps(options))

@@ -1,0 +1,1 @@
+"""Bridges in a lab that our controller does not run."""

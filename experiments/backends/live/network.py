@@ -1,0 +1,164 @@
+"""A lab on Mininet, Open vSwitch and the controller. Made only inside the worker's namespaces."""
+
+from __future__ import annotations
+
+import signal
+import time
+from dataclasses import replace
+from importlib import metadata
+from typing import Sequence
+
+from ....controller.console.errors import CommandError
+from ....controller.json_types import Json
+from ....controller.process.control_socket.client import Client, RequestRefused, is_served
+from ....controller.process.options import Options
+from ....topologies.model import Lab, Probe
+from ...measure.probe_log import ProbeLog
+from ..network import Network
+from . import daemons
+from .foreign.bridges import SAMPLING_PERIOD
+from .options import LiveOptions
+from .prober import Prober
+from .taps import start_capturing
+from .testbed import Testbed, prepare_namespace
+
+_FLIGHT_TIME = 0.05
+# No sample is taken so late that it would put off the next event.
+_SAMPLING_MARGIN = 0.3
+_LEARNING_TIME = 0.05
+
+
+class LiveNetwork(Network):
+    def __init__(self, lab: Lab, options: LiveOptions) -> None:
+        super().__init__(lab)
+        self.options, self.speed = options, options.speed
+        self.probe_flight_time = _FLIGHT_TIME * options.speed
+        self._prober = Prober(lab.hosts, lambda *how: self.testbed.make_socket(*how), options.speed)
+        self.foreign_sampling_time = 2.5 * SAMPLING_PERIOD
+        self._has_own_switches = bool(lab.plan().switches)
+        self._next_notice = 0
+        self._kept_notices: list[Json] = []
+        # What the controller last said, for as long as it is paused or dead.
+        self._last_status: Json | None = None
+        prepare_namespace()
+        self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
+        self.datapath = daemons.choose_datapath(options.datapath)
+        self.testbed: Testbed = Testbed(lab, self.datapath)
+        self.controller: daemons.Daemon | None = None
+        self.captures = start_capturing(self.testbed) if options.capture else None
+        self.start_switches()
+
+    def start_switches(self) -> None:
+        self.start_controller()
+        self.testbed.start()
+        if self.lab.protection:
+            self.testbed.prepare_for_detours()
+        self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
+
+    def start_controller(self) -> None:
+        self.controller = daemons.start_controller(self._controller_options())
+        self.controller.wait_for(lambda: is_served(daemons.CONTROL_SOCKET))
+        self.client = Client(daemons.CONTROL_SOCKET)
+
+    def now(self) -> float:
+        return time.monotonic() * self.speed
+
+    def run_until(self, until: float) -> None:
+        self.open_vswitch.check()
+        if self.controller is not None and self._last_status is None:
+            self.controller.check()
+        if until - self.now() > _SAMPLING_MARGIN:
+            self.testbed.foreign.sample(older_than=SAMPLING_PERIOD)
+        time.sleep(max(0, until - self.now()) / self.speed)
+
+    def is_ready(self) -> bool:
+        silent = not self._has_own_switches or self._last_status is not None
+        ours = silent or self.client.ask("ready")["ready"]
+        return self.testbed.foreign.are_ready() and bool(ours)
+
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        self.testbed.set_cable(link, side, plugged)
+
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        self.testbed.set_loss(link, side, lossy)
+
+    def execute(self, switch: str, line: str) -> str:
+        try:
+            output = str(self.client.execute(switch, line)["output"])
+        except RequestRefused as error:
+            raise CommandError(str(error)) from None
+        self.testbed.keep_cables_unplugged()
+        return output
+
+    def introduce(self, hosts: Sequence[str]) -> None:
+        self.testbed.await_bfd(self.faults.failed_links())
+        # The slow part of starting probes comes first, since a host's entry ages once it has spoken.
+        self._pin_neighbours(self.lab.probes)
+        for host in hosts:
+            self.testbed.speak(host)
+        time.sleep(_LEARNING_TIME)
+
+    def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
+        self._pin_neighbours(probes)
+        return self._prober.start(probes)
+
+    def stop_probes(self) -> list[ProbeLog]:
+        return self._prober.stop()
+
+    def order_controller(self, order: str) -> None:
+        assert self.controller is not None
+        if order in ("pause", "kill"):
+            self._kept_notices = self.take_notices()
+            self._last_status = {**self.status(), "ready": False}
+            self.controller.process.send_signal(
+                signal.SIGSTOP if order == "pause" else signal.SIGKILL
+            )
+            return
+        if order == "resume":
+            self.controller.process.send_signal(signal.SIGCONT)
+        else:
+            self.controller.process.wait()
+            self.start_controller()
+            self._next_notice = 0
+            self.controller.wait_for(lambda: not self.client.ask("ready")["missing"])
+        self._last_status = None
+
+    def status(self) -> Json:
+        if self._last_status is not None:
+            return self._last_status
+        status = self.client.ask("status")
+        switches = {**status["switches"], **self.testbed.foreign.status()}
+        ordered = {name: switches[name] for name in self.lab.switches if name in switches}
+        return {**status, "ready": self.is_ready(), "switches": ordered}
+
+    def take_notices(self) -> list[Json]:
+        notices, self._kept_notices = self._kept_notices, []
+        if self._last_status is None:
+            reply = self.client.ask("notices", since=self._next_notice)
+            self._next_notice, notices = reply["next"], notices + reply["notices"]
+        sampled = self.testbed.foreign.take_notices()
+        return sorted([*notices, *sampled], key=lambda notice: float(notice["time"]))
+
+    def environment(self) -> Json:
+        return {
+            "datapath": self.datapath,
+            "flow_cache": self.options.flow_cache,
+            "open_vswitch": daemons.run("ovs-vswitchd", "--version").splitlines()[0].split()[-1],
+            "mininet": metadata.version("mininet"),
+            "os_ken": metadata.version("os-ken"),
+        }
+
+    def _pin_neighbours(self, probes: Sequence[Probe]) -> None:
+        pairs = [(probe.source, probe.target) for probe in probes]
+        self.testbed.pin_neighbours(pairs + [(target, source) for source, target in pairs])
+
+    def _controller_options(self) -> Options:
+        plan, dpids, options = self.lab.plan(), self.testbed.topo.dpids, self.options
+        switches = tuple(replace(switch, dpid=dpids[switch.name]) for switch in plan.switches)
+        return Options(
+            plan=replace(plan, switches=switches),
+            speed=options.speed,
+            flow_cache=options.flow_cache,
+            state=daemons.STATE_FILE,
+            sockets=(*filter(None, [options.socket]), daemons.CONTROL_SOCKET),
+        )

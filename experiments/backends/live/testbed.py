@@ -1,0 +1,193 @@
+"""The lab's Mininet network: its nodes, cables and hosts' sockets. It knows no controller state."""
+
+from __future__ import annotations
+
+import re
+import resource
+import socket
+import time
+from typing import Any, Callable, Sequence
+
+from mininet.log import setLogLevel
+from mininet.net import Mininet
+from mininet.node import OVSSwitch
+
+from ....controller.switch.port_names import canonical_name
+from ....controller.wire.ethernet import format_mac
+from ....topologies.mininet_topo import LabTopo
+from ....topologies.model import OUR_ENGINE, End, Lab
+from ..network import MachineError
+from . import kernel
+from .daemons import run
+from .foreign.bridges import ForeignBridges
+from .neighbours import SparingMininet
+
+_DISCARD_PORT = 9
+_LONGEST_BFD_START = 10
+_MTU_FOR_TWO_TAGS = 1508
+_MOST_OPEN_FILES = 1 << 17
+
+
+class _ControllerAddress:
+    """All that a switch needs to know of a controller which Mininet did not start."""
+
+    name, protocol, port = "c0", "tcp", 6653
+
+    def IP(self) -> str:
+        return "127.0.0.1"
+
+
+class Testbed:
+    """Mininet sees only names that we made, since it puts them into shell commands."""
+
+    def __init__(self, lab: Lab, datapath: str) -> None:
+        self.lab = lab
+        self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
+        self._handles: dict[int, socket.socket] = {}
+        self._bfd_period = 0
+        self._pinned: set[tuple[str, str]] = set()
+        self._unplugged_at: dict[int, End] = {}
+        setLogLevel("error")
+        Mininet.inited = True  # or it would raise limits of the whole machine
+        self.net: Any = SparingMininet(self.topo, switch=OVSSwitch, controller=None)
+        self.nodes: dict[str, Any] = {
+            name: self.net[made] for name, made in self.topo.names.items()
+        }
+        self.foreign = ForeignBridges(lab, self.topo, datapath)
+        for name in lab.hosts:
+            self._prepare_host(self.nodes[name])
+        for index, link in enumerate(lab.links):
+            if not link.starts_up or any(map(self._is_shut_down, link.ends)):
+                self.set_cable(index, 0, plugged=False)
+
+    def start(self, with_controller: bool = True) -> None:
+        for name in self.lab.hubs:
+            self.nodes[name].start([])
+        self.foreign.start()
+        switches = [self.nodes[switch.name] for switch in self.lab.plan().switches]
+        for switch in switches:
+            switch.start([_ControllerAddress()] * with_controller)
+        if switches:
+            OVSSwitch.batchStartup(switches)
+
+    def prepare_for_detours(self) -> None:
+        """A detour adds a tag to frames that may have one, and may be full-sized."""
+        run("ovs-vsctl", "set", "Open_vSwitch", ".", "other_config:vlan-limit=2")
+        self._set_on_trunks(f"mtu_request={_MTU_FOR_TWO_TAGS}")
+        if self.lab.bfd_interval:
+            self.start_bfd(self.lab.bfd_interval)
+
+    def start_bfd(self, interval: float) -> None:
+        period = self._bfd_period = round(interval * 1000)
+        self._set_on_trunks("bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}")
+
+    def await_bfd(self, failed: set[int]) -> None:
+        """Until its session is up a link counts as dead, and for a second more it is watched slowly."""
+        working = [link for index, link in enumerate(self.lab.links) if index not in failed]
+        names = {self.topo.interface(end) for link in working for end in link.ends}
+        deadline = time.monotonic() + _LONGEST_BFD_START
+        while self._bfd_period and names & self.unsettled_bfd() and time.monotonic() < deadline:
+            time.sleep(0.1)
+
+    def unsettled_bfd(self) -> set[str]:
+        """The interfaces whose session is not yet up at the rate that was asked for."""
+        parts = re.split(r"---- (\S+) ----", run("ovs-appctl", "bfd/show"))
+        return {
+            name
+            for name, report in zip(parts[1::2], parts[2::2])
+            if "Forwarding: true" not in report
+            or set(re.findall(r"Minimum TX Interval: (\d+)ms", report)) != {str(self._bfd_period)}
+        }
+
+    def _set_on_trunks(self, *settings: str) -> None:
+        """On every link between two of our switches."""
+        ours = {switch.name for switch in self.lab.plan().switches}
+        ends = [
+            end
+            for link in self.lab.links
+            if {e.node for e in link.ends} <= ours
+            for end in link.ends
+        ]
+        words = [
+            w
+            for end in ends
+            for w in ("--", "set", "interface", self.topo.interface(end), *settings)
+        ]
+        if words:
+            run("ovs-vsctl", *words)
+
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        ends = self.lab.links[link].ends
+        # A host keeps its own interface up, or it would lose its routes and neighbours.
+        end = ends[1 - side] if ends[side].node in self.lab.hosts else ends[side]
+        end = self._unplugged_at.pop(link, end)
+        if not plugged:
+            self._unplugged_at[link] = end
+        kernel.set_interface(self._handle(end.node), self.topo.interface(end), plugged)
+
+    def keep_cables_unplugged(self) -> None:
+        """A `no shutdown` raises the very interface that stands for an unplugged cable."""
+        for link in list(self._unplugged_at):
+            self.set_cable(link, 0, plugged=False)
+
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        end = self.lab.links[link].ends[side]
+        change = "replace dev {} root pfifo limit 0" if lossy else "del dev {} root"
+        complaint = self.nodes[end.node].cmd("tc qdisc", change.format(self.topo.interface(end)))
+        if complaint.strip():
+            raise MachineError(f"tc cannot make a silent fault here: {complaint.strip()}")
+
+    def make_socket(self, host: str, kind: int, protocol: int = 0) -> socket.socket:
+        with kernel.network_of(self.nodes[host].pid):
+            return socket.socket(socket.AF_INET, kind, protocol)
+
+    def raw_sender(self, host: str) -> Callable[[bytes], int]:
+        node = self.nodes[host]
+        with kernel.network_of(node.pid):
+            handle = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
+            handle.bind((node.defaultIntf().name, 0))
+        return handle.send
+
+    def pin_neighbours(self, pairs: Sequence[tuple[str, str]]) -> None:
+        """Without ARP, whose retries would add up to a second to an outage."""
+        for source, target in set(pairs) - self._pinned:
+            self._pinned.add((source, target))
+            node, far = self.nodes[source], self.lab.hosts[target]
+            entry = f"{far.address} lladdr {format_mac(far.mac)} dev {node.defaultIntf()}"
+            node.cmd("ip neigh replace", entry, "nud permanent")
+
+    def speak(self, host: str) -> None:
+        handle = self._handle(host)
+        handle.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, True)
+        try:
+            handle.sendto(b"", ("<broadcast>", _DISCARD_PORT))
+        except OSError:
+            pass  # it is unplugged
+
+    def _is_shut_down(self, end: End) -> bool:
+        """On a foreign bridge, where no controller will see to it."""
+        switch = self.lab.switches.get(end.node)
+        if switch is None or switch.engine == OUR_ENGINE:
+            return False
+        return not switch.settings.port(canonical_name(end.port)).enabled
+
+    def _handle(self, node: str) -> socket.socket:
+        owner = self.nodes[node].pid if node in self.lab.hosts else 0
+        if owner not in self._handles:
+            self._handles[owner] = self.make_socket(node, socket.SOCK_DGRAM)
+        return self._handles[owner]
+
+    def _prepare_host(self, host: Any) -> None:
+        with kernel.network_of(host.pid):
+            kernel.turn_off_ipv6()
+        for interface in host.intfNames():
+            # The userspace datapath leaves offloaded checksums unfinished, and TCP then hangs.
+            host.cmd(f"ethtool -K {interface} tx off; ip route add default dev {interface}")
+
+
+def prepare_namespace() -> None:
+    kernel.turn_off_ipv6()
+    with socket.socket() as handle:
+        kernel.set_interface(handle, "lo", up=True)
+    most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, _MOST_OPEN_FILES), most))

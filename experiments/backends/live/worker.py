@@ -1,0 +1,87 @@
+"""The first process of a live lab's namespaces. When it ends, the kernel ends all the rest."""
+
+from __future__ import annotations
+
+import os
+import select
+import signal
+import sys
+import threading
+import traceback
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING, NoReturn
+
+from ....controller.process.control_socket.client import ControllerUnreachable
+from ..network import MachineError
+from . import kernel
+from .options import LiveOptions
+
+if TYPE_CHECKING:
+    from .network import LiveNetwork
+
+
+def main() -> NoReturn:
+    line = Connection(int(sys.argv[1]))
+    os.set_inheritable(line.fileno(), False)
+    sys.path += [folder for folder in line.recv() if folder not in sys.path]
+    lab, options, folder = line.recv()
+    try:
+        _become_first_process(line)
+        threading.Thread(target=_end_with_caller, args=(line, options), daemon=True).start()
+        network = _network_kind(options)(lab, options)
+        if os.path.isdir(folder):
+            os.chdir(folder)
+        while True:
+            line.send(("done", line.recv()(network, lambda *step: line.send(("progress", step)))))
+    except (ConnectionError, EOFError):
+        pass
+    except (MachineError, ControllerUnreachable) as error:
+        line.send(("failed", MachineError(str(error))))
+    except BaseException:
+        line.send(("failed", RuntimeError(f"the live lab failed:\n{traceback.format_exc()}")))
+    _end(options)
+
+
+def _network_kind(options: LiveOptions) -> type[LiveNetwork]:
+    """Imported only now, as Mininet looks at the machine when it is."""
+    from .network import LiveNetwork
+
+    if options.stand_in is None:
+        return LiveNetwork
+    from ...campaigns.bench import floor, peer_networks
+
+    return floor.Floor if options.stand_in[0] == "floor" else peer_networks.Stplib
+
+
+def _become_first_process(line: Connection) -> None:
+    try:
+        kernel.leave_namespaces()
+        if child := os.fork():
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            line.close()
+            os.waitpid(child, 0)
+            os._exit(0)
+        kernel.die_with_parent()
+        kernel.mount_private_file_systems()
+    except OSError as error:
+        raise MachineError(
+            f"cannot make namespaces ({error.strerror}): in a container, start it with"
+            " --privileged; or add --sim"
+        ) from None
+
+
+def _end_with_caller(line: Connection, options: LiveOptions) -> None:
+    hang_up = select.poll()
+    hang_up.register(line, select.POLLRDHUP)
+    hang_up.poll()
+    _end(options)
+
+
+def _end(options: LiveOptions) -> NoReturn:
+    if options.socket is not None and options.socket.is_socket():
+        options.socket.unlink(missing_ok=True)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

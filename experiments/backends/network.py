@@ -1,0 +1,104 @@
+"""What the scenario runner needs from a backend."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from typing import Sequence
+
+from ...controller.json_types import Json
+from ...topologies.model import Event, Lab, Probe
+from ..measure.captures import Captures
+from ..measure.faults import FaultState, LinkChange
+from ..measure.probe_log import ProbeLog
+
+
+class MachineError(Exception):
+    """The machine lacks something that the live backend needs. The message says what mends it."""
+
+
+class Network(ABC):
+    """A running lab. Times are protocol seconds, on a clock that starts anywhere."""
+
+    simulated = False
+    speed = 1.0
+    # How long before an event a probe may have left and still be lost to it.
+    probe_flight_time = 0.0
+    foreign_sampling_time = 0.0
+
+    def __init__(self, lab: Lab) -> None:
+        self.lab = lab
+        # Held to apply a fault or take notices, since the live view does both from its own threads.
+        self.turn = threading.RLock()
+        self.faults = Faults(self)
+        self.captures: Captures | None = None
+
+    @abstractmethod
+    def now(self) -> float: ...
+
+    @abstractmethod
+    def run_until(self, until: float) -> None: ...
+
+    @abstractmethod
+    def is_ready(self) -> bool: ...
+
+    @abstractmethod
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        """Plug or unplug a link at one end. Both ends see the carrier change."""
+
+    @abstractmethod
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        """Lose, or stop losing, all that one end of a link sends."""
+
+    @abstractmethod
+    def order_controller(self, order: str) -> None:
+        """pause, resume, kill or start"""
+
+    @abstractmethod
+    def execute(self, switch: str, line: str) -> str:
+        """Raises `CommandError`."""
+
+    @abstractmethod
+    def introduce(self, hosts: Sequence[str]) -> None:
+        """Have each host speak once, as it would in resolving addresses."""
+
+    @abstractmethod
+    def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
+        """The logs fill as time passes."""
+
+    @abstractmethod
+    def stop_probes(self) -> list[ProbeLog]: ...
+
+    @abstractmethod
+    def status(self) -> Json: ...
+
+    @abstractmethod
+    def take_notices(self) -> list[Json]:
+        """What the switches have reported since the last call."""
+
+    @abstractmethod
+    def environment(self) -> Json: ...
+
+
+class Faults(FaultState):
+    """Applies each change to a network."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network.lab.links)
+        self._network = network
+        self.applied: list[tuple[float, Event]] = []
+        self.changes: list[LinkChange] = []
+
+    def apply(self, event: Event) -> None:
+        network = self._network
+        with network.turn:
+            self.applied.append((network.now(), event))
+            if event.action == "controller":
+                network.order_controller(event.target)
+                return
+            for link, side, of_carrier, works in self.moves(event):
+                self.changes.append(LinkChange(network.now(), link, self.passes(link)))
+                if of_carrier:
+                    network.set_cable(link, side, works)
+                else:
+                    network.set_loss(link, side, not works)

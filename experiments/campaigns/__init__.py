@@ -1,0 +1,1 @@
+"""Many trials with one purpose: the demo, sweeps, benchmarks and random tests."""

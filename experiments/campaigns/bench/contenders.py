@@ -1,0 +1,91 @@
+"""Who takes part, on which faults, and how each is set up."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ....topologies.model import Lab
+from ...backends.live.options import LiveOptions
+from .layouts import FAULTS, UNSEEN_FAULTS, arena
+
+_SINGLE_FAULTS = tuple(fault for fault in FAULTS if fault != "each-link")
+_LINK_FAULTS = tuple(fault for fault in FAULTS if fault != "root")
+# Faults that drop the carrier need no BFD, whose frames would only load the other contenders.
+_KEEN_BFD, _IDLE_BFD = 0.01, 0.3
+
+
+@dataclass(frozen=True)
+class Contender:
+    """`quick_on` are the faults that it heals in milliseconds; on the rest it waits for timers."""
+
+    name: str
+    mode: str = "stp"
+    engine: str = "stplab"
+    faults: tuple[str, ...] = _SINGLE_FAULTS
+    quick_on: tuple[str, ...] = ()
+    everywhere: str = ""
+    on_access: str = ""
+    stand_in: str = ""
+    protection: bool = False
+    # Its controller is killed once the network is ready.
+    headless: bool = False
+    # Its timers run this much faster, to shorten the wait between trials and nothing else.
+    speed: float = 1
+
+    @property
+    def is_peer(self) -> bool:
+        return self.engine != "stplab" or bool(self.stand_in)
+
+    def takes_part(self, topology: str, fault: str) -> bool:
+        return fault in self.faults and (not self.on_access or arena(topology).has_alternate)
+
+    def flow_caches(self, fault: str) -> tuple[bool, ...]:
+        """A peer's milliseconds are measured both ways. Ours are with a lab's default."""
+        return (False, True) if self.is_peer and fault in self.quick_on else (self.is_peer,)
+
+    def set_up(
+        self, topology: str, fault: str, flow_cache: bool, datapath: str
+    ) -> tuple[Lab, LiveOptions]:
+        bfd = _KEEN_BFD if fault in UNSEEN_FAULTS else _IDLE_BFD
+        keys = {"protection": "true", "bfd": f"{bfd}s"} if self.protection else {}
+        lab = arena(topology).variant(
+            self.mode, self.engine, self.everywhere, self.on_access, **keys
+        )
+        stand_in = (
+            (self.stand_in, topology, bfd * (fault in UNSEEN_FAULTS)) if self.stand_in else None
+        )
+        return lab, LiveOptions(self.speed, datapath, flow_cache, stand_in=stand_in)
+
+
+_RAPID = tuple(fault for fault in FAULTS if fault not in UNSEEN_FAULTS)
+_CUTS = ("direct", "each-link")
+_DIRECT = ("direct", "restored")
+
+CONTENDERS = {
+    contender.name: contender
+    for contender in (
+        Contender("stp"),
+        Contender(
+            "backbonefast", faults=("indirect", "root"), everywhere="spanning-tree backbonefast"
+        ),
+        Contender(
+            "uplinkfast",
+            faults=_DIRECT,
+            quick_on=_DIRECT,
+            on_access="spanning-tree uplinkfast",
+            speed=10,
+        ),
+        Contender("rstp", "rstp", faults=FAULTS, quick_on=_RAPID),
+        Contender(
+            "protection", "rstp", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, protection=True
+        ),
+        Contender(
+            "protection-alone", "rstp", faults=_CUTS, quick_on=_CUTS, protection=True, headless=True
+        ),
+        Contender("ovs-stp", engine="ovs"),
+        Contender("ovs-rstp", "rstp", "ovs", faults=FAULTS, quick_on=_RAPID),
+        Contender("linux-stp", engine="linux"),
+        Contender("ryu-stplib", stand_in="stplib"),
+        Contender("floor", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, stand_in="floor"),
+    )
+}

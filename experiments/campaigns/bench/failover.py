@@ -1,0 +1,223 @@
+"""Runs the failover trials. Quick ones take turns, one at a time; slow ones run side by side."""
+
+from __future__ import annotations
+
+import math
+import random
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Callable, NamedTuple, Sequence
+
+from ....controller.json_types import Json
+from ....topologies.model import REPAIRS
+from ...backends.live.sandbox import Sandbox
+from ...results.stats import median, ranked, summarise
+from ...trials.run import HELLO
+from ...trials.workers import side_by_side
+from .contenders import CONTENDERS
+from .failover_trial import (
+    QUICK,
+    SLOW,
+    Attempt,
+    apply_unwatched,
+    await_ready,
+    kill_controller,
+    time_outage,
+)
+from .journal import Journal
+from .layouts import UNSEEN_FAULTS, Shot, arena
+
+_SWITCHES_SIDE_BY_SIDE = 80
+# How long a returning link can take to matter: UplinkFast's hold-down, and a little more.
+_RETURN_TIME = 38
+_QUICK_PHASE = 0.1
+
+
+class Cell(NamedTuple):
+    topology: str
+    fault: str
+    contender: str
+    flow_cache: bool
+
+    @property
+    def is_quick(self) -> bool:
+        return self.fault in CONTENDERS[self.contender].quick_on
+
+
+@dataclass
+class Failover:
+    journal: Journal
+    trials: int
+    slow_trials: int
+    seed: int
+    datapath: str
+    report: Callable[[str], None]
+
+    def run(self, cells: Sequence[Cell]) -> None:
+        for topology in dict.fromkeys(cell.topology for cell in cells):
+            for keen in (False, True):
+                group = [
+                    c
+                    for c in cells
+                    if c.is_quick and (c.topology, c.fault in UNSEEN_FAULTS) == (topology, keen)
+                ]
+                self._take_turns([cell for cell in group if self._done(cell) < self._wanted(cell)])
+        for topology in dict.fromkeys(cell.topology for cell in cells):
+            slow = [cell for cell in cells if not cell.is_quick and cell.topology == topology]
+            tasks = [
+                partial(self._alone, c, n)
+                for c in slow
+                for n in range(self._done(c), self._wanted(c))
+            ]
+            side_by_side(
+                tasks, most=max(2, _SWITCHES_SIDE_BY_SIDE // len(arena(topology).lab.switches))
+            )
+
+    def _wanted(self, cell: Cell) -> int:
+        return (
+            max(self.trials, len(arena(cell.topology).shots(cell.fault)))
+            if cell.is_quick
+            else self.slow_trials
+        )
+
+    def _done(self, cell: Cell) -> int:
+        return len(self.journal.find(**cell._asdict()))
+
+    def _open(self, cell: Cell) -> Sandbox:
+        return Sandbox(
+            *CONTENDERS[cell.contender].set_up(
+                cell.topology, cell.fault, cell.flow_cache, self.datapath
+            )
+        )
+
+    def _take_turns(self, cells: list[Cell]) -> None:
+        """Every network stays up and idle, and each step goes round them in a new order."""
+        with ExitStack() as stack:
+            first = {cell[2:]: cell for cell in reversed(cells)}
+            rigs = {key: stack.enter_context(self._open(cell)) for key, cell in first.items()}
+            for (name, _), rig in rigs.items():
+                self._note_environment(rig.call(await_ready))
+                if CONTENDERS[str(name)].headless:
+                    rig.call(kill_controller)
+            for number in range(max(map(self._wanted, cells), default=0)):
+                due = [cell for cell in cells if self._done(cell) == number < self._wanted(cell)]
+                generator = random.Random(f"{self.seed} {number}")
+                for fault in dict.fromkeys(
+                    "direct" if c.fault == "restored" else c.fault for c in due
+                ):
+                    faults = (fault, "restored") if fault == "direct" else (fault,)
+                    turn = list(
+                        {c[2:]: c._replace(fault=fault) for c in due if c.fault in faults}.values()
+                    )
+                    generator.shuffle(turn)
+                    for step in (self._strike, self._repair):
+                        for cell in turn:
+                            step(rigs[cell[2:]], cell, number, due)
+
+    def _alone(self, cell: Cell, number: int) -> None:
+        with self._open(cell) as rig:
+            self._note_environment(rig.call(await_ready))
+            struck = cell._replace(fault="direct") if cell.fault == "restored" else cell
+            self._strike(rig, struck, number, [cell])
+            if cell.fault == "restored":
+                self._repair(rig, struck, number, [cell])
+
+    def _strike(self, rig: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
+        shot = _shot(cell, number)
+        if cell in due:
+            self._time(
+                rig, cell, number, Attempt(shot.source, shot.target, shot.link, shot.fault, QUICK)
+            )
+        elif shot.fault is not None:
+            rig.call(await_ready)
+            rig.call(partial(apply_unwatched, shot.fault))
+
+    def _repair(self, rig: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
+        shot, restored = _shot(cell, number), cell._replace(fault="restored")
+        if shot.fault is None:
+            return
+        repair = replace(shot.fault, action=REPAIRS[shot.fault.action])
+        if cell.fault == "direct" and restored in due:
+            contender = CONTENDERS[cell.contender]
+            waits = contender.mode == "stp" and contender.name != "floor"
+            least = _RETURN_TIME / contender.speed if waits else 0
+            self._time(
+                rig,
+                restored,
+                number,
+                Attempt(shot.source, shot.target, None, repair, QUICK, least=least),
+            )
+        else:
+            rig.call(partial(apply_unwatched, repair))
+
+    def _time(self, rig: Sandbox, cell: Cell, number: int, attempt: Attempt) -> None:
+        self.report(
+            f"{cell.topology}, {cell.fault}: {cell.contender}, trial {number + 1} of {self._wanted(cell)}"
+        )
+        phase = random.Random(f"{self.seed} {cell} {number}").uniform(
+            0, _QUICK_PHASE if cell.is_quick else HELLO
+        )
+        attempt = replace(attempt, pace=QUICK if cell.is_quick else SLOW, phase=phase)
+        self.journal.add({**cell._asdict(), **rig.call(partial(time_outage, attempt))})
+
+    def _note_environment(self, environment: Json) -> None:
+        if not self.journal.find(kind="environment"):
+            environment.pop("flow_cache")
+            self.journal.add({"kind": "environment", "values": environment})
+
+
+def _shot(cell: Cell, number: int) -> Shot:
+    shots = arena(cell.topology).shots(cell.fault)
+    return shots[number % len(shots)]
+
+
+def plan_cells(
+    topologies: Sequence[str], faults: Sequence[str], contenders: Sequence[str]
+) -> list[Cell]:
+    return [
+        Cell(topology, fault, name, flow_cache)
+        for topology in topologies
+        for fault in faults
+        for name in contenders
+        if CONTENDERS[name].takes_part(topology, fault)
+        for flow_cache in CONTENDERS[name].flow_caches(fault)
+    ]
+
+
+def summarise_cells(cells: Sequence[Cell], journal: Journal) -> list[Json]:
+    """Of a peer that was measured with the flow cache and without, the better figure is kept."""
+    variants: dict[tuple[str, ...], list[Json]] = {}
+    for cell in cells:
+        variants.setdefault(cell[:3], []).append(_summary(cell, journal.find(**cell._asdict())))
+    kept = []
+    for measured in variants.values():
+        best, *others = sorted(measured, key=_badness)
+        kept.append({**best, "other_way": others[0] if others else None})
+    return kept
+
+
+def _summary(cell: Cell, entries: list[Json]) -> Json:
+    counted = [entry for entry in entries if not entry["refused"]]
+    outages, contender = [entry["outage_s"] for entry in counted], CONTENDERS[cell.contender]
+    return {
+        **cell._asdict(),
+        "mode": None if contender.stand_in == "floor" else contender.mode,
+        "protection": contender.protection,
+        **(summarise(outages) if outages else {"trials": 0}),
+        "probe_interval_s": (QUICK if cell.is_quick else SLOW).interval,
+        "longest_pause_s": max((entry["longest_pause_s"] for entry in entries), default=0),
+        "refused": [entry["refused"] for entry in entries if entry["refused"]],
+        "unsettled": sum(e["outage_s"] is not None and not e.get("settled", True) for e in counted),
+        "outages_s": outages,
+        # A journal that an earlier release began has only the longest gap.
+        "total_losses_s": [entry.get("total_loss_s", entry["outage_s"]) for entry in counted],
+        "recoveries_s": [entry.get("recovery_s") for entry in counted],
+        "gap_counts": [entry.get("gap_count") for entry in counted],
+    }
+
+
+def _badness(summary: Json) -> tuple[float, list[float]]:
+    if not summary["trials"]:
+        return math.inf, []
+    return summary["never_healed"] / summary["trials"], ranked([median(summary["total_losses_s"])])

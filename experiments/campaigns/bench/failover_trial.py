@@ -1,0 +1,161 @@
+"""One benchmark trial, inside a sandbox: the same probe and the same fault for every contender."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ....controller.json_types import Json
+from ....topologies.labfile.units import format_time
+from ....topologies.model import Event, Probe
+from ...measure.probe_log import ProbeLog
+from ...progress import Progress
+from ...trials.trial import Trial, quiet_time
+
+if TYPE_CHECKING:
+    from ...backends.live.network import LiveNetwork
+
+_SENDS_BEFORE = 100
+_SHARE_ON_LINK = 0.8
+_LOOK_EVERY = 0.05
+_LEARNING_TIME = 1
+# The protocol looks ready for a while after these, which leave the carrier as it is.
+_UNSEEN_ACTIONS = ("silence", "one-way", "mend")
+
+
+@dataclass(frozen=True)
+class Pace:
+    """In real seconds. A path has healed once it has answered for `steady`."""
+
+    interval: float
+    steady: float
+    give_up: float
+
+
+QUICK = Pace(interval=0.001, steady=0.3, give_up=5)
+SLOW = Pace(interval=0.02, steady=3, give_up=90)
+# For a large or loaded network, where only healing at all is asked.
+PATIENT = Pace(interval=0.02, steady=1, give_up=10)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`link` must carry the probe beforehand. `least` is how long to watch in any case."""
+
+    source: str
+    target: str
+    link: int | None
+    event: Event | None
+    pace: Pace
+    phase: float = 0
+    least: float = 0
+
+
+def await_ready(network: LiveNetwork, _: Progress | None = None) -> Json:
+    Trial(network).wait_until_ready()
+    return network.environment()
+
+
+def apply_unwatched(event: Event, network: LiveNetwork, _: Progress | None) -> None:
+    network.faults.apply(event)
+
+
+def kill_controller(network: LiveNetwork, _: Progress | None) -> None:
+    """Every host speaks first: a dead controller learns none, and their frames would flood for good."""
+    network.introduce(list(network.lab.hosts))
+    time.sleep(_LEARNING_TIME)
+    network.faults.apply(Event(0, "controller", "kill"))
+
+
+def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> Json:
+    """Times are real seconds, or None. `refused` says why a trial does not count."""
+    speed, pace = network.options.speed, attempt.pace
+    was_ready = Trial(network).wait_until_ready()
+    time.sleep(attempt.phase)
+    network.introduce([attempt.source, attempt.target])
+    (log,) = network.start_probes(
+        [Probe(attempt.source, attempt.target, interval=pace.interval * speed)]
+    )
+    refusal = _refusal(attempt, network, log) if was_ready else "the network was not ready"
+    start = network.now()
+    settled = False if refusal else _watch(attempt, network, log)
+    network.stop_probes()
+    first = log.boundary(start, network.probe_flight_time)
+    figures = log.figures(first, len(log.sent), start)
+    return {
+        **{
+            key: None if refusal or figures[key] is None else round(figures[key] / speed, 6)
+            for key in ("outage_s", "total_loss_s", "recovery_s")
+        },
+        "gap_count": figures["gap_count"],
+        "settled": settled,
+        "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),
+        "refused": refusal,
+    }
+
+
+def describe_loss(timed: Json) -> str:
+    """In words, what `time_outage` gave."""
+    if timed.get("refused"):
+        return f"was refused: {timed['refused']}"
+    if timed["outage_s"] is None:
+        return "never healed"
+    lost = f"lost {format_time(timed['total_loss_s'])}"
+    return f"{lost} in {timed['gap_count']} gaps" if timed["gap_count"] > 1 else lost
+
+
+def _watch(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> bool:
+    """Applies the fault, and tells whether the path healed and the network then settled."""
+    start, trial = network.now(), Trial(network)
+    if attempt.event is not None:
+        network.faults.apply(attempt.event)
+    # Nobody is asked whether it is ready until the path has healed, as asking would slow it.
+    time.sleep(attempt.least)
+    if not _await_steady(log, attempt.pace):
+        return False
+    if attempt.event is not None and attempt.event.action in _UNSEEN_ACTIONS:
+        trial.wait(start + quiet_time(network.lab))
+    settled = trial.wait_until_ready()
+    return _await_steady(log, attempt.pace) and settled
+
+
+def _await_steady(log: ProbeLog, pace: Pace) -> bool:
+    deadline = time.monotonic() + pace.give_up
+    time.sleep(pace.steady)
+    while not _is_steady(log, pace):
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(_LOOK_EVERY)
+    return True
+
+
+def _is_steady(log: ProbeLog, pace: Pace) -> bool:
+    """The very latest sends are still on their way, and are left out."""
+    recent = log.answers[
+        -round(pace.steady / pace.interval) : -round(_LOOK_EVERY / pace.interval) - 1
+    ]
+    return 0 not in recent
+
+
+def _refusal(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> str:
+    before = _frames_on(network, attempt.link)
+    time.sleep(_SENDS_BEFORE * attempt.pace.interval)
+    answered = len(log.answers) - log.answers.count(0)
+    if attempt.link is None:
+        return ""
+    if answered < _SHARE_ON_LINK * len(log.answers):
+        return "the path did not work before the fault"
+    crossed = _frames_on(network, attempt.link) - before
+    return "" if crossed >= 2 * _SHARE_ON_LINK * answered else "the fault was off the probe's path"
+
+
+def _frames_on(network: LiveNetwork, link: int | None) -> int:
+    """By the interface's own counters, which take nobody's word for where the tree lies."""
+    if link is None:
+        return 0
+    folder = Path("/sys/class/net", network.testbed.topo.interface(network.lab.links[link].ends[0]))
+    return sum(
+        int((folder / "statistics" / name).read_text()) for name in ("tx_packets", "rx_packets")
+    )

@@ -1,0 +1,109 @@
+"""The benchmark's topologies, and where each kind of fault strikes them."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from ....topologies.labfile.builder import build_lab
+from ....topologies.labfile.document import Document
+from ....topologies.loader import load_lab
+from ....topologies.model import End, Event, Lab
+from ....topologies.names import LinkFinder
+from ...review.prediction import converged_network, forwarding_graph
+
+# The lab, and the two hosts whose traffic is watched.
+TOPOLOGIES = {
+    "triangle": ("direct", "C", "S"),
+    "ring": ("ring,16", "h2", "h16"),
+    "campus": ("campus,24", "h1", "h24"),
+    "fattree": ("fattree,4", "h1", "h16"),
+}
+FAULTS = ("direct", "restored", "indirect", "silent", "one-way", "root", "each-link", "none")
+# Those that leave the carrier up.
+UNSEEN_FAULTS = ("silent", "one-way")
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A fault, the hosts to watch, and the link that their traffic must be crossing."""
+
+    source: str
+    target: str
+    link: int
+    fault: Event | None
+
+
+class Arena:
+    def __init__(self, topology: str) -> None:
+        source, self.source, self.target = TOPOLOGIES[topology]
+        self.lab = load_lab(source)
+        network = converged_network(self.lab)
+        self._graph = forwarding_graph(network)
+        trees = {name: switch.vlans[1].tree for name, switch in network.fabric.switches.items()}
+        self.root = next(name for name, tree in trees.items() if tree.root_port is None)
+        self.access_switch = self.hops(self.source, self.target)[0][2].node
+        roles = [port.role for port in trees[self.access_switch].ports.values()]
+        self.has_alternate = "alternate" in roles
+
+    def hops(self, source: str, target: str) -> list[tuple[int, End, End]]:
+        """The path through the tree: each link, with the ends that it leaves by and arrives at."""
+        hops, node = [], source
+        for (index,) in self._graph.path(source, target) or []:
+            near, far = sorted(self.lab.links[index].ends, key=lambda end: end.node != node)
+            hops.append((index, near, far))
+            node = far.node
+        return hops
+
+    def shots(self, fault: str) -> list[Shot]:
+        """Trials take these in turn."""
+        if fault == "each-link":
+            return self._each_link()
+        trunks = self.hops(self.source, self.target)[1:-1]
+        # The uplink of the source's switch, or the link beyond the root, which it cannot see.
+        beyond = next(hop for hop in trunks if hop[1].node == self.root)
+        link, near, far = beyond if fault == "indirect" else trunks[0]
+        action = {"silent": "silence", "one-way": "one-way"}.get(fault, "down")
+        event: Event | None = self._event(action, link, far if fault == "one-way" else near)
+        if fault in ("root", "none"):
+            event = Event(0, "power-off", self.root) if fault == "root" else None
+        return [Shot(self.source, self.target, link, event)]
+
+    def variant(self, mode: str, engine: str, everywhere: str, on_access: str, **keys: Any) -> Lab:
+        data = copy.deepcopy(self.lab.resolved)
+        for name, switch in data["switches"].items():
+            config = [
+                line for line in switch["config"] if not line.startswith("spanning-tree mode")
+            ]
+            switch.update(
+                engine=engine,
+                config=[*config, everywhere, on_access * (name == self.access_switch)],
+            )
+        data.update(mode=mode, probes=[], events=[], duration=None, **keys)
+        return build_lab(Document(data, self.lab.name))
+
+    def _each_link(self) -> list[Shot]:
+        """Every link of the tree that some traffic crosses, with the nearest pair that does."""
+        hosts = list(self.lab.hosts)
+        shots: dict[int, Shot] = {}
+        pairs = [(one, other) for i, one in enumerate(hosts) for other in hosts[i + 1 :]]
+        for pair, hops in sorted(
+            ((p, self.hops(*p)) for p in pairs), key=lambda item: len(item[1])
+        ):
+            for link, near, _ in hops[1:-1]:
+                shots.setdefault(link, Shot(*pair, link, self._event("down", link, near)))
+        return [shots[link] for link in sorted(shots)]
+
+    def _event(self, action: str, link: int, end: End) -> Event:
+        return Event(0, action, str(end), link, self.lab.links[link].ends.index(end))
+
+
+@lru_cache(maxsize=None)
+def arena(topology: str) -> Arena:
+    return Arena(topology)
+
+
+def cut_at(lab: Lab, end: str, at: float = 0) -> Event:
+    return Event(at, "down", end, *LinkFinder(lab.links, lab.switches).find(end))

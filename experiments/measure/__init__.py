@@ -1,0 +1,1 @@
+"""From probes and port changes to figures, loops and failed expectations."""

@@ -1,0 +1,75 @@
+"""The faults that are in force on a lab's links and switches."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Iterator, NamedTuple, Sequence
+
+from ...topologies.model import Event, Link
+
+
+@dataclass(frozen=True)
+class LinkChange:
+    """`passes` says of each end whether what it sends arrives."""
+
+    time: float
+    link: int
+    passes: tuple[bool, bool]
+
+
+class Move(NamedTuple):
+    """One end of a link gains or loses its carrier, or else what it sends."""
+
+    link: int
+    side: int
+    of_carrier: bool
+    works: bool
+
+
+class FaultState:
+    def __init__(self, links: Sequence[Link]) -> None:
+        self._links = links
+        self._unplugged = {index for index, link in enumerate(links) if not link.starts_up}
+        self._down = set(self._unplugged)
+        self._lossy: set[tuple[int, int]] = set()
+        self.powerless: set[str] = set()
+
+    def moves(self, event: Event) -> Iterator[Move]:
+        """Takes up an event on a link or a switch, a move at a time."""
+        if event.link is None:
+            mark = self.powerless.add if event.action == "power-off" else self.powerless.discard
+            mark(event.target)
+            for index, link in enumerate(self._links):
+                for side in (side for side in (0, 1) if link.ends[side].node == event.target):
+                    yield from self._update_carrier(index, side)
+        elif event.action in ("down", "up"):
+            (self._unplugged.add if event.action == "down" else self._unplugged.discard)(event.link)
+            yield from self._update_carrier(event.link, event.side)
+        else:
+            for side in (event.side,) if event.action == "one-way" else (0, 1):
+                yield from self._set_loss(event.link, side, event.action != "mend")
+
+    def failed_links(self) -> set[int]:
+        return self._down | {link for link, _ in self._lossy}
+
+    def passes(self, link: int) -> tuple[bool, bool]:
+        up = link not in self._down
+        return up and (link, 0) not in self._lossy, up and (link, 1) not in self._lossy
+
+    def fault_on(self, link: int) -> str | None:
+        """By the name of the event that would cause it."""
+        return (
+            "down" if link in self._down else ("silence", "one-way", None)[sum(self.passes(link))]
+        )
+
+    def _update_carrier(self, link: int, side: int) -> Iterator[Move]:
+        powerless = any(end.node in self.powerless for end in self._links[link].ends)
+        down = powerless or link in self._unplugged
+        if down != (link in self._down):
+            (self._down.add if down else self._down.discard)(link)
+            yield Move(link, side, of_carrier=True, works=not down)
+
+    def _set_loss(self, link: int, side: int, lossy: bool) -> Iterator[Move]:
+        if lossy != ((link, side) in self._lossy):
+            (self._lossy.add if lossy else self._lossy.discard)((link, side))
+            yield Move(link, side, of_carrier=False, works=not lossy)

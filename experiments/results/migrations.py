@@ -1,0 +1,64 @@
+"""Works out, for a result that was saved without them, the figures that follow from the rest."""
+
+from __future__ import annotations
+
+from ...controller.json_types import Json
+from ...topologies.labfile.units import parse_time
+from ...topologies.model import POWER_ACTIONS
+from ..measure.cut_off import WorkingPaths
+from ..measure.probe_log import MOST_GAPS, pace_of
+from .stored_lab import lab_of
+
+
+def with_all_figures(result: Json) -> Json:
+    """The result that was given is left as it is."""
+    if "cells" in result:
+        return result
+    settings = result["environment"].get("lab", {}).get("probes", [])
+    paces = [
+        pace_of(p["kind"], parse_time(p["interval"]), result["backend"] == "sim", result["speed"])
+        for p in settings
+    ]
+    trials = [_trial(trial, paces) for trial in result["trials"]]
+    if "sweep" in result and _can_be_marked(trials[0]):
+        start_up = [change for change in trials[0]["timeline"] if change["at_s"] < 0]
+        paths = WorkingPaths(lab_of(result), start_up)
+        for trial in trials:
+            paths.mark(trial["events"])
+    return {**result, "trials": trials}
+
+
+def _can_be_marked(trial: Json) -> bool:
+    events = trial["events"]
+    return (
+        not any("cut_off" in probe for event in events for probe in event["probes"])
+        and all("link" in event or event["action"] in POWER_ACTIONS for event in events)
+        and any("wires" in change for change in trial["timeline"])
+    )
+
+
+def _trial(trial: Json, paces: list[dict[str, float]]) -> Json:
+    def completed(window: Json, start: float) -> list[Json]:
+        return [
+            _probe({**(paces[index] if paces else {}), **probe}, start)
+            for index, probe in enumerate(window.get("probes", []))
+        ]
+
+    events = [
+        {**event, "probes": completed(event, event.get("played_s", event.get("at_s", 0)))}
+        for event in trial["events"]
+    ]
+    return {**trial, "probes": completed(trial, 0), "events": events}
+
+
+def _probe(probe: Json, start: float) -> Json:
+    if "total_loss_s" in probe:
+        return probe
+    gaps = probe.get("gaps", [])
+    total = recovery = probe["outage_s"]
+    if gaps and total is not None:
+        total = round(sum(end - begin for begin, end in gaps), 6)
+        recovery = round(max(gaps[-1][1] - start, 0), 6)
+        if len(gaps) >= MOST_GAPS:  # the later ones were not kept
+            total = round(probe["lost"] * probe["interval_s"], 6)
+    return {**probe, "total_loss_s": total, "recovery_s": recovery, "gap_count": len(gaps)}

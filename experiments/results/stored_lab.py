@@ -1,0 +1,27 @@
+"""What a result says of the lab that was run."""
+
+from __future__ import annotations
+
+from ...controller.json_types import Json
+from ...topologies.labfile.builder import build_lab
+from ...topologies.labfile.document import Document
+from ...topologies.model import Lab
+
+
+def lab_of(result: Json) -> Lab:
+    """Only what describes the network is taken, so that no result can have a file read."""
+    stored = result["environment"]["lab"]
+    data = {key: stored[key] for key in ("mode", "bfd", "hubs", "hosts", "links")}
+    data["switches"] = {
+        name: {key: switch[key] for key in ("mac", "engine", "config")}
+        for name, switch in stored["switches"].items()
+    }
+    return build_lab(Document(data, str(result["lab"])))
+
+
+def mode_of(result: Json, trial: Json) -> str:
+    """What the switches ran, since a switch's own config overrides the lab's mode."""
+    modes = {switch["mode"] for switch in trial["final"]["switches"].values()}
+    if len(modes) > 1:
+        return "mixed"
+    return str(modes.pop() if modes else result["environment"]["lab"]["mode"])

@@ -1,0 +1,1 @@
+"""What a lab will do, found before it runs."""

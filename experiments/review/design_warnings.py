@@ -1,0 +1,199 @@
+"""Design warnings: what a lab's network would do that its designer may not expect."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Iterator
+
+from ...controller.console.arguments import format_vlans
+from ...controller.protocols.tree import Role
+from ...controller.switch.port_names import canonical_name
+from ...controller.switch.settings import timers_needed
+from ...controller.wire.bpdu import Times
+from ..backends.sim.network import SimNetwork
+from ..measure.readiness import reasons_not_ready
+from .prediction import forwarding_graph
+from .tree_shape import Shape, shape_of
+
+_MOST_NAMED, _MOST_REASONS = 8, 3
+# Every single failure is tried, which costs about the square of the size.
+MOST_SWITCHES_FOR_FAILURES = 300
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str
+    message: str
+
+
+def review(network: SimNetwork) -> list[Finding]:
+    """Of a network that has converged, and whose notices nobody has taken."""
+    checks = _loop, _backbonefast, _portfast, _single_points
+    findings = [finding for check in checks for finding in check(network)]
+    by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
+    judged: dict[Shape, list[Finding]] = {}
+    for vlan in sorted({v for switch in network.fabric.switches.values() for v in switch.vlans}):
+        shape = shape_of(network, vlan)
+        if shape not in judged:
+            judged[shape] = list(_root_and_timers(shape))
+        for finding in (*judged[shape], *_uplinkfast(network, vlan), *_inconsistent(network, vlan)):
+            by_vlans[finding].append(vlan)
+    findings += [
+        Finding(f.kind, f"VLAN {format_vlans(vlans)}: {f.message}") for f, vlans in by_vlans.items()
+    ]
+    if not network.is_ready():
+        reasons = "; ".join(reasons_not_ready(network.status())[:_MOST_REASONS])
+        findings.append(Finding("never-ready", f"the network never becomes ready: {reasons}"))
+    return findings
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _loop(network: SimNetwork) -> Iterator[Finding]:
+    if forwarding_graph(network).has_loop():
+        yield Finding(
+            "loop",
+            "the forwarding ports form a loop, so one broadcast starts a storm: look for a tree that"
+            " is turned off, a BPDU filter, or hubs that are cabled in a circle",
+        )
+
+
+def _backbonefast(network: SimNetwork) -> Iterator[Finding]:
+    classic = {n: s.settings for n, s in network.lab.switches.items() if s.settings.mode == "stp"}
+    without = [name for name, settings in classic.items() if not settings.backbonefast]
+    if without and len(without) < len(classic):
+        yield Finding(
+            "backbonefast-partial",
+            f"BackboneFast is off on {_some(without)}, so queries stop there: turn it on everywhere",
+        )
+
+
+def _portfast(network: SimNetwork) -> Iterator[Finding]:
+    lab = network.lab
+    on_hub: defaultdict[str, int] = defaultdict(int)
+    pairs = [
+        pair
+        for link in lab.links
+        for pair in (link.ends, link.ends[::-1])
+        if pair[0].node in lab.switches
+    ]
+    for _, far in pairs:
+        on_hub[far.node] += far.node in lab.hubs
+    for end, far in pairs:
+        settings = lab.switches[end.node].settings
+        if settings.has_portfast(settings.port(canonical_name(end.port))) and (
+            far.node in lab.switches or on_hub[far.node] > 1
+        ):
+            yield Finding(
+                "portfast-toward-switch",
+                f"{end} has PortFast but leads to a switch, and can loop at link-up: turn it off there",
+            )
+
+
+def _single_points(network: SimNetwork) -> Iterator[Finding]:
+    import networkx
+
+    lab, graph = network.lab, networkx.MultiGraph()
+    for index, link in enumerate(lab.links):
+        if network.cabling.carrier[index] and not any(end.node in lab.hosts for end in link.ends):
+            graph.add_edge(
+                link.ends[0].node, link.ends[1].node, name=f"{link.ends[0]}-{link.ends[1]}"
+            )
+    stubs = {hub for hub in lab.hubs if hub in graph and graph.degree(hub) == 1}
+    bridges = [
+        pair
+        for pair in networkx.bridges(networkx.Graph(graph))
+        if graph.number_of_edges(*pair) == 1
+    ]
+    names = [graph.edges[(*pair, 0)]["name"] for pair in bridges if not stubs.intersection(pair)]
+    if names:
+        yield Finding(
+            "single-point",
+            f"losing any of these links splits the network: {_some(names)}. Add a second path",
+        )
+
+
+def _uplinkfast(network: SimNetwork, vlan: int) -> Iterator[Finding]:
+    trees = {n: s.vlans[vlan].tree for n, s in network.fabric.switches.items() if vlan in s.vlans}
+    upstream = {tree.root_port.received.bridge for tree in trees.values() if tree.root_port}
+    for name, tree in trees.items():
+        if not tree.config.uplinkfast or tree.protocol != "stp":
+            continue
+        if tree.root_port is None:
+            yield Finding(
+                "uplinkfast-on-root",
+                f"UplinkFast does nothing on {name}, the root: turn it off, or make another switch the root",
+            )
+            continue
+        if tree.config.bridge_id in upstream:
+            yield Finding(
+                "uplinkfast-on-transit",
+                f"{name} has UplinkFast but other switches reach the root through it: use it on leaves only",
+            )
+        if not any(port.role is Role.ALTERNATE for port in tree.ports.values()):
+            yield Finding(
+                "uplinkfast-no-alternate",
+                f"{name} has UplinkFast but no blocked uplink to switch to: add a second uplink",
+            )
+
+
+def _inconsistent(network: SimNetwork, vlan: int) -> Iterator[Finding]:
+    for name, switch in network.fabric.switches.items():
+        for port in switch.vlans[vlan].tree.ports.values() if vlan in switch.vlans else ():
+            if port.inconsistency:
+                yield Finding(
+                    "inconsistent-port",
+                    f"{name}:{port.config.name} is blocked as {port.inconsistency.value}-inconsistent: compare the two ends' settings",
+                )
+
+
+def _root_and_timers(shape: Shape) -> Iterator[Finding]:
+    for island in shape.islands():
+        if len(island) < 2:
+            continue
+        root, backup = island[:2]
+        if root.bridge_id >> 48 == backup.bridge_id >> 48:
+            yield Finding(
+                "root-by-mac",
+                f"{root.name} is the root by its MAC address alone: choose one with the root macro",
+            )
+        if root.times != backup.times:
+            yield Finding(
+                "backup-root-timers",
+                f"{backup.name} would take over from {root.name} with other timers: give both the same",
+            )
+    yield from _short_timers(shape)
+
+
+def _short_timers(shape: Shape) -> Iterator[Finding]:
+    failures = shape.single_failures() if len(shape.bridges) <= MOST_SWITCHES_FOR_FAILURES else []
+    reported = set()
+    for description, after in [("", shape), *failures]:
+        for root, depth, diameter in after.spans():
+            lead = f"after losing {description}, " if description else ""
+            if depth >= root.times.max_age and "wide" not in reported:
+                reported.add("wide")
+                yield Finding(
+                    "too-wide",
+                    f"{lead}some switch is {depth} hops from {root.name}, and max age {root.times.max_age:g} reaches {root.times.max_age - 1:g}: raise max age or move the root",
+                )
+            needed = timers_needed(diameter, int(root.times.hello))
+            if _too_short(root.times, needed) and "short" not in reported:
+                reported.add("short")
+                yield Finding(
+                    "timers-too-short",
+                    f"{lead}a diameter of {diameter} needs max age {needed.max_age:g} and forward delay {needed.forward_delay:g}, and {root.name} has {root.times.max_age:g} and {root.times.forward_delay:g}: raise them",
+                )
+    if len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
+        yield Finding(
+            "not-checked",
+            f"timers after a failure are checked only up to {MOST_SWITCHES_FOR_FAILURES} switches",
+        )
+
+
+def _too_short(times: Times, needed: Times) -> bool:
+    return times.max_age < needed.max_age or times.forward_delay < needed.forward_delay

@@ -1,0 +1,103 @@
+"""One VLAN as a weighted graph, for asking how deep and wide its tree would be."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Iterator, NamedTuple
+
+from ...controller.wire.bpdu import Times
+from ..backends.sim.network import SimNetwork
+
+
+class Bridge(NamedTuple):
+    bridge_id: int
+    name: str
+    times: Times
+
+
+class Arc(NamedTuple):
+    """`near` can reach the root through `far` at this cost. `link` is the same both ways."""
+
+    far: str
+    near: str
+    cost: int
+    link: str
+
+
+@dataclass(frozen=True)
+class Shape:
+    bridges: tuple[Bridge, ...]
+    arcs: tuple[Arc, ...]
+
+    def islands(self) -> list[list[Bridge]]:
+        """The connected parts, each with its best bridge first."""
+        return [[b for b in self.bridges if b.name in tree] for _, tree in self._trees()]
+
+    def spans(self) -> Iterator[tuple[Bridge, int, int]]:
+        """Each part's root, its depth in hops, and the most bridges on one path."""
+        for root, tree in self._trees():
+            height: defaultdict[str, int] = defaultdict(int)
+            longest = 0
+            for name, arc in reversed(tree.items()):
+                if arc is not None:
+                    longest = max(longest, height[arc.far] + height[name] + 1)
+                    height[arc.far] = max(height[arc.far], height[name] + 1)
+            yield root, height[root.name], longest + 1
+
+    def single_failures(self) -> Iterator[tuple[str, Shape]]:
+        """Of the links and switches that the tree runs through."""
+        used = [arc for _, tree in self._trees() for arc in tree.values() if arc]
+        for link in dict.fromkeys(arc.link for arc in used):
+            yield link, Shape(self.bridges, tuple(arc for arc in self.arcs if arc.link != link))
+        for name in dict.fromkeys(arc.far for arc in used):
+            arcs = tuple(arc for arc in self.arcs if name not in arc[:2])
+            yield name, Shape(tuple(b for b in self.bridges if b.name != name), arcs)
+
+    def _trees(self) -> Iterator[tuple[Bridge, dict[str, Arc | None]]]:
+        """Each tree as the arc by which each bridge joins it, parents before children."""
+        ids = {bridge.name: bridge.bridge_id for bridge in self.bridges}
+        onward: defaultdict[str, list[Arc]] = defaultdict(list)
+        for arc in self.arcs:
+            onward[arc.far].append(arc)
+        placed: set[str] = set()
+        for root in (bridge for bridge in self.bridges if bridge.name not in placed):
+            tree: dict[str, Arc | None] = {root.name: None}
+            offers = sorted((arc.cost, root.bridge_id, arc) for arc in onward[root.name])
+            while offers:
+                cost, _, arc = heapq.heappop(offers)
+                if arc.near not in tree:
+                    tree[arc.near] = arc
+                    for further in onward[arc.near]:
+                        heapq.heappush(offers, (cost + further.cost, ids[arc.near], further))
+            placed.update(tree)
+            yield root, tree
+
+
+def shape_of(network: SimNetwork, vlan: int) -> Shape:
+    lab, switches = network.lab, network.fabric.switches
+    trees = {name: s.vlans[vlan].tree for name, s in switches.items() if vlan in s.vlans}
+    # Identifiers keep their order and lose the VLAN number, so that like VLANs have one shape.
+    own_number = {
+        name: vlan << 48 if switches[name].settings.extended_system_id else 0 for name in trees
+    }
+    bridges = sorted(
+        Bridge(t.config.bridge_id - own_number[n], n, t.config.times) for n, t in trees.items()
+    )
+    segments: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
+    for link in lab.links:
+        hub = next((end.node for end in link.ends if end.node in lab.hubs), None)
+        for end in (end for end in link.ends if end.node in trees):
+            port = switches[end.node].bridge_port_of(end.number)
+            if port is not None and port.number in trees[end.node].ports:
+                cost = trees[end.node].ports[port.number].config.cost
+                segments[hub or f"{link.ends[0]}-{link.ends[1]}"].append((end.node, cost))
+    arcs = [
+        Arc(far, near, cost, name)
+        for name, ends in segments.items()
+        for far, _ in ends
+        for near, cost in ends
+        if far != near
+    ]
+    return Shape(tuple(bridges), tuple(arcs))

@@ -1,0 +1,1 @@
+"""Playing a lab, and where its trials run."""

@@ -1,0 +1,1 @@
+"""Results and running networks as words, tables and pictures."""

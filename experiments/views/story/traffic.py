@@ -1,0 +1,122 @@
+"""Where frames go: by the protocol's ports, or by protection's pinned tree and its detours."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Sequence
+
+from ....controller.fabric.protection.detours import Socket
+from ....controller.json_types import Json
+from ....topologies.model import Lab, Probe
+from ...measure.forwarding_graph import ForwardingGraph
+from .diagram import Board
+
+
+class Traffic:
+    """Without a lab there are no hosts, and so detours but no paths."""
+
+    def __init__(self, lab: Lab | None) -> None:
+        self.detours: dict[int, list[int]] = {}
+        self.moved = True
+        self._graph = ForwardingGraph(lab) if lab else None
+        self._has_bfd = lab is None or bool(lab.bfd_interval)
+        self._faults: dict[int, tuple[str, tuple[bool, bool]]] = {}
+        self._bridged: set[int] = set()
+        # The VLANs in which each port forwards in the datapath, and is up in the protocol.
+        self._open: defaultdict[Socket, set[int]] = defaultdict(set)
+        self._up: defaultdict[Socket, set[int]] = defaultdict(set)
+        self._put_off: list[Json] | None = None
+
+    def set_port(self, change: Json, board: Board) -> None:
+        sockets = [(change["switch"], wire) for wire in change["wires"]]
+        for socket in sockets:
+            vlans = self._up[socket]
+            (vlans.discard if change["state"] == "disabled" else vlans.add)(change["vlan"])
+        if self._put_off is not None and any(_joins_switches(s, board) for s in sockets):
+            self._put_off.append(change)
+            self.moved = True
+        else:
+            self._move_gate(change)
+
+    def set_fault(self, link: int, fault: str | None, passes: tuple[bool, bool]) -> None:
+        self._faults.pop(link, None)
+        if fault:
+            self._faults[link] = fault, passes
+        self._set_link(link)
+        self.moved = True
+
+    def pin(self, pinned: bool) -> None:
+        for change in self._put_off or ():
+            self._move_gate(change)
+        self._put_off, self.moved = [] if pinned else None, True
+
+    def diverted(self, board: Board) -> list[int]:
+        """The dead links whose frames now take their detours."""
+
+        def is_dead(link: int) -> bool:
+            ends = [(end.node, end.number) for end in board.links.get(link, ())]
+            if link in self._faults:
+                return self._has_bfd or self._faults[link][0] == "down"
+            return self._graph is None and not all(self._up[end] for end in ends)
+
+        def is_open(link: int) -> bool:
+            return all(self._open[end.node, end.number] for end in board.links[link])
+
+        bridged = {
+            link
+            for link, hops in self.detours.items()
+            if link in board.links
+            and is_dead(link)
+            and is_open(link)
+            and not any(map(is_dead, hops))
+        }
+        changed, self._bridged = bridged ^ self._bridged, bridged
+        for link in changed:
+            self._set_link(link)
+        return sorted(bridged)
+
+    def paths(self, probes: Sequence[Probe]) -> list[list[int] | None]:
+        """Each probe's links, after `diverted`. One that needs an answer also needs the way back."""
+        graph = self._graph
+        if graph is None:
+            return []
+        senders = {host for p in probes for host in (p.source, p.target)[: 1 + _is_answered(p)]}
+        routes = {host: graph.routes(host) for host in senders}
+        paths: list[list[int] | None] = []
+        for probe in probes:
+            hops = routes[probe.source].get((probe.target, None))
+            if hops is None or (
+                _is_answered(probe) and (probe.source, None) not in routes[probe.target]
+            ):
+                paths.append(None)
+            else:
+                paths.append([way for hop in hops for link in hop for way in self._ways(link)])
+        return paths
+
+    def has_loop(self) -> bool:
+        return self._graph is not None and self._graph.has_loop()
+
+    def _ways(self, link: int) -> list[int]:
+        return self.detours[link] if link in self._bridged else [link]
+
+    def _set_link(self, link: int) -> None:
+        if self._graph:
+            broken = link in self._faults and link not in self._bridged
+            self._graph.set_link(link, self._faults[link][1] if broken else (True, True))
+
+    def _move_gate(self, change: Json) -> None:
+        forwards = change["state"] == "forwarding"
+        for vlans in (self._open[change["switch"], wire] for wire in change["wires"]):
+            self.moved |= forwards or change["vlan"] in vlans
+            (vlans.add if forwards else vlans.discard)(change["vlan"])
+        if self._graph:
+            self._graph.set_port(change)
+
+
+def _is_answered(probe: Probe) -> bool:
+    return probe.kind in ("ping", "tcp")
+
+
+def _joins_switches(socket: Socket, board: Board) -> bool:
+    ends = board.links[board.link_at[socket]] if socket in board.link_at else ()
+    return bool(ends) and all(board.kinds[end.node] in ("switch", "hub") for end in ends)

@@ -1,0 +1,121 @@
+"""A quick share of the random scenarios, and proof that their oracle can fail."""
+
+import pytest
+
+from stplab.controller.fabric.interlock.interlock import Interlock
+from stplab.controller.fabric.restart import start
+from stplab.controller.protocols.rstp import topology_change
+from stplab.controller.protocols.stp.bridge import StpTree
+from stplab.controller.switch.port_states import Gates
+from stplab.controller.switch.settings import Settings
+from stplab.controller.switch.switch import Switch
+from stplab.experiments.backends.live.options import LiveOptions
+from stplab.experiments.backends.sim.network import SimNetwork
+from stplab.experiments.campaigns.soak import judge
+from stplab.experiments.campaigns.soak.campaign import judge_seed, run_soak
+from stplab.experiments.campaigns.soak.judge import judge
+from stplab.experiments.campaigns.soak.live_judge import judge_trial, with_broadcasts
+from stplab.experiments.campaigns.soak.scenarios import draw_scenario, lab_of
+from stplab.experiments.trials.workers import Workers
+from stplab.topologies import parse_lab
+
+import scenario
+from command_line import stplab, stplab_json
+from oracle import seeds
+
+BATCH = 10
+
+
+@pytest.mark.parametrize("batch", seeds(30))
+def test_random_scenarios(batch):
+    outcomes = [judge_seed(seed) for seed in range(batch * BATCH, (batch + 1) * BATCH)]
+    assert [outcome for outcome in outcomes if outcome.verdict.kind] == []
+    assert sum(outcome.verdict.judged for outcome in outcomes) >= BATCH
+
+
+@pytest.mark.parametrize("seed", seeds(15))
+def test_a_tame_scenario_played_as_a_trial_reports_no_loop(seed):
+    lab = with_broadcasts(lab_of(draw_scenario(seed, tame=True)))
+    assert judge_trial(SimNetwork(lab)) == (None, "", 1)
+
+
+def test_every_feature_and_fault_is_drawn():
+    text = "".join(str(draw_scenario(seed)) for seed in range(300))
+    wanted = """
+        'down'; 'up'; 'silence'; 'one-way'; 'mend'; 'power-off'; 'power-on'; 'kill'; 'start'; 'pause';
+        'protection'; 'interlock'; 'U1'; mode trunk; native vlan 2; mode active; mode passive;
+        mode desirable; mode auto; mode on; no channel-group; guard root; guard loop; bpduguard;
+        portfast; uplinkfast; backbonefast; no spanning-tree vlan; rapid-pvst; shutdown
+    """
+    assert [word.strip() for word in wanted.split(";") if word.strip() not in text] == []
+    labs = [lab_of(draw_scenario(seed)) for seed in range(20)]
+    assert any(link.ends[0].node == link.ends[1].node for lab in labs for link in lab.links)
+
+
+def triangle(events, mode="stp"):
+    return scenario.lab_of(scenario.triangle_text(extra=f"events: [{events}]"), mode=mode)
+
+
+def never(*_):
+    return None
+
+
+def spin(*_):
+    while True:
+        pass
+
+
+CUT = "{at: 1, down: 'A:2/1'}"
+RESTART = "{at: 1, switch: A, do: set spantree priority 0}, {at: 2, controller: kill}, {at: 3, controller: start}"
+SABOTAGE = {
+    "loop": (
+        Interlock,
+        "_cycle",
+        never,
+        triangle("{at: 1, one-way: 'D2:2/1'}, {at: 90, mend: 'D2:2/1'}"),
+    ),
+    "wrong tree": (start, "settings_from", lambda _: Settings(), triangle(RESTART)),
+    "unreached": (topology_change, "_propagate", never, triangle(CUT, "rstp")),
+    "never ready": (StpTree, "_advance", never, triangle(CUT)),
+    "disagreement": (Gates, "close", never, triangle(CUT)),
+    "problem": (Switch, "station_seen", None, triangle(CUT)),
+    "hang": (Switch, "station_seen", spin, triangle(CUT)),
+}
+
+
+@pytest.mark.contains_faults
+@pytest.mark.parametrize("model_seed", [None, 1])
+@pytest.mark.parametrize("kind", SABOTAGE)
+def test_the_oracle_finds(kind, model_seed, monkeypatch):
+    owner, name, broken, lab = SABOTAGE[kind]
+    assert judge(lab, model_seed).kind is None
+    if kind == "hang":
+        monkeypatch.setattr(judge, "_MOST_PROCESSOR_TIME", 1)
+    monkeypatch.setattr(owner, name, broken)
+    assert judge(lab, model_seed).kind == kind
+
+
+def test_a_failure_shrinks_to_a_lab_file_that_still_fails(monkeypatch):
+    monkeypatch.setattr(Interlock, "_cycle", never)
+    seed = next(
+        seed for seed in range(1, 50) if judge_seed(seed).verdict.kind == "loop" and seed % 5
+    )
+    kept = {}
+    summary = run_soak(
+        range(seed, seed + 1), range(0), LiveOptions(), Workers(), never, kept.setdefault
+    )
+    ((name, text),) = kept.items()
+    small, whole = parse_lab(text), lab_of(draw_scenario(seed))
+    assert name == f"soak-simulator-{seed}.yaml" and text.startswith("# loop: at ")
+    assert summary["failures"][0]["kind"] == judge(small).kind == "loop"
+    assert len(small.links) < len(whole.links) and len(small.events) <= 3
+
+
+def test_the_command(tmp_path):
+    summary = stplab_json("soak", "--count", 5, "--seed", 3, "--jobs", 2, cwd=tmp_path)
+    assert (summary["scenarios"], summary["failures"]) == ({"simulator": 4, "openflow": 1}, [])
+    assert "0 of 1 failed in the simulator" in stplab("soak", "uplinkfast").stdout
+    (tmp_path / "deaf.yaml").write_text(
+        scenario.triangle_text(a="interface range 2/1 - 2;spanning-tree bpdufilter enable")
+    )
+    assert "FAILED" in stplab("soak", tmp_path / "deaf.yaml", status=1).stderr
