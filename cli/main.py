@@ -11,18 +11,7 @@ from ..controller.console.errors import CommandError
 from ..controller.process.control_socket.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
-from . import (
-    attaching,
-    checking,
-    controlling,
-    drawing,
-    inspecting,
-    measuring,
-    replaying,
-    running,
-    serving,
-    soaking,
-)
+from .commands import attach, bench, check, controller, labs, replay, report, soak, up, wait
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
 
@@ -36,16 +25,16 @@ def stplab() -> None:
 
 
 for command in (
-    *running.COMMANDS,
-    *checking.COMMANDS,
-    *inspecting.COMMANDS,
-    *serving.COMMANDS,
-    *attaching.COMMANDS,
-    *replaying.COMMANDS,
-    *controlling.COMMANDS,
-    *measuring.COMMANDS,
-    *soaking.COMMANDS,
-    *drawing.COMMANDS,
+    *up.COMMANDS,
+    *check.COMMANDS,
+    *labs.COMMANDS,
+    *controller.COMMANDS,
+    *attach.COMMANDS,
+    *replay.COMMANDS,
+    *wait.COMMANDS,
+    *bench.COMMANDS,
+    *soak.COMMANDS,
+    *report.COMMANDS,
 ):
     stplab.add_command(command)
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from stplab.cli import controlling
+from stplab.cli.commands import wait
 from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
 
 PROBLEM = {"switch": "s1", "message": "s1 loops. Attach it"}
@@ -17,7 +17,7 @@ def run(monkeypatch):
     clock = SimpleNamespace(now=0)
     clock.monotonic = lambda: clock.now
     clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
-    monkeypatch.setattr(controlling, "time", clock)
+    monkeypatch.setattr(wait, "time", clock)
 
     def run(command, *arguments, ready_at=1000, has_problem=lambda now: False, kind="standalone"):
         def ask(request):
@@ -28,7 +28,7 @@ def run(monkeypatch):
             return {**state, "missing": [], "connected": 1, "since_arrival": 9}
 
         client = SimpleNamespace(ask=ask, close=lambda: None)
-        monkeypatch.setattr(controlling, "Client", lambda path: client)
+        monkeypatch.setattr(wait, "Client", lambda path: client)
         done = CliRunner().invoke(command, arguments, standalone_mode=False, catch_exceptions=False)
         return done.return_value, done.output, clock.now
 
@@ -36,21 +36,21 @@ def run(monkeypatch):
 
 
 def test_wait_fails_on_a_problem_without_waiting_for_its_timeout(run):
-    status, output, took = run(controlling.wait, has_problem=lambda now: True)
+    status, output, took = run(wait.wait, has_problem=lambda now: True)
     assert (status, output) == (1, "Problem (s1): s1 loops. Attach it\n") and took < 3
 
 
 def test_wait_outlasts_problems_that_mend_themselves(run):
-    status, output, took = run(controlling.wait, ready_at=14, has_problem=lambda now: now % 4 < 2)
+    status, output, took = run(wait.wait, ready_at=14, has_problem=lambda now: now % 4 < 2)
     assert (status, output) == (0, "") and took >= 14
 
 
 def test_wait_allows_the_controller_to_notice_that_a_bridge_was_put_right(run):
     stale = {"has_problem": lambda now: now < CHECK_PERIOD, "kind": "own-stp"}
-    assert run(controlling.wait, ready_at=0, **stale)[0] == 0
+    assert run(wait.wait, ready_at=0, **stale)[0] == 0
 
 
-@pytest.mark.parametrize("command", [(controlling.wait, "--timeout", "5"), (controlling.status,)])
+@pytest.mark.parametrize("command", [(wait.wait, "--timeout", "5"), (wait.status,)])
 def test_what_keeps_the_network_from_being_ready_is_listed(run, command):
     lines = run(*command)[1].splitlines()
     assert "not ready" in lines[0]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from stplab.cli.printing import print_demo, print_result
+from stplab.cli.terminal.results import print_demo, print_result
 from stplab.experiments import run_lab
 from stplab.experiments.campaigns.demo import run_demo
 from stplab.experiments.measure.probe_log import ProbeLog, pace_of

@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from stplab.cli.printing import print_failures
+from stplab.cli.terminal.results import print_failures
 from stplab.experiments import run_lab
 from stplab.experiments.backends.sim.network import SimNetwork
 from stplab.experiments.measure.expectations import failures

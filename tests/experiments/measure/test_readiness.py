@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from stplab.cli.printing import print_failures
+from stplab.cli.terminal.results import print_failures
 from stplab.experiments import run_lab
 from stplab.experiments.backends.sim.network import SimNetwork
 from stplab.experiments.campaigns.sweep import sweep_lab

@@ -2,7 +2,7 @@ import copy
 
 import pytest
 
-from stplab.cli.printing_campaigns import print_changes
+from stplab.cli.terminal.campaigns import print_changes
 from stplab.experiments import run_lab
 from stplab.experiments.results.comparison import compare
 from stplab.topologies import LabError, load_lab

@@ -8,18 +8,18 @@ from typing import Callable
 
 import click
 
-from ..controller.console.errors import CommandError
-from ..controller.console.session import Session
-from ..controller.console.suggest import unknown
-from ..experiments.backends.network import Network
-from ..experiments.trials.trial import Trial
-from ..experiments.views.live_view.lab_feed import LabWatch
-from ..experiments.views.live_view.server import Door, serve_view
-from ..topologies.labfile.units import format_time
-from ..topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
-from ..topologies.names import LinkFinder, find_name
+from ...controller.console.errors import CommandError
+from ...controller.console.session import Session
+from ...controller.console.suggest import unknown
+from ...experiments.backends.network import Network
+from ...experiments.trials.trial import Trial
+from ...experiments.views.live_view.lab_feed import LabWatch
+from ...experiments.views.live_view.server import Door, serve_view
+from ...topologies.labfile.units import format_time
+from ...topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
+from ...topologies.names import LinkFinder, find_name
+from ..terminal.results import print_trees
 from .line_editor import LineEditor
-from .printing import print_trees
 
 _HELP = """\
 SWITCH COMMAND                    a CatOS or IOS command, such as: A show spantree

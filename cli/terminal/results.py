@@ -6,10 +6,10 @@ from typing import Iterable, Sequence
 
 import click
 
-from ..controller.json_types import Json
-from ..experiments.results.stats import median
-from ..experiments.views.story.sentences import blocked_ports
-from ..experiments.views.tables import (
+from ...controller.json_types import Json
+from ...experiments.results.stats import median
+from ...experiments.views.story.sentences import blocked_ports
+from ...experiments.views.tables import (
     Table,
     event_table,
     format_outage,
@@ -17,7 +17,7 @@ from ..experiments.views.tables import (
     gap_headings,
     provenance,
 )
-from ..topologies.labfile.units import format_time
+from ...topologies.labfile.units import format_time
 from .output import print_table
 
 _STALL_WORTH_TELLING = 0.02

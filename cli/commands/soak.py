@@ -7,16 +7,17 @@ from typing import Any
 
 import click
 
-from ..controller.json_types import Json
-from ..controller.process.ownership import write_atomically
-from ..experiments.backends.live.options import LiveOptions
-from ..experiments.backends.live.requirements import require_live_backend
-from ..experiments.campaigns.soak.campaign import LIVE, OPENFLOW, SIMULATOR, run_soak
-from ..experiments.campaigns.soak.judge import judge
-from ..experiments.campaigns.soak.live_judge import judge_live
-from ..experiments.trials.workers import Workers
-from . import common, output
-from .progress import show_progress
+from ...controller.json_types import Json
+from ...controller.process.ownership import write_atomically
+from ...experiments.backends.live.options import LiveOptions
+from ...experiments.backends.live.requirements import require_live_backend
+from ...experiments.campaigns.soak.campaign import LIVE, OPENFLOW, SIMULATOR, run_soak
+from ...experiments.campaigns.soak.judge import judge
+from ...experiments.campaigns.soak.live_judge import judge_live
+from ...experiments.trials.workers import Workers
+from .. import common
+from ..terminal import output
+from ..terminal.progress import show_progress
 
 _LIVE_SPEED = 5
 _WHERE = {

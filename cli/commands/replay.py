@@ -6,9 +6,9 @@ from typing import IO
 
 import click
 
-from ..controller.process.recording import FORMAT, replay
-from . import common
-from .printing import print_trees
+from ...controller.process.recording import FORMAT, replay
+from .. import common
+from ..terminal.results import print_trees
 
 
 @click.command("replay")

@@ -9,21 +9,22 @@ from typing import Any
 
 import click
 
-from ..controller.process.control_socket.client import default_socket, is_served
-from ..experiments import run_lab
-from ..experiments.backends.live.options import LiveOptions
-from ..experiments.backends.live.requirements import require_live_backend
-from ..experiments.backends.live.sandbox import run_in_sandbox
-from ..experiments.backends.sim.network import SimNetwork
-from ..experiments.campaigns.demo import demo_labs, expected_seconds, run_demo
-from ..experiments.trials.run import Backend, usable_speed
-from ..experiments.views.live_view.server import open_door
-from . import common, output
-from .printing import print_demo, print_failures, print_result
-from .printing_story import print_story
-from .progress import show_progress
-from .prompt_live import run_live_prompt
-from .prompt_sim import SimPrompt
+from ...controller.process.control_socket.client import default_socket, is_served
+from ...experiments import run_lab
+from ...experiments.backends.live.options import LiveOptions
+from ...experiments.backends.live.requirements import require_live_backend
+from ...experiments.backends.live.sandbox import run_in_sandbox
+from ...experiments.backends.sim.network import SimNetwork
+from ...experiments.campaigns.demo import demo_labs, expected_seconds, run_demo
+from ...experiments.trials.run import Backend, usable_speed
+from ...experiments.views.live_view.server import open_door
+from .. import common
+from ..prompt.live import run_live_prompt
+from ..prompt.sim import SimPrompt
+from ..terminal import output
+from ..terminal.progress import show_progress
+from ..terminal.results import print_demo, print_failures, print_result
+from ..terminal.story import print_story
 
 
 @click.command()

@@ -7,10 +7,10 @@ from typing import Iterator
 
 import click
 
-from ..controller.json_types import Json
-from ..experiments.views.story.replay import replay
-from ..experiments.views.tables import provenance
-from ..topologies import Lab
+from ...controller.json_types import Json
+from ...experiments.views.story.replay import replay
+from ...experiments.views.tables import provenance
+from ...topologies import Lab
 
 _MARGIN = " " * 15
 

@@ -8,11 +8,11 @@ from typing import Sequence
 
 import click
 
-from ..controller.bridges.attachment import Attachment, Change
-from ..controller.bridges.database import DEFAULT_CONTROLLER
-from ..controller.console.suggest import unknown
-from ..experiments.backends.live import own_vswitch
-from . import common
+from ...controller.bridges.attachment import Attachment, Change
+from ...controller.bridges.database import DEFAULT_CONTROLLER
+from ...controller.console.suggest import unknown
+from ...experiments.backends.live import own_vswitch
+from .. import common
 
 
 def _targets(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, str]:

@@ -7,13 +7,13 @@ from typing import Callable
 
 import click
 
-from ..controller.process.ownership import write_atomically
-from ..experiments import load_result
-from ..experiments.results.result_file import load_results
-from ..experiments.views import plots
-from ..experiments.views.page.report import render_report
-from .common import F
-from .progress import show_progress
+from ...controller.process.ownership import write_atomically
+from ...experiments import load_result
+from ...experiments.results.result_file import load_results
+from ...experiments.views import plots
+from ...experiments.views.page.report import render_report
+from ..common import F
+from ..terminal.progress import show_progress
 
 
 def _out_option(default: str, *suffixes: str) -> Callable[[F], F]:

@@ -7,11 +7,12 @@ import sys
 import click
 from ruamel.yaml import YAML
 
-from ..experiments.backends.live.requirements import all_findings
-from ..topologies import load_lab
-from ..topologies.loader import find_document, shipped_labs
-from ..topologies.sources.generators import GENERATORS
-from . import common, output
+from ...experiments.backends.live.requirements import all_findings
+from ...topologies import load_lab
+from ...topologies.loader import find_document, shipped_labs
+from ...topologies.sources.generators import GENERATORS
+from .. import common
+from ..terminal import output
 
 
 @click.command()

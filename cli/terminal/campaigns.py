@@ -6,9 +6,9 @@ from typing import Sequence
 
 import click
 
-from ..controller.json_types import Json
-from ..experiments.results.comparison import Change
-from ..experiments.views import sweep_tables, tables
+from ...controller.json_types import Json
+from ...experiments.results.comparison import Change
+from ...experiments.views import sweep_tables, tables
 from .output import print_table
 
 

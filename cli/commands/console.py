@@ -7,10 +7,14 @@ from pathlib import Path
 
 import click
 
-from ..controller.console.errors import CommandError
-from ..controller.process.control_socket.client import Client, ControllerUnreachable, default_socket
-from . import common
-from .line_editor import LineEditor
+from ...controller.console.errors import CommandError
+from ...controller.process.control_socket.client import (
+    Client,
+    ControllerUnreachable,
+    default_socket,
+)
+from .. import common
+from ..prompt.line_editor import LineEditor
 
 _LOG_POLL = 0.2
 

@@ -8,18 +8,19 @@ from typing import Callable
 
 import click
 
-from ..controller.console.arguments import format_vlans
-from ..controller.json_types import Json
-from ..controller.process.ownership import write_atomically
-from ..experiments.review.design_warnings import Finding, review
-from ..experiments.review.prediction import converged_network
-from ..experiments.views.drawing.dot import as_dot
-from ..experiments.views.drawing.sketch import Sketch, sketch_tree
-from ..experiments.views.drawing.svg import as_svg
-from ..topologies import load_lab
-from . import common, output
-from .printing import print_trees
-from .progress import show_progress
+from ...controller.console.arguments import format_vlans
+from ...controller.json_types import Json
+from ...controller.process.ownership import write_atomically
+from ...experiments.review.design_warnings import Finding, review
+from ...experiments.review.prediction import converged_network
+from ...experiments.views.drawing.dot import as_dot
+from ...experiments.views.drawing.sketch import Sketch, sketch_tree
+from ...experiments.views.drawing.svg import as_svg
+from ...topologies import load_lab
+from .. import common
+from ..terminal import output
+from ..terminal.progress import show_progress
+from ..terminal.results import print_trees
 
 _DRAWINGS = {"dot": as_dot, "svg": as_svg}
 

@@ -9,7 +9,7 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from ..experiments.views import tables
+from ...experiments.views import tables
 
 _WIDTH_WHEN_PIPED = 200
 

@@ -8,20 +8,21 @@ from pathlib import Path
 
 import click
 
-from ..controller.console.errors import CommandError
-from ..controller.json_types import Json
-from ..controller.openflow.upkeep.soundings import IN_BAND, OWN_STP
-from ..controller.openflow.upkeep.upkeep import CHECK_PERIOD, FOREIGN_RULE
-from ..controller.process.control_socket.client import (
+from ...controller.console.errors import CommandError
+from ...controller.json_types import Json
+from ...controller.openflow.upkeep.soundings import IN_BAND, OWN_STP
+from ...controller.openflow.upkeep.upkeep import CHECK_PERIOD, FOREIGN_RULE
+from ...controller.process.control_socket.client import (
     Client,
     ControllerUnreachable,
     SocketForbidden,
     default_socket,
 )
-from . import common, output
+from .. import common
+from ..terminal import output
+from ..terminal.progress import show_progress
+from ..terminal.results import print_trees
 from .console import console
-from .printing import print_trees
-from .progress import show_progress
 
 _POLL = 0.1
 # Open vSwitch tries its controller again within a second in Mininet, so more may be on the way.

@@ -7,7 +7,7 @@ from typing import Any, Callable, Iterator
 
 import click
 
-from ..controller.console.errors import CommandError
+from ...controller.console.errors import CommandError
 
 # Given a line that ends in "?", the help that a switch would print for it.
 Helper = Callable[[str], str]

@@ -8,21 +8,22 @@ from typing import Any
 
 import click
 
-from ..experiments import load_result
-from ..experiments.backends.live.options import LiveOptions
-from ..experiments.campaigns.bench.contenders import CONTENDERS
-from ..experiments.campaigns.bench.journal import Journal
-from ..experiments.campaigns.bench.layouts import FAULTS, TOPOLOGIES
-from ..experiments.campaigns.bench.run import SUITES, Selection, run_bench
-from ..experiments.campaigns.sweep import has_failed_failover, sweep_lab
-from ..experiments.results import comparison
-from ..experiments.trials.run import Backend
-from ..experiments.trials.workers import Workers
-from ..topologies.labfile.units import parse_time
-from . import common, output
-from .printing import print_failures
-from .printing_campaigns import print_bench, print_changes, print_sweep
-from .progress import show_progress
+from ...experiments import load_result
+from ...experiments.backends.live.options import LiveOptions
+from ...experiments.campaigns.bench.contenders import CONTENDERS
+from ...experiments.campaigns.bench.journal import Journal
+from ...experiments.campaigns.bench.layouts import FAULTS, TOPOLOGIES
+from ...experiments.campaigns.bench.run import SUITES, Selection, run_bench
+from ...experiments.campaigns.sweep import has_failed_failover, sweep_lab
+from ...experiments.results import comparison
+from ...experiments.trials.run import Backend
+from ...experiments.trials.workers import Workers
+from ...topologies.labfile.units import parse_time
+from .. import common
+from ..terminal import output
+from ..terminal.campaigns import print_bench, print_changes, print_sweep
+from ..terminal.progress import show_progress
+from ..terminal.results import print_failures
 
 _QUICK_FAULTS = ("direct", "indirect", "silent", "none")
 

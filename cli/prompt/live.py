@@ -5,12 +5,12 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, Any
 
-from ..experiments.progress import Progress
-from ..experiments.views.live_view.server import Door
-from .prompt import Prompt
+from ...experiments.progress import Progress
+from ...experiments.views.live_view.server import Door
+from .words import Prompt
 
 if TYPE_CHECKING:
-    from ..experiments.backends.live.network import LiveNetwork
+    from ...experiments.backends.live.network import LiveNetwork
 
 
 class LivePrompt(Prompt):

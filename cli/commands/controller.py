@@ -10,14 +10,14 @@ from typing import Any
 
 import click
 
-from ..controller.fabric.plan import Plan
-from ..controller.process.control_socket.client import default_socket, socket_obstacle
-from ..controller.process.options import Options, default_state, state_obstacle
-from ..controller.switch.settings import Settings
-from ..experiments import MachineError
-from ..experiments.views.live_view.controller_feed import watch_controller
-from ..experiments.views.live_view.server import open_door
-from . import common
+from ...controller.fabric.plan import Plan
+from ...controller.process.control_socket.client import default_socket, socket_obstacle
+from ...controller.process.options import Options, default_state, state_obstacle
+from ...controller.switch.settings import Settings
+from ...experiments import MachineError
+from ...experiments.views.live_view.controller_feed import watch_controller
+from ...experiments.views.live_view.server import open_door
+from .. import common
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _DEFAULT_ADDRESS = ("127.0.0.1", 6653)
@@ -138,7 +138,7 @@ def controller(
         door = open_door(more["web_port"], with_token=False)
         watch_controller(door, path, source or "your network", more["speed"])
         click.echo(f"Live view: {door.address}", err=True)
-    from ..controller.launch import run_controller  # eventlet is for this command alone
+    from ...controller.launch import run_controller
 
     addresses = " and ".join(f"{host}:{number}" for number in (port, *more_ports))
     click.echo(f"Listening for switches on {addresses}; control socket {path}", err=True)

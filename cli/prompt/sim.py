@@ -6,11 +6,11 @@ import shlex
 
 import click
 
-from ..controller.wire.ethernet import BROADCAST
-from ..experiments.backends.sim.network import SimNetwork
-from ..topologies.labfile.units import parse_time
-from ..topologies.names import find_name
-from .prompt import Prompt
+from ...controller.wire.ethernet import BROADCAST
+from ...experiments.backends.sim.network import SimNetwork
+from ...topologies.labfile.units import parse_time
+from ...topologies.names import find_name
+from .words import Prompt
 
 _LONGEST_STEP = 600
 _PINGS = 3

@@ -1,0 +1,1 @@
+"""The prompt of `stplab up`, and the line editor."""
