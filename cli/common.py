@@ -87,6 +87,22 @@ datapath_option = click.option(
 )
 
 
+def out_file_option(default: str, *suffixes: str) -> Callable[[F], F]:
+    def check(context: click.Context, _: click.Parameter, path: Path) -> Path:
+        if path.suffix.lower() not in suffixes:
+            raise click.BadParameter(f"name a file that ends in {' or '.join(suffixes)}", context)
+        return path
+
+    return click.option(
+        "--out",
+        type=click.Path(dir_okay=False, path_type=Path),
+        default=default,
+        callback=check,
+        show_default=True,
+        help=f"A file that ends in {' or '.join(suffixes)}.",
+    )
+
+
 def web_options(command: F) -> F:
     """The command gets `web_port`, which is None without the view."""
 

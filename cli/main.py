@@ -11,7 +11,25 @@ from ..controller.console.errors import CommandError
 from ..controller.process.control_socket.client import ControllerUnreachable, RequestRefused
 from ..experiments import MachineError
 from ..topologies import LabError
-from .commands import attach, bench, check, controller, labs, replay, report, soak, up, wait
+from .commands.attach import attach
+from .commands.bench import bench
+from .commands.check import check
+from .commands.compare import compare
+from .commands.console import console
+from .commands.controller import controller
+from .commands.demo import demo
+from .commands.doctor import doctor
+from .commands.exec import execute
+from .commands.labs import labs
+from .commands.plot import plot
+from .commands.replay import replay_recording
+from .commands.report import report
+from .commands.run import run
+from .commands.soak import soak
+from .commands.status import status
+from .commands.sweep import sweep
+from .commands.up import up
+from .commands.wait import wait
 from .common import BAD_INPUT, INTERRUPTED, MACHINE_LACKS
 
 
@@ -25,16 +43,25 @@ def stplab() -> None:
 
 
 for command in (
-    *up.COMMANDS,
-    *check.COMMANDS,
-    *labs.COMMANDS,
-    *controller.COMMANDS,
-    *attach.COMMANDS,
-    *replay.COMMANDS,
-    *wait.COMMANDS,
-    *bench.COMMANDS,
-    *soak.COMMANDS,
-    *report.COMMANDS,
+    attach,
+    bench,
+    check,
+    compare,
+    console,
+    controller,
+    demo,
+    doctor,
+    execute,
+    labs,
+    plot,
+    replay_recording,
+    report,
+    run,
+    soak,
+    status,
+    sweep,
+    up,
+    wait,
 ):
     stplab.add_command(command)
 

@@ -119,6 +119,3 @@ def _print_script(changes: Sequence[Change]) -> None:
         click.echo(f"# {' '.join(change.subject.split())}: {' '.join(change.what.split())}")
     lines = [f"  -- {shlex.join(command)}" for change in changes for command in change.commands]
     click.echo(" \\\n".join(["ovs-vsctl", *lines]) if lines else "# nothing to change")
-
-
-COMMANDS = (attach,)

@@ -119,6 +119,3 @@ def _draw(sketch: Sketch, drawings: dict[str, str]) -> None:
         else:
             write_atomically(Path(file), picture)
             click.echo(f"saved {file}", err=True)
-
-
-COMMANDS = (check,)

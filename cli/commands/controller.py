@@ -167,6 +167,3 @@ def _check_certificates(key: Path, certificate: Path, authority: Path) -> None:
         raise click.BadParameter(
             f"give three PEM files, in this order ({error})", param_hint="--tls"
         ) from None
-
-
-COMMANDS = (controller,)

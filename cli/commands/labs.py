@@ -1,4 +1,4 @@
-"""Commands that list what there is: labs, doctor."""
+"""`stplab labs`: the shipped labs and the generators."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import sys
 import click
 from ruamel.yaml import YAML
 
-from ...experiments.backends.live.requirements import all_findings
 from ...topologies import load_lab
 from ...topologies.loader import find_document, shipped_labs
 from ...topologies.sources.generators import GENERATORS
@@ -36,22 +35,3 @@ def labs(name: str | None, as_json: bool) -> None:
         writer = YAML(typ="safe", pure=True)
         writer.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
         writer.dump(find_document(name).data, sys.stdout)
-
-
-@click.command()
-@common.json_option
-def doctor(as_json: bool) -> int:
-    """Say what this machine lacks for live labs, and what mends it."""
-    findings = all_findings()
-    if as_json:
-        output.print_json({"findings": [vars(finding) for finding in findings]})
-    for finding in () if as_json else findings:
-        click.echo(
-            f"ok       {finding.subject}"
-            if finding.ok
-            else f"MISSING  {finding.subject}: {finding.remedy}"
-        )
-    return 0 if all(finding.ok for finding in findings) else common.MACHINE_LACKS
-
-
-COMMANDS = (labs, doctor)

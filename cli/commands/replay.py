@@ -35,6 +35,3 @@ def replay_recording(recording: IO[str]) -> int:
             f" format {written_as}, from an earlier stplab that sent other messages"
         )
     return 0
-
-
-COMMANDS = (replay_recording,)

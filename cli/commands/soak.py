@@ -120,6 +120,3 @@ def _print(summary: Json) -> None:
     click.echo(
         f"The tree and its traffic were found right {summary['settled_states_judged']} times."
     )
-
-
-COMMANDS = (soak,)

@@ -1,4 +1,4 @@
-"""Commands that talk to a running controller: status, wait, exec."""
+"""`stplab wait`: blocks until a running controller's network is ready."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from pathlib import Path
 
 import click
 
-from ...controller.console.errors import CommandError
 from ...controller.json_types import Json
 from ...controller.openflow.upkeep.soundings import IN_BAND, OWN_STP
 from ...controller.openflow.upkeep.upkeep import CHECK_PERIOD, FOREIGN_RULE
@@ -19,10 +18,7 @@ from ...controller.process.control_socket.client import (
     default_socket,
 )
 from .. import common
-from ..terminal import output
 from ..terminal.progress import show_progress
-from ..terminal.results import print_trees
-from .console import console
 
 _POLL = 0.1
 # Open vSwitch tries its controller again within a second in Mininet, so more may be on the way.
@@ -31,21 +27,6 @@ _ARRIVALS_OVER_AFTER = 1.5
 _PROBLEM_STAYS_AFTER = 2.5
 # That one of these has ended may show only at the controller's next check of the switch.
 _CHECKED_NOW_AND_THEN = (OWN_STP, IN_BAND, FOREIGN_RULE)
-
-
-@click.command()
-@common.socket_option
-@common.json_option
-def status(socket: Path | None, as_json: bool) -> None:
-    """Print a running controller's trees."""
-    state = Client(socket or default_socket()).ask("status")
-    if as_json:
-        output.print_json(state)
-        return
-    print_trees(state)
-    click.echo(f"{len(state['switches'])} switches, {'ready' if state['ready'] else 'not ready'}")
-    for sentence in state.get("waiting_for", []):
-        click.echo(f"  {sentence}")
 
 
 @click.command()
@@ -115,22 +96,3 @@ def _obstacle(state: Json) -> str | None:
     if state["since_arrival"] < _ARRIVALS_OVER_AFTER:
         return "switches are still connecting"
     return None if state["ready"] else "the tree is still changing"
-
-
-@click.command("exec")
-@click.argument("switch")
-@click.argument("commands", metavar="COMMAND...", nargs=-1, required=True)
-@common.socket_option
-def execute(switch: str, commands: tuple[str, ...], socket: Path | None) -> None:
-    """Run commands on a switch, one per argument. Stops at the first that is refused."""
-    client = Client(socket or default_socket())
-    for line in (line for command in commands for line in command.splitlines()):
-        try:
-            reply = client.execute(switch, line)["output"]
-        except CommandError as error:
-            raise CommandError(f"{switch}: refused:\n{error.pointing_at(line)}") from None
-        if reply:
-            click.echo(reply)
-
-
-COMMANDS = (status, wait, execute, console)

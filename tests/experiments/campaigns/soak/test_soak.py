@@ -11,7 +11,6 @@ from stplab.controller.switch.settings import Settings
 from stplab.controller.switch.switch import Switch
 from stplab.experiments.backends.live.options import LiveOptions
 from stplab.experiments.backends.sim.network import SimNetwork
-from stplab.experiments.campaigns.soak import judge
 from stplab.experiments.campaigns.soak.campaign import judge_seed, run_soak
 from stplab.experiments.campaigns.soak.judge import judge
 from stplab.experiments.campaigns.soak.live_judge import judge_trial, with_broadcasts
@@ -90,7 +89,7 @@ def test_the_oracle_finds(kind, model_seed, monkeypatch):
     owner, name, broken, lab = SABOTAGE[kind]
     assert judge(lab, model_seed).kind is None
     if kind == "hang":
-        monkeypatch.setattr(judge, "_MOST_PROCESSOR_TIME", 1)
+        monkeypatch.setattr(f"{judge.__module__}._MOST_PROCESSOR_TIME", 1)
     monkeypatch.setattr(owner, name, broken)
     assert judge(lab, model_seed).kind == kind
 
