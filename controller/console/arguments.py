@@ -5,15 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Callable, Iterable, Tuple
+from typing import Any, Callable, Iterable, Tuple
 
 from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
 from ..switch.ports import MOST_BUNDLES
 from ..wire.ethernet import parse_mac
+from .context import Context
 from .suggest import unknown
-
-if TYPE_CHECKING:
-    from .session import Session
 
 Ports = Tuple[str, ...]
 Vlans = Tuple[int, ...]
@@ -23,37 +21,37 @@ MOST_PORTS_IN_A_RANGE = 1024
 _PORT_RANGE = re.compile(r"(.*?)([0-9]{1,5})-(?:\1)?([0-9]{1,5})")
 
 
-def _one_word(words: list[str], index: int, _: Session) -> tuple[str, int]:
+def _one_word(words: list[str], index: int, _: Context) -> tuple[str, int]:
     return words[index], index + 1
 
 
-def _rest_of_line(words: list[str], index: int, _: Session) -> tuple[str, int]:
+def _rest_of_line(words: list[str], index: int, _: Context) -> tuple[str, int]:
     return " ".join(words[index:]), len(words)
 
 
-def _a_list(words: list[str], index: int, session: Session) -> tuple[str, int]:
+def _a_list(words: list[str], index: int, context: Context) -> tuple[str, int]:
     """Joins what people type with spaces: `gig 0/1 - 2 , gig 1/1` or `10, 20`."""
     end = index + 1
     while end < len(words):
         last, following = words[end - 1], words[end]
-        is_kind = last[-1].isalpha() and following[0].isdigit() and not _names_a_port(last, session)
+        is_kind = last[-1].isalpha() and following[0].isdigit() and not _names_a_port(last, context)
         if not (is_kind or last[-1] in ",-" or following[0] in ",-"):
             break
         end += 1
     return "".join(words[index:end]), end
 
 
-def _names_a_port(word: str, session: Session) -> bool:
+def _names_a_port(word: str, context: Context) -> bool:
     """An interface may be called `uplink`, and a number after it is then the next argument."""
-    return any(map(session.switch.find_port, (word, word.rpartition(",")[2])))
+    return any(map(context.switch.find_port, (word, word.rpartition(",")[2])))
 
 
 @dataclass(frozen=True)
 class Kind:
     name: str
     summary: str
-    parse: Callable[[str, Session], Any]
-    take: Callable[[list[str], int, Session], tuple[str, int]] = _one_word
+    parse: Callable[[str, Context], Any]
+    take: Callable[[list[str], int, Context], tuple[str, int]] = _one_word
 
 
 def parse_number(text: str, least: int, most: int, what: str = "a number") -> int:
@@ -85,8 +83,8 @@ def format_vlans(vlans: Iterable[int]) -> str:
     return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
 
 
-def _expand_ports(text: str, session: Session) -> list[str]:
-    span = None if session.switch.find_port(text) else _PORT_RANGE.fullmatch(text)
+def _expand_ports(text: str, context: Context) -> list[str]:
+    span = None if context.switch.find_port(text) else _PORT_RANGE.fullmatch(text)
     if span is None:
         return [text]
     low, high = int(span[2]), int(span[3])
@@ -99,18 +97,18 @@ def _expand_ports(text: str, session: Session) -> list[str]:
     return [f"{span[1]}{number}" for number in range(low, high + 1)]
 
 
-def _parse_ports(text: str, session: Session) -> tuple[str, ...]:
+def _parse_ports(text: str, context: Context) -> tuple[str, ...]:
     """Canonical names. A range may run past the ports that have a cable, but must touch one."""
-    switch, keys = session.switch, []
+    switch, keys = context.switch, []
     for part in [text] if switch.find_port(text) else text.split(","):
-        names = _expand_ports(part, session)
+        names = _expand_ports(part, context)
         ports = [switch.find_port(name) for name in names]
         found = [port.key if port else canonical_name(name) for name, port in zip(names, ports)]
         group = bundle_group(found[0])
         if group is not None:
             for name in found:
                 parse_number(str(bundle_group(name)), 1, MOST_BUNDLES, "a port-channel")
-        may_be_new = group is not None or session.accepts_any_port
+        may_be_new = group is not None or context.accepts_any_port
         known = any(key in switch.settings.ports for key in found)
         if not known and not (may_be_new and is_cisco_name(names[0])):
             cabled = sorted((port.spec.name for port in switch.physical.values()), key=natural_key)

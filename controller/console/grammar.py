@@ -8,14 +8,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Callable, Iterator, Optional, TypeVar
+from typing import Any, Callable, Iterator, Optional, TypeVar
 
 from .arguments import Kind, kind_named
+from .context import Context
 from .errors import CommandError
 from .suggest import unknown
-
-if TYPE_CHECKING:
-    from .session import Session
 
 Handler = Callable[..., Optional[str]]
 H = TypeVar("H", bound=Handler)
@@ -69,27 +67,27 @@ class Grammar:
     def query(self, pattern: str, **fixed: Any) -> Callable[[H], H]:
         return self.add(pattern, changes_settings=False, **fixed)
 
-    def parse(self, words: list[str], session: Session) -> tuple[Command, dict[str, Any]]:
-        node, values = self._walk(words, session)
+    def parse(self, words: list[str], context: Context) -> tuple[Command, dict[str, Any]]:
+        node, values = self._walk(words, context)
         if node.command is None:
             choices = ", ".join(word for word, _ in _choices(node) if word != "<cr>")
             raise CommandError(f"the command is incomplete (go on with {choices})", len(words))
         named = {name: value for name, value in zip(node.command.names, values) if name}
         return node.command, {**node.command.fixed, **named}
 
-    def choices(self, words: list[str], session: Session) -> list[tuple[str, str]]:
+    def choices(self, words: list[str], context: Context) -> list[tuple[str, str]]:
         """What may follow these words, each with a line of help."""
-        return _choices(self._walk(words, session)[0])
+        return _choices(self._walk(words, context)[0])
 
-    def _walk(self, words: list[str], session: Session) -> tuple[_Node, list[Any]]:
+    def _walk(self, words: list[str], context: Context) -> tuple[_Node, list[Any]]:
         node, values, index = self._root, [], 0
         while index < len(words):
-            node, value, index = _step(node, words, index, session)
+            node, value, index = _step(node, words, index, context)
             values.append(value)
         return node, values
 
 
-def _step(node: _Node, words: list[str], index: int, session: Session) -> tuple[_Node, Any, int]:
+def _step(node: _Node, words: list[str], index: int, context: Context) -> tuple[_Node, Any, int]:
     word = words[index].lower()
     keywords = [word] if word in node.keywords else [k for k in node.keywords if k.startswith(word)]
     keywords = _USUAL_MEANINGS.get(tuple(sorted(keywords)), keywords)
@@ -97,9 +95,9 @@ def _step(node: _Node, words: list[str], index: int, session: Session) -> tuple[
         return node.keywords[keywords[0]], keywords[0], index + 1
     refusal = ""
     for kind, child in node.arguments.items():
-        text, after = kind.take(words, index, session)
+        text, after = kind.take(words, index, context)
         try:
-            return child, kind.parse(text, session), after
+            return child, kind.parse(text, context), after
         except ValueError as error:
             refusal = refusal or str(error)
     if keywords:

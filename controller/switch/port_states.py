@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
+from .chassis import Chassis
 from .effects import Gate, SetGate
 from .forwarding_policy import Attachment, Endpoint
 from .stations.mac_table import Stations
 
-if TYPE_CHECKING:
-    from .switch import Switch
-
 
 class Gates:
-    def __init__(self, switch: Switch, vlan: int, stations: Stations) -> None:
+    def __init__(self, switch: Chassis, vlan: int, stations: Stations) -> None:
         self._switch = switch
         self._vlan = vlan
         self._stations = stations

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Iterable, Iterator
 
-from ..protocols.causes import Trigger
 from ..protocols.timers import NEVER, Timers
 from ..protocols.tree import LATE_AFTER_HELLO
 from ..wire.ethernet import GROUP_BIT
@@ -14,24 +12,20 @@ from .bpdus.guards import Guards
 from .bpdus.ingress import Ingress
 from .channels.groups import Channels
 from .channels.member import Membership
+from .chassis import Chassis
 from .effects import (
     AttachPort,
     DetachPort,
     Effect,
     ForgetPort,
     Gate,
-    Log,
-    Outbox,
     SendFrame,
     SetPortPower,
     SetTrunking,
     TopologyChange,
 )
-from .forwarding_policy import Warden
-from .port_names import bundle_group, canonical_name, implied_speed
-from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
+from .ports import BridgePort, PhysicalPort, PortSpec
 from .settings import DEFAULT_VLAN, Settings
-from .stations.updates import StationUpdates
 from .vlan import Vlan
 
 MOST_STATIONS = 16_384
@@ -39,40 +33,19 @@ MOST_STATIONS = 16_384
 _LONGEST_FLIGHT = 0.25
 
 
-class Switch:
+class Switch(Chassis):
     """Call any number of inputs, each with the time, then `finish` for their effects."""
 
     def __init__(
         self, name: str, mac: int, settings: Settings, ports: Iterable[PortSpec] = ()
     ) -> None:
-        self.name = name
-        self.mac = mac
-        self.settings = settings
-        self.physical: dict[int, PhysicalPort] = {}
-        self.bridge_ports: dict[int, BridgePort] = {}
+        super().__init__(name, mac, settings, ports)
         self.vlans: dict[int, Vlan] = {}
-        self.counters: Counter[str] = Counter()
-        self.outbox = Outbox()
-        self.warden = Warden()
-        # The BPDU or guard timer that is being acted on, for whichever trees it touches.
-        self.trigger: Trigger = None
-        # Physical ports whose frames still get through, by a detour, when the link is down.
-        self.detoured: set[int] = set()
-        self.station_updates = StationUpdates()
         self.channels = Channels(self)
-        self.guards = Guards(self)
-        self._ingress = Ingress(self)
+        self.guards = Guards(self, self.vlans)
+        self._ingress = Ingress(self, self.vlans, self.channels, self.guards)
         self._vlan_timers: Timers[int] = Timers()
-        self._touched: dict[int, Vlan] = {}
-        self._by_key: dict[str, PhysicalPort] = {}
-        self._by_name: dict[str, PhysicalPort] = {}
-        # Ports that were told to power off, and have not been seen to take the opposite order.
-        self.powered_off: set[int] = set()
-        # Rises whenever something changes that a successor must know.
-        self.revision = 0
         self._unnoticed_until = -NEVER
-        for spec in ports:
-            self._register(spec)
 
     @property
     def next_deadline(self) -> float:
@@ -96,30 +69,14 @@ class Switch:
                 yield f"on {self.name} in VLAN {number}, {unrest}"
 
     def await_neighbours(self, now: float) -> None:
-        """For a change that they can learn of only from the next BPDU, or from its absence."""
         hello = max((vlan.tree.times.hello for vlan in self.vlans.values()), default=0)
         self._unnoticed_until = now + hello + LATE_AFTER_HELLO + _LONGEST_FLIGHT
 
-    def find_port(self, name: str) -> PhysicalPort | None:
-        """By name in any spelling, or by number."""
-        key = canonical_name(name)
-        by_number = self.physical.get(int(key)) if key.isdecimal() and len(key) < 9 else None
-        return self._by_name.get(name) or self._by_key.get(key) or by_number
-
-    def speed_of(self, key: str) -> int:
-        """In Mb/s, also for a port that a config names and no cable reaches."""
-        port = self._by_key.get(key) or self.find_port(key)
-        natural = port.spec.speed if port else implied_speed(key) or DEFAULT_SPEED
-        return self.settings.port(key).speed or natural
-
     def bridge_port_of(self, number: int) -> BridgePort | None:
-        return self.bridge_ports.get(self.channels.bundle_of.get(number, number))
+        return self.channels.bridge_port_of(number)
 
-    def passes_frames(self, number: int) -> bool:
-        """Whether frames get across a physical port, by its link or by a detour."""
-        return number in self.detoured or (
-            number in self.physical and self.physical[number].carrier
-        )
+    def is_channel_member(self, number: int) -> bool:
+        return number in self.channels.members
 
     def why_disabled(self, port: PhysicalPort) -> str:
         settings = self.settings.port(port.key)
@@ -145,7 +102,7 @@ class Switch:
         if number in self.physical:
             self.set_link(number, False, now)
             for vlan in self.vlans.values():
-                self.touch(vlan, now).gates.close(number)
+                vlan.touch(now).gates.close(number)
             port = self.physical.pop(number)
             self._by_key.pop(port.key, None)
             self._by_name.pop(port.spec.name, None)
@@ -182,11 +139,11 @@ class Switch:
         if vlan.stations.port_of(mac) is None and self.station_count >= MOST_STATIONS:
             self.counters["stations_refused"] += 1
         else:
-            self.touch(vlan, now).stations.seen(mac, port)
+            vlan.touch(now).stations.seen(mac, port)
 
     def station_silent(self, vlan_number: int, port: int, mac: int, now: float) -> None:
         if vlan_number in self.vlans:
-            self.touch(self.vlans[vlan_number], now).stations.fell_silent(mac, port, now)
+            self.vlans[vlan_number].touch(now).stations.fell_silent(mac, port, now)
 
     @property
     def station_count(self) -> int:
@@ -197,12 +154,12 @@ class Switch:
         vlan = self.vlans.get(vlan_number)
         if vlan is None or not vlan.stations:
             return False
-        self.touch(vlan, now).stations.flush_all()
+        vlan.touch(now).stations.flush_all()
         return True
 
     def review_port(self, vlan_number: int, port: int, now: float) -> None:
         if vlan_number in self.vlans:
-            self.touch(self.vlans[vlan_number], now).review(port)
+            self.vlans[vlan_number].touch(now).review(port)
 
     def keep_closed(self, vlan_number: int, port: int, now: float) -> None:
         """The datapath cannot open this port, in one VLAN or, given 0, in any."""
@@ -213,7 +170,7 @@ class Switch:
 
     def expire_timers(self, now: float) -> None:
         for number in self._vlan_timers.expired(now):
-            self.touch(self.vlans[number], now).tree.expire_timers()
+            self.vlans[number].touch(now).tree.expire_timers()
         self.channels.expire_timers(now)
         self.guards.expire_timers(now)
 
@@ -221,18 +178,19 @@ class Switch:
         """Start, or take up changed settings. What has not changed is not disturbed."""
         self._sync_vlans(now)
         for vlan in self.vlans.values():
-            self.touch(vlan, now).configure(now)
+            vlan.touch(now).configure(now)
         for port in self.physical.values():
             self.refresh_port(port, now)
 
     def finish(self, now: float) -> list[Effect]:
-        for vlan in self._touched.values():
+        touched = [self.vlans[number] for number in self.touched_vlans]
+        for vlan in touched:
             vlan.collect_closings()
         self.channels.collect_bundles()
-        for number, vlan in self._touched.items():
+        for vlan in touched:
             vlan.collect_openings(now)
-            self._vlan_timers.start(number, vlan.next_deadline)
-        self._touched.clear()
+            self._vlan_timers.start(vlan.number, vlan.next_deadline)
+        self.touched_vlans.clear()
         if self.station_updates:
             self._send_station_updates(now)
         outbox = self.outbox
@@ -246,21 +204,6 @@ class Switch:
         """The datapath has taken every order so far."""
         self.powered_off = {n for n, port in self.physical.items() if not port.powered}
         self.revision += 1
-
-    def touch(self, vlan: Vlan, now: float) -> Vlan:
-        vlan.tree.now, vlan.tree.trigger = now, self.trigger
-        self._touched[vlan.number] = vlan
-        return vlan
-
-    def send(self, wire: PortSpec, frames: Iterable[bytes], now: float) -> None:
-        """Send frames that the neighbour's processor is to hear."""
-        self.outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
-        self.warden.spoke((self.name, wire.number), wire.mac, now)
-
-    def log(self, line: Log) -> None:
-        self.revision += 1
-        if line.severity <= self.settings.log_level:
-            self.outbox.notices.append(line)
 
     def refresh_port(self, port: PhysicalPort, now: float) -> None:
         self.guards.follow_settings(port, now)
@@ -283,12 +226,12 @@ class Switch:
             return
         for vlan in self.vlans.values():
             if port is not None and port.settings.carries(vlan.number):
-                self.touch(vlan, now).set_port(port)
+                vlan.touch(now).set_port(port)
                 self.guards.lift_unconfigured(vlan, port, now)
             elif number in vlan.ports:
-                self.touch(vlan, now).remove_port(number, has_link)
+                vlan.touch(now).remove_port(number, has_link)
             elif has_link and vlan.gate(number) is not Gate.CLOSED:  # it was open for a detour
-                self.touch(vlan, now).gates.close(number)
+                vlan.touch(now).gates.close(number)
 
     def _note_trunking(self, port: BridgePort) -> None:
         for member in port.members:
@@ -297,32 +240,21 @@ class Switch:
                 physical.is_trunk = port.settings.trunk
                 self.outbox.closing.append(SetTrunking(member.number, physical.is_trunk))
 
-    def _register(self, spec: PortSpec) -> None:
-        port = self.physical[spec.number] = PhysicalPort(spec, self._key_for(spec))
-        self._by_key[port.key] = self._by_name[spec.name] = port
-        self.settings.port(port.key)
-
-    def _key_for(self, spec: PortSpec) -> str:
-        """An interface can have any name: `port2` is no bundle, and `e1` is not `eth1`."""
-        usual, distinct = canonical_name(spec.name), f"{spec.name.lower()}@{spec.number}"
-        is_ambiguous = usual in self._by_key or bundle_group(usual) is not None
-        return distinct if is_ambiguous or distinct in self.settings.ports else usual
-
     def _sync_vlans(self, now: float) -> None:
         """Run a tree for each VLAN that exists and that some port carries."""
         ports = [self.settings.port(port.key) for port in self.physical.values()]
         wanted = {v for v in self.settings.vlans if any(port.carries(v) for port in ports)}
         wanted = wanted or {DEFAULT_VLAN}
         for number in set(self.vlans) - wanted:
-            vlan = self.touch(self.vlans.pop(number), now)
+            vlan = self.vlans.pop(number).touch(now)
             for port in list(vlan.ports):
                 vlan.remove_port(port, has_link=True)
             for port in vlan.gates:
                 vlan.gates.close(port)
-            del self._touched[number]
+            del self.touched_vlans[number]
             self._vlan_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):
-            self.vlans[number] = self.touch(Vlan(self, number, now), now)
+            self.vlans[number] = Vlan(self, number, now).touch(now)
 
     def _send_station_updates(self, now: float) -> None:
         for number, mac in self.station_updates.take(self.settings.update_rate, now):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Mapping
+from typing import Any, Mapping
 
 from ..protocols.causes import Cause
 from ..protocols.no_tree import NoTree
@@ -23,25 +23,25 @@ from ..protocols.tree import (
     TreeEvent,
     UplinkSwitched,
 )
-from ..wire.bpdu import bridge_id
-from ..wire.tree_frames import RootLinkQuery, query_frame
+from ..wire.bpdu import ConfigBpdu, bridge_id
+from ..wire.tree_frames import RootLinkQuery, TreeMessage, query_frame
 from . import log_lines
+from .chassis import Chassis
 from .effects import Gate, PortChanged, RootChanged, SendFrame, TopologyChange
 from .forwarding_policy import Attachment, Endpoint, Objection
 from .port_states import Gates
 from .ports import FIRST_BUNDLE, BridgePort
 from .stations.mac_table import Stations
 
-if TYPE_CHECKING:
-    from .switch import Switch
-
+# Under the global BPDU filter a PortFast port still sends this many, in case a bridge is there.
+_BPDUS_AT_LINK_UP = 11
 _GATES = {State.LEARNING: Gate.LEARNING, State.FORWARDING: Gate.FORWARDING}
 _REFUSED = Objection("the switch refused its rules; it is tried again when its link next comes up")
 _TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree, "rstp": RstpTree, "none": NoTree}
 
 
 class Vlan:
-    def __init__(self, switch: Switch, number: int, now: float) -> None:
+    def __init__(self, switch: Chassis, number: int, now: float) -> None:
         self._switch = switch
         self._outbox = switch.outbox
         self.number = number
@@ -60,6 +60,12 @@ class Vlan:
     @property
     def next_deadline(self) -> float:
         return min(self.tree.timers.next_deadline, self.stations.next_deadline)
+
+    def touch(self, now: float) -> Vlan:
+        """To be called before each input."""
+        self.tree.now, self.tree.trigger = now, self._switch.trigger
+        self._switch.touched_vlans[self.number] = None
+        return self
 
     def endpoint(self, port: int) -> Endpoint:
         return Endpoint(self._switch.name, self.number, port)
@@ -126,7 +132,7 @@ class Vlan:
 
     def _why_gone(self, number: int, has_link: bool) -> str:
         switch, physical = self._switch, self._switch.physical.get(number)
-        if physical and (not physical.powered or number in switch.channels.members):
+        if physical and (not physical.powered or switch.is_channel_member(number)):
             return switch.why_disabled(physical)
         return "it left the VLAN" if has_link else "its link is down"
 
@@ -280,9 +286,23 @@ class Vlan:
             self._switch.station_updates.add(self.number, local)
             self._switch.log(log_lines.uplinkfast(self.ports[event.new_port].name, self.number))
 
+    def _is_silenced(self, port: BridgePort, message: TreeMessage) -> bool:
+        """By loop guard or a BPDU filter."""
+        tree, seen = self.tree, self.tree.ports[port.number]
+        if seen.inconsistency is Inconsistency.LOOP and isinstance(message, ConfigBpdu):
+            # An 802.1D neighbour that hears a better BPDU falls silent, and only its BPDU frees
+            # this port. So there is time between two for it to age ours out and speak.
+            if tree.now < seen.quiet_until:
+                return True
+            seen.quiet_until = tree.now + 2 * tree.times.max_age
+        if port.settings.bpdu_filter is not None:
+            return port.settings.bpdu_filter
+        filtered = self._switch.settings.bpdu_filter_default and seen.config.portfast and seen.edge
+        return filtered and seen.bpdus_sent > _BPDUS_AT_LINK_UP
+
     def _transmit(self, event: Transmit) -> None:
         port, message = self.ports.get(event.port), event.message
-        if port is None or self._switch.guards.silences(self, port, message):
+        if port is None or self._is_silenced(port, message):
             return
         wire, tag = port.members[0], port.tag(self.number)
         if isinstance(message, RootLinkQuery):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...switch.settings import (
     DEFAULT_AGEING,
     DEFAULT_TIMES,
@@ -13,13 +11,10 @@ from ...switch.settings import (
 )
 from ...wire.bpdu import Times
 from ..arguments import Vlans, format_vlans
+from ..context import Context
 from ..errors import CommandError
 from ..grammar import GLOBAL
 from ..replies import name_vlans
-
-if TYPE_CHECKING:
-    from ..session import Session
-
 
 _FIRST_VLAN = (DEFAULT_VLAN,)
 _PRIORITY_STEP = 4096
@@ -34,19 +29,19 @@ _TIMER_WORDS = {
 @GLOBAL.add("spanning-tree [vlan <vlans>] priority <priority:0-65535>")
 @GLOBAL.add("no spanning-tree [vlan <vlans>] priority [<ignored:0-65535>]", priority=None)
 def set_priority(
-    session: Session,
+    context: Context,
     priority: int | None,
     vlans: Vlans = _FIRST_VLAN,
     catos: bool = False,
     ignored: int = 0,
 ) -> str | None:
     """Bridge priority."""
-    if priority and session.settings.extended_system_id and priority % _PRIORITY_STEP:
+    if priority and context.settings.extended_system_id and priority % _PRIORITY_STEP:
         raise CommandError(
             f"with the extended system ID a priority is a multiple of {_PRIORITY_STEP}:"
             f" try {priority - priority % _PRIORITY_STEP}"
         )
-    _assign_priorities(session, dict.fromkeys(vlans, priority))
+    _assign_priorities(context, dict.fromkeys(vlans, priority))
     return f"Spantree {format_vlans(vlans)} bridge priority set to {priority}." if catos else None
 
 
@@ -60,29 +55,29 @@ def set_priority(
 @GLOBAL.add("no spanning-tree [vlan <vlans>] hello-time", timer="hello")
 @GLOBAL.add("no spanning-tree [vlan <vlans>] forward-time", timer="forward_delay")
 def set_timer(
-    session: Session, timer: str, seconds: int = 0, vlans: Vlans = _FIRST_VLAN, catos: bool = False
+    context: Context, timer: str, seconds: int = 0, vlans: Vlans = _FIRST_VLAN, catos: bool = False
 ) -> str | None:
     """A timer that this bridge hands out as the root."""
     value = seconds or getattr(DEFAULT_TIMES, timer)
-    _assign_times(session, {v: session.settings.times(v)._replace(**{timer: value}) for v in vlans})
+    _assign_times(context, {v: context.settings.times(v)._replace(**{timer: value}) for v in vlans})
     reply = f"Spantree {format_vlans(vlans)} {_TIMER_WORDS[timer]} set to {value} seconds."
     return reply if catos else None
 
 
 @GLOBAL.add("set spantree root [<secondary>] [<vlans>] [dia <diameter:2-7>] [hello <hello:1-10>]")
 def set_root_catos(
-    session: Session,
+    context: Context,
     secondary: str = "",
     vlans: Vlans = _FIRST_VLAN,
     diameter: int = 7,
     hello: int = 2,
 ) -> str:
     """Make this bridge the root, or the next in line."""
-    priorities = _take_root(session, vlans, bool(secondary))
+    priorities = _take_root(context, vlans, bool(secondary))
     times = times_for_diameter(diameter, hello)
-    _assign_times(session, dict.fromkeys(vlans, times))
+    _assign_times(context, dict.fromkeys(vlans, times))
     lines = _describe(priorities, times)
-    active = [vlan for vlan in vlans if vlan in session.settings.vlans]
+    active = [vlan for vlan in vlans if vlan in context.settings.vlans]
     if active and not secondary:
         lines.append(f"Switch is now the root switch for active {name_vlans(active)}.")
     return "\n".join(lines)
@@ -93,21 +88,21 @@ def set_root_catos(
     " [diameter <diameter:2-7> [hello-time <hello:1-10>]]"
 )
 def set_root_ios(
-    session: Session, rank: str, vlans: Vlans = _FIRST_VLAN, diameter: int = 0, hello: int = 2
+    context: Context, rank: str, vlans: Vlans = _FIRST_VLAN, diameter: int = 0, hello: int = 2
 ) -> None:
     """Make this bridge the root, or the next in line."""
-    _take_root(session, vlans, rank == "secondary")
+    _take_root(context, vlans, rank == "secondary")
     if diameter:
-        _assign_times(session, dict.fromkeys(vlans, times_for_diameter(diameter, hello)))
+        _assign_times(context, dict.fromkeys(vlans, times_for_diameter(diameter, hello)))
 
 
 @GLOBAL.add("clear spantree root [<vlans>]", catos=True)
 @GLOBAL.add("no spanning-tree [vlan <vlans>] root [primary|secondary]")
-def clear_root(session: Session, vlans: Vlans = _FIRST_VLAN, catos: bool = False) -> str | None:
+def clear_root(context: Context, vlans: Vlans = _FIRST_VLAN, catos: bool = False) -> str | None:
     """Undo the root macro."""
-    _assign_priorities(session, dict.fromkeys(vlans))
-    _assign_times(session, dict.fromkeys(vlans, DEFAULT_TIMES))
-    priorities = {vlan: session.settings.priority(vlan) for vlan in vlans}
+    _assign_priorities(context, dict.fromkeys(vlans))
+    _assign_times(context, dict.fromkeys(vlans, DEFAULT_TIMES))
+    priorities = {vlan: context.settings.priority(vlan) for vlan in vlans}
     return "\n".join(_describe(priorities, DEFAULT_TIMES)) if catos else None
 
 
@@ -115,10 +110,10 @@ def clear_root(session: Session, vlans: Vlans = _FIRST_VLAN, catos: bool = False
 @GLOBAL.add("spanning-tree pathcost method <method:short|long>")
 @GLOBAL.add("no spanning-tree pathcost method [<ignored:short|long>]", method="short")
 def set_cost_method(
-    session: Session, method: str, catos: bool = False, ignored: str = ""
+    context: Context, method: str, catos: bool = False, ignored: str = ""
 ) -> str | None:
     """Default path costs of 16 bits or of 32."""
-    session.settings.long_costs = method == "long"
+    context.settings.long_costs = method == "long"
     return (
         f"Portcost and portvlancost set to use {method} format default values." if catos else None
     )
@@ -127,9 +122,9 @@ def set_cost_method(
 @GLOBAL.add("set spantree macreduction <state:enable|disable>", catos=True)
 @GLOBAL.add("spanning-tree extend system-id", state="enable")
 @GLOBAL.add("no spanning-tree extend system-id", state="disable")
-def set_extended_system_id(session: Session, state: str, catos: bool = False) -> str | None:
+def set_extended_system_id(context: Context, state: str, catos: bool = False) -> str | None:
     """Put the VLAN number in the bridge priority's low twelve bits."""
-    session.settings.extended_system_id = state == "enable"
+    context.settings.extended_system_id = state == "enable"
     return f"MAC address reduction {state}d" if catos else None
 
 
@@ -137,21 +132,21 @@ def set_extended_system_id(session: Session, state: str, catos: bool = False) ->
 @GLOBAL.add("mac address-table aging-time <seconds:0-1000000> [vlan <vlans>]")
 @GLOBAL.add("no mac address-table aging-time [vlan <vlans>]", seconds=DEFAULT_AGEING)
 def set_ageing(
-    session: Session, seconds: int, vlans: Vlans = (), catos: bool = False
+    context: Context, seconds: int, vlans: Vlans = (), catos: bool = False
 ) -> str | None:
     """How long a silent station is remembered; 0 is for ever."""
     for vlan in vlans or range(1, 4095):
-        session.settings.vlan_ageing[vlan] = seconds
+        context.settings.vlan_ageing[vlan] = seconds
         if seconds == DEFAULT_AGEING:
-            del session.settings.vlan_ageing[vlan]
+            del context.settings.vlan_ageing[vlan]
     return f"Vlan {format_vlans(vlans)} CAM aging time set to {seconds} seconds." if catos else None
 
 
-def _take_root(session: Session, vlans: Vlans, secondary: bool) -> dict[int, int]:
-    extended = session.settings.extended_system_id
+def _take_root(context: Context, vlans: Vlans, secondary: bool) -> dict[int, int]:
+    extended = context.settings.extended_system_id
     usual = (28672 if secondary else 24576) if extended else (16384 if secondary else 8192)
     priorities = dict.fromkeys(vlans, usual)
-    for number, vlan in session.switch.vlans.items():
+    for number, vlan in context.switch.vlans.items():
         if secondary or number not in priorities:
             continue
         present = vlan.tree.root_id >> 48 & (0xF000 if extended else 0xFFFF)
@@ -161,14 +156,14 @@ def _take_root(session: Session, vlans: Vlans, secondary: bool) -> dict[int, int
             raise CommandError(f"the root of VLAN {number} has priority 0: raise that one first")
         elif present <= usual:
             priorities[number] = present - (_PRIORITY_STEP if extended else 1)
-    _assign_priorities(session, dict(priorities))
+    _assign_priorities(context, dict(priorities))
     return priorities
 
 
-def _assign_priorities(session: Session, priorities: dict[int, int | None]) -> None:
-    settings = session.settings
+def _assign_priorities(context: Context, priorities: dict[int, int | None]) -> None:
+    settings = context.settings
     if settings.uplinkfast and any(priority is not None for priority in priorities.values()):
-        session.warnings.append(
+        context.warnings.append(
             "UplinkFast relies on priority 49152 to keep this switch a leaf; changing it can cause"
             " a loop"
         )
@@ -178,12 +173,12 @@ def _assign_priorities(session: Session, priorities: dict[int, int | None]) -> N
             settings.priorities[vlan] = priority
 
 
-def _assign_times(session: Session, vlan_times: dict[int, Times]) -> None:
+def _assign_times(context: Context, vlan_times: dict[int, Times]) -> None:
     for vlan, times in vlan_times.items():
-        session.settings.vlan_times[vlan] = times
+        context.settings.vlan_times[vlan] = times
         if times == DEFAULT_TIMES:
-            del session.settings.vlan_times[vlan]
-    session.warnings += timer_warnings(vlan_times)
+            del context.settings.vlan_times[vlan]
+    context.warnings += timer_warnings(vlan_times)
 
 
 def timer_warnings(vlan_times: dict[int, Times]) -> list[str]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...switch.channels.rules import members_by_group
 from ...switch.port_names import BUNDLE_PREFIX
 from ...switch.settings import (
@@ -14,11 +12,9 @@ from ...switch.settings import (
     Settings,
 )
 from ..arguments import Ports
+from ..context import Context
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 _PORTFAST_CAUTION = (
     "Warning: Spantree port fast start should only be enabled on ports connected\n"
@@ -38,10 +34,10 @@ _CATOS_VLANS = "VLANs 1-1005"
 @INTERFACE.add("spanning-tree portfast disable|normal|network", state="disable")
 @INTERFACE.add("no spanning-tree portfast [edge] [trunk|disable]", state="default")
 def set_portfast(
-    session: Session, state: str, ports: Ports | None = None, trunk: str = ""
+    context: Context, state: str, ports: Ports | None = None, trunk: str = ""
 ) -> str | None:
     """Forward at link-up, on a port that leads to one host."""
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         port.portfast = {"enable": True, "disable": False}.get(state)
         port.portfast_on_trunk = state == "enable" and bool(trunk)
     if not ports:
@@ -54,17 +50,17 @@ def set_portfast(
 @GLOBAL.add("set spantree global-default portfast <state:enable|disable>")
 @GLOBAL.add("spanning-tree portfast [edge] default", state="enable")
 @GLOBAL.add("no spanning-tree portfast [edge] default", state="disable")
-def set_portfast_default(session: Session, state: str) -> None:
+def set_portfast_default(context: Context, state: str) -> None:
     """PortFast on every access port that does not say otherwise."""
-    session.settings.portfast_default = state == "enable"
+    context.settings.portfast_default = state == "enable"
 
 
 @GLOBAL.add(
     "set spantree uplinkfast enable [rate <rate:0-3200>] [all-protocols <protocols:on|off>]"
 )
-def enable_uplinkfast_catos(session: Session, rate: int = -1, protocols: str = "") -> str:
+def enable_uplinkfast_catos(context: Context, rate: int = -1, protocols: str = "") -> str:
     """Switch to a blocked uplink at once when the root port loses its link."""
-    settings = session.settings
+    settings = context.settings
     _enable_uplinkfast(settings)
     if rate >= 0:
         settings.update_rate = rate * 10
@@ -79,28 +75,28 @@ def enable_uplinkfast_catos(session: Session, rate: int = -1, protocols: str = "
 
 
 @GLOBAL.add("spanning-tree uplinkfast [max-update-rate <rate:0-32000>]")
-def enable_uplinkfast_ios(session: Session, rate: int = -1) -> None:
+def enable_uplinkfast_ios(context: Context, rate: int = -1) -> None:
     """Switch to a blocked uplink at once when the root port loses its link."""
-    _enable_uplinkfast(session.settings)
+    _enable_uplinkfast(context.settings)
     if rate >= 0:
-        session.settings.update_rate = rate
+        context.settings.update_rate = rate
 
 
 @GLOBAL.add("no spanning-tree uplinkfast [<rate:max-update-rate>]")
-def disable_uplinkfast_ios(session: Session, rate: str = "") -> None:
+def disable_uplinkfast_ios(context: Context, rate: str = "") -> None:
     """Turn UplinkFast off, and its priority and costs with it."""
-    session.settings.update_rate = DEFAULT_UPDATE_RATE
-    session.settings.uplinkfast &= bool(rate)
-    session.settings.update_all_protocols &= bool(rate)
+    context.settings.update_rate = DEFAULT_UPDATE_RATE
+    context.settings.uplinkfast &= bool(rate)
+    context.settings.update_all_protocols &= bool(rate)
 
 
 @GLOBAL.add("set spantree uplinkfast disable")
-def disable_uplinkfast_catos(session: Session) -> str:
+def disable_uplinkfast_catos(context: Context) -> str:
     """Turn UplinkFast off, and keep the priority and costs that it set."""
-    settings = session.settings
+    settings = context.settings
     if settings.uplinkfast:
         settings.priorities = {vlan: settings.priority(vlan) for vlan in ALL_VLANS}
-        speeds = {key: session.switch.speed_of(key) for key in list(settings.ports)}
+        speeds = {key: context.switch.speed_of(key) for key in list(settings.ports)}
         for group, members in members_by_group(settings).items():
             speeds[f"{BUNDLE_PREFIX}{group}"] = sum(speeds[member] for member in members)
         for key, speed in speeds.items():
@@ -116,9 +112,9 @@ def disable_uplinkfast_catos(session: Session) -> str:
 
 
 @GLOBAL.add("clear spantree uplinkfast", question=_CLEAR_QUESTION)
-def clear_uplinkfast(session: Session, question: str) -> str:
+def clear_uplinkfast(context: Context, question: str) -> str:
     """Turn UplinkFast off, and reset all priorities and costs."""
-    settings = session.settings
+    settings = context.settings
     settings.uplinkfast = settings.update_all_protocols = False
     settings.update_rate = DEFAULT_UPDATE_RATE
     settings.priorities.clear()
@@ -138,9 +134,9 @@ def clear_uplinkfast(session: Session, question: str) -> str:
 @GLOBAL.add("set spantree backbonefast <state:enable|disable>", catos=True)
 @GLOBAL.add("spanning-tree backbonefast", state="enable")
 @GLOBAL.add("no spanning-tree backbonefast", state="disable")
-def set_backbonefast(session: Session, state: str, catos: bool = False) -> str | None:
+def set_backbonefast(context: Context, state: str, catos: bool = False) -> str | None:
     """Skip max age after an indirect failure."""
-    session.settings.backbonefast = state == "enable"
+    context.settings.backbonefast = state == "enable"
     return f"Backbonefast {state}d for all VLANs." if catos else None
 
 

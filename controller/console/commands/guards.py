@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..arguments import Ports
+from ..context import Context
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 _STATES = {"enable": True, "disable": False}
 _SWITCH = "<state:enable|disable>"
@@ -26,10 +22,10 @@ _SWITCH = "<state:enable|disable>"
 @INTERFACE.add("no spanning-tree bpduguard [enable|disable]", what="guard", state="default")
 @INTERFACE.add("no spanning-tree bpdufilter [enable|disable]", what="filter", state="default")
 def set_bpdu_defence(
-    session: Session, what: str, state: str, ports: Ports | None = None
+    context: Context, what: str, state: str, ports: Ports | None = None
 ) -> str | None:
     """Disable a port that hears a BPDU (guard), or have it neither hear nor send any (filter)."""
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         setattr(port, f"bpdu_{what}", _STATES.get(state))
     return f"Spantree {name_ports(ports)} bpdu {what} set to {state}." if ports else None
 
@@ -47,17 +43,17 @@ def set_bpdu_defence(
     "no spanning-tree portfast [edge] bpdufilter default", what="bpdu_filter", state="disable"
 )
 @GLOBAL.add("no spanning-tree loopguard default", what="loop_guard", state="disable")
-def set_guard_default(session: Session, what: str, state: str = "enable") -> None:
+def set_guard_default(context: Context, what: str, state: str = "enable") -> None:
     """A guard for every port that it suits and that does not say otherwise."""
-    setattr(session.settings, f"{what}_default", _STATES[state])
+    setattr(context.settings, f"{what}_default", _STATES[state])
 
 
 @GLOBAL.add("set spantree guard <guard:root|loop|none> <ports>")
 @INTERFACE.add("spanning-tree guard <guard:root|loop|none>")
 @INTERFACE.add("no spanning-tree guard [root|loop|none]", guard=None)
-def set_guard(session: Session, guard: str | None, ports: Ports | None = None) -> str | None:
+def set_guard(context: Context, guard: str | None, ports: Ports | None = None) -> str | None:
     """Block a port that hears of a better root (root), or that stops hearing BPDUs (loop)."""
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         port.guard = guard
     return f"Guard on {name_ports(ports)} set to {guard}." if ports else None
 
@@ -65,14 +61,14 @@ def set_guard(session: Session, guard: str | None, ports: Ports | None = None) -
 @GLOBAL.add(f"set errdisable-timeout {_SWITCH} bpdu-guard|all")
 @GLOBAL.add("errdisable recovery cause bpduguard|all", state="enable")
 @GLOBAL.add("no errdisable recovery cause bpduguard|all", state="disable")
-def set_recovery(session: Session, state: str) -> None:
+def set_recovery(context: Context, state: str) -> None:
     """Bring an err-disabled port back after a while."""
-    session.settings.errdisable_recovery = _STATES[state]
+    context.settings.errdisable_recovery = _STATES[state]
 
 
 @GLOBAL.add("set errdisable-timeout interval <seconds:30-86400>")
 @GLOBAL.add("errdisable recovery interval <seconds:30-86400>")
 @GLOBAL.add("no errdisable recovery interval", seconds=300)
-def set_recovery_interval(session: Session, seconds: int) -> None:
+def set_recovery_interval(context: Context, seconds: int) -> None:
     """How long a port stays err-disabled."""
-    session.settings.errdisable_interval = seconds
+    context.settings.errdisable_interval = seconds

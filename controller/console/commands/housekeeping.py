@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from ..context import Context
 from ..grammar import GLOBAL, INTERFACE
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 _SEVERITIES = (
     "emergencies",
@@ -25,10 +21,10 @@ _SEVERITIES = (
 @GLOBAL.add("logging console|monitor <level:0-7>")
 @GLOBAL.add(f"logging console|monitor <severity:{'|'.join(_SEVERITIES)}>")
 def set_log_level(
-    session: Session, level: int = 0, severity: str = "", catos: bool = False
+    context: Context, level: int = 0, severity: str = "", catos: bool = False
 ) -> str | None:
     """The least grave log lines that are shown."""
-    level = session.settings.log_level = _SEVERITIES.index(severity) if severity else level
+    level = context.settings.log_level = _SEVERITIES.index(severity) if severity else level
     reply = (
         f"System logging facility for this session set to severity {level}({_SEVERITIES[level]})"
     )
@@ -36,7 +32,7 @@ def set_log_level(
 
 
 @GLOBAL.query("ping <text>")
-def ping(session: Session, text: str) -> str:
+def ping(context: Context, text: str) -> str:
     """Says how to ping from a host."""
     return (
         "A switch here has no IP address. Ping from one of its hosts, at the prompt of"
@@ -49,5 +45,5 @@ def ping(session: Session, text: str) -> str:
 @GLOBAL.query("write [memory]")
 @GLOBAL.query("copy running-config startup-config")
 @INTERFACE.query("description <text>")
-def accept(session: Session, word: str = "", text: str = "") -> None:
+def accept(context: Context, word: str = "", text: str = "") -> None:
     """Accepted, and without effect."""

@@ -2,43 +2,39 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..arguments import Ports
+from ..context import Context
 from ..grammar import GLOBAL
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 
 @GLOBAL.query("configure [terminal]")
-def configure(session: Session) -> str:
+def configure(context: Context) -> str:
     """Enter configuration mode."""
-    session.configuring = True
+    context.configuring = True
     return "Enter configuration commands, one per line.  End with CNTL/Z."
 
 
 @GLOBAL.add("interface [range] <ports>")
-def select_interfaces(session: Session, ports: Ports) -> None:
+def select_interfaces(context: Context, ports: Ports) -> None:
     """Select interfaces to configure."""
-    session.configuring, session.interfaces = True, ports
-    session.ports()
+    context.configuring, context.interfaces = True, ports
+    context.ports()
 
 
 @GLOBAL.query("exit")
-def leave_mode(session: Session) -> None:
+def leave_mode(context: Context) -> None:
     """Leave the present mode."""
-    session.configuring = bool(session.interfaces or session.selected_vlans)
-    session.leave_submode()
+    context.configuring = bool(context.interfaces or context.selected_vlans)
+    context.leave_submode()
 
 
 @GLOBAL.query("end")
-def end(session: Session) -> None:
+def end(context: Context) -> None:
     """Leave configuration mode."""
-    session.configuring = False
-    session.leave_submode()
+    context.configuring = False
+    context.leave_submode()
 
 
 @GLOBAL.query("enable")
-def enable(session: Session) -> None:
+def enable(context: Context) -> None:
     """Accepted: the console is always privileged."""

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...switch.settings import DEFAULT_PORT_PRIORITY
 from ..arguments import Ports, Vlans, format_vlans
+from ..context import Context
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE
 from ..replies import name_ports
-
-if TYPE_CHECKING:
-    from ..session import Session
-
 
 # CatOS counts port priority in steps of four: its 32 is IOS's 128.
 CATOS_PRIORITY_STEP = 4
@@ -22,14 +17,14 @@ CATOS_PRIORITY_STEP = 4
 @INTERFACE.add("spanning-tree [vlan <vlans>] cost <cost:1-200000000>")
 @INTERFACE.add("no spanning-tree [vlan <vlans>] cost [<ignored:1-200000000>]", cost=None)
 def set_cost(
-    session: Session,
+    context: Context,
     cost: int | None,
     ports: Ports | None = None,
     vlans: Vlans = (),
     ignored: int = 0,
 ) -> str | None:
     """Path cost."""
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         if vlans:
             _assign(port.vlan_costs, vlans, cost)
         else:
@@ -41,7 +36,7 @@ def set_cost(
 @INTERFACE.add("spanning-tree [vlan <vlans>] port-priority <priority:0-252>")
 @INTERFACE.add("no spanning-tree [vlan <vlans>] port-priority [<ignored:0-252>]", priority=None)
 def set_port_priority(
-    session: Session,
+    context: Context,
     priority: int | None,
     ports: Ports | None = None,
     vlans: Vlans = (),
@@ -51,7 +46,7 @@ def set_port_priority(
     value = priority * CATOS_PRIORITY_STEP if ports and priority else priority
     if value and value % CATOS_PRIORITY_STEP:
         raise CommandError(f"a port priority is a multiple of 4: try {value - value % 16}")
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         if vlans:
             _assign(port.vlan_priorities, vlans, value)
         else:
@@ -60,11 +55,11 @@ def set_port_priority(
 
 
 @GLOBAL.add("set spantree portvlancost <ports> [cost <cost:1-200000000>] [<vlans>]")
-def set_vlan_cost(session: Session, ports: Ports, cost: int = 0, vlans: Vlans = ()) -> str:
+def set_vlan_cost(context: Context, ports: Ports, cost: int = 0, vlans: Vlans = ()) -> str:
     """A second path cost, for some VLANs; by default one less than the port's."""
     lines = []
-    for key, port in zip(ports, session.ports(ports)):
-        usual = port.cost or session.settings.default_cost(session.switch.speed_of(key))
+    for key, port in zip(ports, context.ports(ports)):
+        usual = port.cost or context.settings.default_cost(context.switch.speed_of(key))
         value = cost or next(iter(port.vlan_costs.values()), max(usual - 1, 1))
         _assign(port.vlan_costs, (*port.vlan_costs, *vlans), value)
         lines.append(f"Port {key} VLANs {_listed(port.vlan_costs)} have path cost {value}.")
@@ -72,10 +67,10 @@ def set_vlan_cost(session: Session, ports: Ports, cost: int = 0, vlans: Vlans = 
 
 
 @GLOBAL.add("set spantree portvlanpri <ports> <priority:0-63> [<vlans>]")
-def set_vlan_priority(session: Session, ports: Ports, priority: int, vlans: Vlans = ()) -> str:
+def set_vlan_priority(context: Context, ports: Ports, priority: int, vlans: Vlans = ()) -> str:
     """A second port priority, for some VLANs."""
     lines = []
-    for key, port in zip(ports, session.ports(ports)):
+    for key, port in zip(ports, context.ports(ports)):
         priorities = port.vlan_priorities
         _assign(priorities, (*priorities, *vlans), priority * CATOS_PRIORITY_STEP)
         lines.append(f"Port {key} vlans {_listed(priorities)} using portpri {priority}.")
@@ -83,9 +78,9 @@ def set_vlan_priority(session: Session, ports: Ports, priority: int, vlans: Vlan
 
 
 @GLOBAL.add("clear spantree <what:portvlancost|portvlanpri> <ports> [<vlans>]")
-def clear_vlan_value(session: Session, what: str, ports: Ports, vlans: Vlans = ()) -> str:
+def clear_vlan_value(context: Context, what: str, ports: Ports, vlans: Vlans = ()) -> str:
     """Give VLANs the port's own value again."""
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         values = port.vlan_costs if what == "portvlancost" else port.vlan_priorities
         _assign(values, vlans or tuple(values), None)
     return f"Spantree {name_ports(ports)} {what} cleared."
@@ -94,11 +89,11 @@ def clear_vlan_value(session: Session, what: str, ports: Ports, vlans: Vlans = (
 @GLOBAL.add("set port <state:enable|disable> <ports>")
 @INTERFACE.add("shutdown", state="disable")
 @INTERFACE.add("no shutdown", state="enable")
-def set_enabled(session: Session, state: str, ports: Ports | None = None) -> str | None:
+def set_enabled(context: Context, state: str, ports: Ports | None = None) -> str | None:
     """Shut a port down, or bring it back."""
-    for port in session.ports(ports) if ports else session.switchports():
+    for port in context.ports(ports) if ports else context.switchports():
         port.enabled = state == "enable"
-    for physical in filter(None, map(session.switch.find_port, ports or ())):
+    for physical in filter(None, map(context.switch.find_port, ports or ())):
         physical.err_disabled = False  # in IOS it takes a shutdown
     return f"P{name_ports(ports)[1:]} {state}d." if ports else None
 
@@ -106,9 +101,9 @@ def set_enabled(session: Session, state: str, ports: Ports | None = None) -> str
 @GLOBAL.add("set port speed <ports> <speed:auto|10|100|1000|10000>")
 @INTERFACE.add("speed <speed:auto|nonegotiate|10|100|1000|2500|10000|25000|40000|100000>")
 @INTERFACE.add("no speed", speed="auto")
-def set_speed(session: Session, speed: str, ports: Ports | None = None) -> str | None:
+def set_speed(context: Context, speed: str, ports: Ports | None = None) -> str | None:
     """The speed in Mb/s that the default path cost follows."""
-    for port in session.ports(ports):
+    for port in context.ports(ports):
         port.speed = int(speed) if speed.isdigit() else None
     return f"P{name_ports(ports)[1:]} speed set to {speed}." if ports else None
 

@@ -2,41 +2,37 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...switch.port_names import canonical_name
 from ...wire.ethernet import format_mac
 from ..arguments import Ports
+from ..context import Context
 from ..grammar import GLOBAL
-
-if TYPE_CHECKING:
-    from ..session import Session
 
 _FILTERS = "[dynamic] [address <mac>] [interface <ports>] [vlan <vlan>]"
 
 
 def _entries(
-    session: Session, vlan: int = 0, mac: int | None = None, ports: Ports = ()
+    context: Context, vlan: int = 0, mac: int | None = None, ports: Ports = ()
 ) -> list[tuple[int, int, str]]:
     return sorted(
         (number, address, table.port_name(port))
-        for number, table in session.switch.vlans.items()
+        for number, table in context.switch.vlans.items()
         for address, port in table.stations
         if vlan in (0, number) and mac in (None, address)
-        if not ports or _key(session, table.port_name(port)) in ports
+        if not ports or _key(context, table.port_name(port)) in ports
     )
 
 
-def _key(session: Session, name: str) -> str:
-    port = session.switch.find_port(name)
+def _key(context: Context, name: str) -> str:
+    port = context.switch.find_port(name)
     return port.key if port else canonical_name(name)
 
 
 @GLOBAL.query("show cam [dynamic [<vlan>]]")
 @GLOBAL.query("show cam <mac> [<vlan>]")
-def show_cam(session: Session, vlan: int = 0, mac: int | None = None) -> str:
+def show_cam(context: Context, vlan: int = 0, mac: int | None = None) -> str:
     """The stations that the switch has learned."""
-    entries = _entries(session, vlan, mac)
+    entries = _entries(context, vlan, mac)
     return "\n".join(
         [
             "VLAN  Dest MAC/Route Des    [CoS]  Destination Ports or VCs / [Protocol Type]",
@@ -52,10 +48,10 @@ def show_cam(session: Session, vlan: int = 0, mac: int | None = None) -> str:
 
 @GLOBAL.query(f"show mac address-table {_FILTERS}")
 def show_mac_table(
-    session: Session, vlan: int = 0, mac: int | None = None, ports: Ports = ()
+    context: Context, vlan: int = 0, mac: int | None = None, ports: Ports = ()
 ) -> str:
     """The stations that the switch has learned."""
-    entries = _entries(session, vlan, mac, ports)
+    entries = _entries(context, vlan, mac, ports)
     return "\n".join(
         [
             "          Mac Address Table\n" + "-" * 43 + "\n",
@@ -72,7 +68,7 @@ def show_mac_table(
 
 @GLOBAL.query("clear cam dynamic [<vlan>]")
 @GLOBAL.query("clear mac address-table dynamic [vlan <vlan>]")
-def clear_stations(session: Session, vlan: int = 0) -> None:
+def clear_stations(context: Context, vlan: int = 0) -> None:
     """Forget the stations that the switch has learned."""
-    for number in [vlan] if vlan else session.switch.vlans:
-        session.switch.flush_stations(number, session.now)
+    for number in [vlan] if vlan else context.switch.vlans:
+        context.switch.flush_stations(number, context.now)

@@ -113,7 +113,7 @@ class Start:
             return False
         trees = read_trees(memory)
         for number, vlan in switch.vlans.items():
-            switch.touch(vlan, now).resume(trees.get(number, {}))
+            vlan.touch(now).resume(trees.get(number, {}))
         self._recall_guards(switch, memory, is_cold=False)
         switch.channels.adopt_bundles()
         for port in sorted(found, key=lambda port: port[:2]):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Mapping
 
 from ...wire.tree_frames import RootLinkQuery, TreeMessage
-from ..tree import BridgeConfig, Inconsistency, PortConfig, PortMemory, Role, State, Tree
+from ..tree import BridgeConfig, Inconsistency, PortConfig, PortMemory, Role, State
 from . import (
     bridge_detection,
     port_information,
@@ -16,7 +16,8 @@ from . import (
     role_transitions,
     topology_change,
 )
-from .port import FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TC_WHILE, TX_TICK, RstpPort
+from .bridge_variables import BridgeVariables
+from .port import FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TX_TICK, RstpPort
 
 # In order of precedence. Each takes at most one transition, and tells whether it did.
 _MACHINES = (
@@ -28,14 +29,8 @@ _MACHINES = (
 _MOST_STEPS_PER_PORT = 1000
 
 
-class RstpTree(Tree[RstpPort]):
+class RstpTree(BridgeVariables):
     protocol = "rstp"
-
-    def __init__(self, config: BridgeConfig, now: float) -> None:
-        super().__init__(config, now)
-        self.reselect = False
-        self.uplinks: list[RstpPort] = []
-        self._awake: dict[int, RstpPort] = {}
 
     def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
         self.note_settings(config, ports)
@@ -114,10 +109,6 @@ class RstpTree(Tree[RstpPort]):
                 self._run()
             port_transmit.transmit(self, port)
 
-    @property
-    def changing(self) -> bool:
-        return any(port.running(TC_WHILE) for port in self.ports.values())
-
     def in_transition(self) -> bool:
         unsent = any(port.new_info for port in self.ports.values())
         return unsent or any(
@@ -125,10 +116,6 @@ class RstpTree(Tree[RstpPort]):
             and not (port.forwarding or port.inconsistency or port.stays_disputed)
             for port in self.ports.values()
         )
-
-    def wake(self, *ports: RstpPort) -> None:
-        for port in ports:
-            self._awake[port.number] = port
 
     def _run(self, *ports: RstpPort) -> None:
         """Only ports that something has touched are looked at. Transmission comes last."""

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from . import topology_change
+from .bridge_variables import BridgeVariables
 from .port import EDGE_DELAY_WHILE, RstpPort
 
-if TYPE_CHECKING:
-    from .bridge import RstpTree
 
-
-def step(tree: RstpTree, port: RstpPort) -> bool:
+def step(tree: BridgeVariables, port: RstpPort) -> bool:
     unanswered = port.proposing and not port.speaks_legacy and not port.running(EDGE_DELAY_WHILE)
     if port.edge or not unanswered or not port.config.auto_edge or port.inconsistency:
         return False

@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...wire.bpdu import ConfigBpdu, RstBpdu, SenderRole, Vector, same_bridge
 from ..tree import sane_times
+from .bridge_variables import BridgeVariables
 from .port import DISPUTE_WHILE, RCVD_INFO_WHILE, RstpPort
-
-if TYPE_CHECKING:
-    from .bridge import RstpTree
-
 
 _MISSED_HELLOS = 3
 _PORT_NUMBER = 0x3FF
 
 
-def step(tree: RstpTree, port: RstpPort) -> bool:
+def step(tree: BridgeVariables, port: RstpPort) -> bool:
     message, port.message = port.message, None
     if isinstance(message, (ConfigBpdu, RstBpdu)):
         _receive(tree, port, message)
@@ -29,7 +24,7 @@ def step(tree: RstpTree, port: RstpPort) -> bool:
     return True
 
 
-def update(tree: RstpTree, port: RstpPort) -> None:
+def update(tree: BridgeVariables, port: RstpPort) -> None:
     """UPDATE: a designated port takes up the bridge's present information."""
     vector = tree.offer(port)
     if port.mine == (vector, tree.times):
@@ -43,7 +38,7 @@ def update(tree: RstpTree, port: RstpPort) -> None:
     port.closed_by = None
 
 
-def _receive(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None:
+def _receive(tree: BridgeVariables, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None:
     """17.21.8"""
     known = port.received or tree.offer(port)
     rapid = bpdu if isinstance(bpdu, RstBpdu) else None
@@ -72,7 +67,7 @@ def _same_sender(one: Vector, other: Vector) -> bool:
     return same_bridge(one.bridge, other.bridge) and (one.port ^ other.port) & _PORT_NUMBER == 0
 
 
-def _record_designated(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None:
+def _record_designated(tree: BridgeVariables, port: RstpPort, bpdu: ConfigBpdu | RstBpdu) -> None:
     """SUPERIOR_DESIGNATED and REPEATED_DESIGNATED"""
     times = sane_times(bpdu.times)
     if (bpdu.vector, times) != (port.received, port.received_times):
@@ -96,7 +91,7 @@ def _record_designated(tree: RstpTree, port: RstpPort, bpdu: ConfigBpdu | RstBpd
         port.stop(RCVD_INFO_WHILE)
 
 
-def _record_agreement(tree: RstpTree, port: RstpPort, bpdu: RstBpdu) -> None:
+def _record_agreement(tree: BridgeVariables, port: RstpPort, bpdu: RstBpdu) -> None:
     """17.21.9"""
     port.agreed = bpdu.agreement and port.config.point_to_point
     port.stop(DISPUTE_WHILE)

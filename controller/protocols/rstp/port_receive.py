@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...wire.bpdu import Bpdu, ConfigBpdu, TcnBpdu
 from . import protocol_migration
+from .bridge_variables import BridgeVariables
 from .port import EDGE_DELAY_WHILE, MIGRATE_TIME, RstpPort
 
-if TYPE_CHECKING:
-    from .bridge import RstpTree
 
-
-def receive(tree: RstpTree, port: RstpPort, bpdu: Bpdu) -> None:
+def receive(tree: BridgeVariables, port: RstpPort, bpdu: Bpdu) -> None:
     if isinstance(bpdu, ConfigBpdu) and bpdu.times.message_age >= bpdu.times.max_age:
         return
     port.bpdus_received += 1

@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, TcnBpdu
 from ..tree import Role
+from .bridge_variables import BridgeVariables
 from .port import HELLO_WHEN, TC_WHILE, TX_TICK, RstpPort
-
-if TYPE_CHECKING:
-    from .bridge import RstpTree
-
 
 _SENDER_ROLES = {Role.ROOT: SenderRole.ROOT, Role.DESIGNATED: SenderRole.DESIGNATED}
 
 
-def hello_due(tree: RstpTree, port: RstpPort) -> None:
+def hello_due(tree: BridgeVariables, port: RstpPort) -> None:
     """TRANSMIT_PERIODIC"""
     port.new_info |= port.role is Role.DESIGNATED or port.running(TC_WHILE)
 
 
-def second_passed(tree: RstpTree, port: RstpPort) -> None:
+def second_passed(tree: BridgeVariables, port: RstpPort) -> None:
     port.tx_count -= 1
     if port.tx_count:
         port.start(TX_TICK, tree.now + 1)
 
 
-def transmit(tree: RstpTree, port: RstpPort) -> None:
+def transmit(tree: BridgeVariables, port: RstpPort) -> None:
     if not port.new_info or port.tx_count >= tree.config.hold_count:
         return
     port.new_info, bpdu = False, _compose(tree, port)
@@ -40,7 +35,7 @@ def transmit(tree: RstpTree, port: RstpPort) -> None:
         port.start(TX_TICK, tree.now + 1)
 
 
-def _compose(tree: RstpTree, port: RstpPort) -> Bpdu | None:
+def _compose(tree: BridgeVariables, port: RstpPort) -> Bpdu | None:
     change = port.running(TC_WHILE) or port.tc_owed
     if not port.speaks_legacy:
         return RstBpdu(

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...wire.bpdu import same_bridge
 from ..tree import Role, path_through
 from . import port_information, role_transitions
+from .bridge_variables import BridgeVariables
 from .port import RstpPort
 
-if TYPE_CHECKING:
-    from .bridge import RstpTree
 
-
-def select_roles(tree: RstpTree) -> None:
+def select_roles(tree: BridgeVariables) -> None:
     """17.21.25. Every port has its new role before any takes a step in it."""
     tree.reselect, own = False, tree.config.bridge_id
     candidates = [
@@ -44,7 +40,7 @@ def select_roles(tree: RstpTree) -> None:
     tree.wake(*tree.uplinks)
 
 
-def _role_of(tree: RstpTree, port: RstpPort) -> Role:
+def _role_of(tree: BridgeVariables, port: RstpPort) -> Role:
     if port is tree.root_port:
         return Role.ROOT
     if port.received is None or tree.offer(port) < port.received:

@@ -6,16 +6,12 @@ standard would have it spend Hello Time.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..tree import Role, State
+from .bridge_variables import BridgeVariables
 from .port import EDGE_DELAY_WHILE, FD_WHILE, MIGRATE_TIME, RB_WHILE, RR_WHILE, RstpPort
 
-if TYPE_CHECKING:
-    from .bridge import RstpTree
 
-
-def enter_role(tree: RstpTree, port: RstpPort, role: Role) -> None:
+def enter_role(tree: BridgeVariables, port: RstpPort, role: Role) -> None:
     now, times = tree.now, tree.times
     if port.role is Role.ROOT:
         port.start(RR_WHILE, now + times.forward_delay)
@@ -34,7 +30,7 @@ def enter_role(tree: RstpTree, port: RstpPort, role: Role) -> None:
     tree.move(port, role, State.DISCARDING if blocked else port.state, tree.guard_remark(port))
 
 
-def step(tree: RstpTree, port: RstpPort) -> bool:
+def step(tree: BridgeVariables, port: RstpPort) -> bool:
     if port.inconsistency and port.learning:
         _discard(tree, port, tree.guard_remark(port))
         return True
@@ -45,7 +41,7 @@ def step(tree: RstpTree, port: RstpPort) -> bool:
     return _alternate(port) or _answer_proposal(tree, port)
 
 
-def _answer_proposal(tree: RstpTree, port: RstpPort) -> bool:
+def _answer_proposal(tree: BridgeVariables, port: RstpPort) -> bool:
     """ROOT_PROPOSED and ROOT_AGREED, and their ALTERNATE twins"""
     if port.proposed and not port.agree:
         port.proposed = False
@@ -60,7 +56,7 @@ def _answer_proposal(tree: RstpTree, port: RstpPort) -> bool:
     return True
 
 
-def _root(tree: RstpTree, port: RstpPort) -> bool:
+def _root(tree: BridgeVariables, port: RstpPort) -> bool:
     if port.sync:
         port.sync = False
     elif not port.forwarding and not port.re_root:  # REROOT
@@ -76,7 +72,7 @@ def _root(tree: RstpTree, port: RstpPort) -> bool:
     return True
 
 
-def _root_may_advance(tree: RstpTree, port: RstpPort) -> bool:
+def _root_may_advance(tree: BridgeVariables, port: RstpPort) -> bool:
     re_rooted = not any(other.running(RR_WHILE) for other in tree.ports.values())
     return not port.running(FD_WHILE) or (re_rooted and not port.running(RB_WHILE))
 
@@ -88,7 +84,7 @@ def _alternate(port: RstpPort) -> bool:
     return True
 
 
-def _designated(tree: RstpTree, port: RstpPort) -> bool:
+def _designated(tree: BridgeVariables, port: RstpPort) -> bool:
     recent_root = port.re_root and port.running(RR_WHILE)
     safe = not port.learning or port.agreed or port.edge
     if not (port.forwarding or port.agreed or port.proposing or port.edge):  # DESIGNATED_PROPOSE
@@ -115,11 +111,11 @@ def _designated(tree: RstpTree, port: RstpPort) -> bool:
     return True
 
 
-def _all_synced(tree: RstpTree) -> bool:
+def _all_synced(tree: BridgeVariables) -> bool:
     return all(port.synced for port in tree.ports.values() if port is not tree.root_port)
 
 
-def _discard(tree: RstpTree, port: RstpPort, because: str) -> None:
+def _discard(tree: BridgeVariables, port: RstpPort, because: str) -> None:
     # Ours: the tree forms around a port that stays closed, so its return is a change again.
     if port.disputed or port.inconsistency:
         port.tc_active = False
@@ -128,7 +124,7 @@ def _discard(tree: RstpTree, port: RstpPort, because: str) -> None:
     tree.move(port, port.role, State.DISCARDING, because)
 
 
-def _advance(tree: RstpTree, port: RstpPort, because: str = "") -> None:
+def _advance(tree: BridgeVariables, port: RstpPort, because: str = "") -> None:
     if port.learning:
         port.stop(FD_WHILE)
         tree.move(port, port.role, State.FORWARDING, because)

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..tree import Flush, Role
+from .bridge_variables import BridgeVariables
 from .port import HELLO_WHEN, TC_WHILE, RstpPort
 
-if TYPE_CHECKING:
-    from .bridge import RstpTree
 
-
-def step(tree: RstpTree, port: RstpPort) -> bool:
+def step(tree: BridgeVariables, port: RstpPort) -> bool:
     in_tree = port.role is Role.ROOT or port.role is Role.DESIGNATED
     if not in_tree or port.edge or not (port.tc_active or port.forwarding):  # INACTIVE, LEARNING
         port.tc_active = port.tc_prop = port.tc_ack = port.tc_owed = False
@@ -42,19 +38,19 @@ def step(tree: RstpTree, port: RstpPort) -> bool:
     return True
 
 
-def announce(tree: RstpTree, source: RstpPort) -> None:
+def announce(tree: BridgeVariables, source: RstpPort) -> None:
     _propagate(tree, source)
     tree.count_topology_change(source)
 
 
-def _propagate(tree: RstpTree, source: RstpPort) -> None:
+def _propagate(tree: BridgeVariables, source: RstpPort) -> None:
     for port in tree.ports.values():
         if port is not source and port.tc_active:
             port.tc_prop = True
             tree.wake(port)
 
 
-def _start_flagging(tree: RstpTree, port: RstpPort) -> None:
+def _start_flagging(tree: BridgeVariables, port: RstpPort) -> None:
     """17.21.7, with a Catalyst's two hellos for the standard's one hello and a second."""
     # A change that comes after the period's last hello would never be passed on.
     if port.deadline(TC_WHILE) <= port.deadline(HELLO_WHEN) and port.running(TC_WHILE):

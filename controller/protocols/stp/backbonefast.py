@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from ...wire.bpdu import ConfigBpdu, same_bridge
 from ...wire.tree_frames import RootLinkQuery
 from ..tree import Transmit
-
-if TYPE_CHECKING:
-    from .bridge import StpPort, StpTree
+from .procedures import Procedures, StpPort
 
 
 @dataclass
@@ -23,7 +20,7 @@ class _Doubt:
 
 
 class BackboneFast:
-    def __init__(self, tree: StpTree) -> None:
+    def __init__(self, tree: Procedures) -> None:
         self._tree = tree
         self._doubts: dict[StpPort, _Doubt] = {}
 

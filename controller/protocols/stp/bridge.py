@@ -14,12 +14,11 @@ from ..tree import (
     PortMemory,
     Role,
     State,
-    Tree,
-    TreePort,
     path_through,
     sane_times,
 )
 from .backbonefast import BackboneFast
+from .procedures import Procedures, StpPort
 from .topology_change import TopologyChange
 from .uplinkfast import UplinkFast
 
@@ -29,12 +28,7 @@ MESSAGE_AGE_INCREMENT = 1.0
 _BRIDGE = 0  # stands for the port in the key of a timer that has none
 
 
-class StpPort(TreePort):
-    config_pending = False
-    acknowledge_change = False
-
-
-class StpTree(Tree[StpPort]):
+class StpTree(Procedures):
     protocol = "stp"
 
     def __init__(self, config: BridgeConfig, now: float) -> None:

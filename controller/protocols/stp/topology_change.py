@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ...wire.bpdu import TcnBpdu
-
-if TYPE_CHECKING:
-    from .bridge import StpPort, StpTree
+from .procedures import Procedures, StpPort
 
 _NOTIFICATION = ("notification", 0)
 _PERIOD = ("topology change", 0)
 
 
 class TopologyChange:
-    def __init__(self, tree: StpTree) -> None:
+    def __init__(self, tree: Procedures) -> None:
         self._tree = tree
         self.detected = False
 

@@ -2,12 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..tree import Role, State, UplinkSwitched, path_through
-
-if TYPE_CHECKING:
-    from .bridge import StpPort, StpTree
+from .procedures import Procedures, StpPort
 
 _NEGOTIATION_ALLOWANCE = 5.0
 _HOLD_DOWN, _OTHER_ROOT = "hold-down", "other root"
@@ -16,7 +12,7 @@ _HOLD_DOWN, _OTHER_ROOT = "hold-down", "other root"
 class UplinkFast:
     TIMERS = (_HOLD_DOWN, _OTHER_ROOT)
 
-    def __init__(self, tree: StpTree) -> None:
+    def __init__(self, tree: Procedures) -> None:
         self._tree = tree
         self.held: set[StpPort] = set()
         # Ports that may not be held again until their link has been down.

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Mapping
 
 from ...protocols.causes import Expired
 from ...protocols.timers import NEVER, Timers
 from ...protocols.tree import LATE_AFTER_HELLO, Inconsistency
 from ...wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, Vector, same_bridge
-from ...wire.tree_frames import TreeMessage
 from .. import log_lines
+from ..chassis import Chassis
 from ..ports import BridgePort, PhysicalPort
+from ..vlan import Vlan
 
-if TYPE_CHECKING:
-    from ..switch import Switch
-    from ..vlan import Vlan
-
-# Under the global BPDU filter a PortFast port still sends this many, in case a bridge is there.
-_BPDUS_AT_LINK_UP = 11
 _ERR_DISABLED = 0  # stands for the VLAN in the key of a recovery timer
 
 
 class Guards:
-    def __init__(self, switch: Switch) -> None:
+    def __init__(self, switch: Chassis, vlans: Mapping[int, Vlan]) -> None:
         self._switch = switch
+        self._vlans = vlans
         self.timers: Timers[tuple[int, int]] = Timers()
         self._offended_at: dict[tuple[int, int], float] = {}
         # By VLAN and port, the bridge and port whose BPDU last set root guard off.
@@ -37,19 +33,6 @@ class Guards:
             if seen and seen.inconsistency not in (None, Inconsistency.LOOP) and offended_at < late:
                 return f"{seen.config.label} is about to be consistent again"
         return None
-
-    def silences(self, vlan: Vlan, port: BridgePort, message: TreeMessage) -> bool:
-        tree, seen = vlan.tree, vlan.tree.ports[port.number]
-        if seen.inconsistency is Inconsistency.LOOP and isinstance(message, ConfigBpdu):
-            # An 802.1D neighbour that hears a better BPDU falls silent, and only its BPDU frees
-            # this port. So there is time between two for it to age ours out and speak.
-            if tree.now < seen.quiet_until:
-                return True
-            seen.quiet_until = tree.now + 2 * tree.times.max_age
-        if port.settings.bpdu_filter is not None:
-            return port.settings.bpdu_filter
-        filtered = self._switch.settings.bpdu_filter_default and seen.config.portfast and seen.edge
-        return filtered and seen.bpdus_sent > _BPDUS_AT_LINK_UP
 
     def refuses_bpdus(self, port: BridgePort, now: float) -> bool:
         """Applies BPDU filter and BPDU guard to a BPDU that has arrived."""
@@ -111,12 +94,12 @@ class Guards:
         self.timers.start((vlan.number, port.number), now + lifetime)
         self._offended_at[vlan.number, port.number] = now
         if vlan.tree.ports[port.number].inconsistency is not why:
-            self._switch.touch(vlan, now).tree.set_inconsistency(port.number, why)
+            vlan.touch(now).tree.set_inconsistency(port.number, why)
             self._switch.log(log_lines.inconsistent(why, port.name, vlan.number))
 
     def resume(self, vlan: Vlan, port: BridgePort, why: Inconsistency, now: float) -> None:
         """Block a port again as a former controller had."""
-        self._switch.touch(vlan, now).tree.set_inconsistency(port.number, why)
+        vlan.touch(now).tree.set_inconsistency(port.number, why)
         if why is not Inconsistency.LOOP:
             self.block(vlan, port, why, now, vlan.tree.times.max_age)
         self.lift_unconfigured(vlan, port, now)
@@ -124,7 +107,7 @@ class Guards:
     def expire_timers(self, now: float) -> None:
         switch = self._switch
         for number, port in self.timers.expired(now):
-            vlan = switch.vlans.get(number)
+            vlan = self._vlans.get(number)
             self._offended_at.pop((number, port), None)
             if number == _ERR_DISABLED and port in switch.physical:
                 name = switch.physical[port].spec.name
@@ -149,5 +132,5 @@ class Guards:
         why = vlan.tree.ports[port].inconsistency
         self.timers.stop((vlan.number, port))
         self._offended_at.pop((vlan.number, port), None)
-        self._switch.touch(vlan, now).tree.set_inconsistency(port, None)
+        vlan.touch(now).tree.set_inconsistency(port, None)
         self._switch.log(log_lines.consistent_again(why, vlan.ports[port].name, vlan.number))

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import TYPE_CHECKING
+from typing import Mapping
 
 from ...protocols.causes import Heard
 from ...protocols.no_tree import NoTree
 from ...protocols.tree import Inconsistency
 from ...wire.ethernet import CISCO_PVST, IEEE_BRIDGES, Frame, MalformedFrame, parse_frame
 from ...wire.tree_frames import RootLinkQuery, TreeFrame, TreeMessage, decode_tree_frame
+from ..channels.groups import Channels
+from ..chassis import Chassis
 from ..ports import BridgePort, PhysicalPort
 from ..settings import DEFAULT_VLAN
+from ..vlan import Vlan
+from .guards import Guards
 from .relay import BpduRelay
-
-if TYPE_CHECKING:
-    from ..switch import Switch
-    from ..vlan import Vlan
 
 # A frame can overtake the notice that its link is up, so the latest few wait this long for it.
 _EARLY_FRAME_LIFETIME = 1.0
@@ -24,8 +24,13 @@ _MOST_EARLY_FRAMES = 1024
 
 
 class Ingress:
-    def __init__(self, switch: Switch) -> None:
+    def __init__(
+        self, switch: Chassis, vlans: Mapping[int, Vlan], channels: Channels, guards: Guards
+    ) -> None:
         self._switch = switch
+        self._vlans = vlans
+        self._channels = channels
+        self._guards = guards
         self._relay = BpduRelay(switch)
         self._early: deque[tuple[float, PhysicalPort, bytes]] = deque(maxlen=_MOST_EARLY_FRAMES)
 
@@ -47,7 +52,7 @@ class Ingress:
                 self._receive_tree_frame(port, frame, data, now)
             else:
                 self._note_sender(port, data, now)
-                self._switch.channels.receive(port.spec.number, frame, data, now)
+                self._channels.receive(port.spec.number, frame, data, now)
         except MalformedFrame:
             self._switch.counters["malformed_frames"] += 1
         finally:
@@ -57,18 +62,18 @@ class Ingress:
         self, physical: PhysicalPort, frame: Frame, data: bytes, now: float
     ) -> None:
         switch, decoded = self._switch, decode_tree_frame(frame)
-        port = switch.bridge_port_of(physical.spec.number)
+        port = self._channels.bridge_port_of(physical.spec.number)
         if port is None:
             self._note_sender(physical, data, now)
-            switch.channels.hear_bridge(physical.spec.number, now)
+            self._channels.hear_bridge(physical.spec.number, now)
             return
         switch.counters["bpdus_received"] += 1
         message, arrival = decoded.message, _vlan_of(port, frame, decoded)
         switch.trigger = Heard(port.name, message)
-        if switch.guards.refuses_bpdus(port, now):
+        if self._guards.refuses_bpdus(port, now):
             return
         self._note_sender(physical, data, now)
-        vlan = switch.vlans.get(arrival)
+        vlan = self._vlans.get(arrival)
         if not self._is_consistent(port, decoded, arrival, now):
             return
         # VLAN 1 runs on the IEEE copy.
@@ -86,9 +91,9 @@ class Ingress:
         if vlan.tree.protocol == NoTree.protocol:
             if not isinstance(message, RootLinkQuery):
                 self._relay.relay(vlan, port.number, message, now)
-        elif isinstance(message, RootLinkQuery) or switch.guards.admits(vlan, port, message, now):
+        elif isinstance(message, RootLinkQuery) or self._guards.admits(vlan, port, message, now):
             before = seen.received, seen.edge, seen.speaks_legacy
-            switch.touch(vlan, now).tree.receive(port.number, message)
+            vlan.touch(now).tree.receive(port.number, message)
             if before != (seen.received, seen.edge, seen.speaks_legacy):
                 switch.revision += 1
 
@@ -104,9 +109,9 @@ class Ingress:
             return True
         else:
             why, numbers = Inconsistency.PVID, [arrival, decoded.origin_vlan or 0]
-        for vlan in filter(None, map(self._switch.vlans.get, numbers)):
+        for vlan in filter(None, map(self._vlans.get, numbers)):
             if port.number in vlan.ports and vlan.tree.protocol != NoTree.protocol:
-                self._switch.guards.block(vlan, port, why, now)
+                self._guards.block(vlan, port, why, now)
         return False
 
 

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 from ...wire.bpdu import Bpdu
-
-if TYPE_CHECKING:
-    from ..switch import Switch
-    from ..vlan import Vlan
+from ..chassis import Chassis
+from ..vlan import Vlan
 
 # Among switches without a tree a BPDU circles and multiplies. One that arrives more often than
 # this by one port within a second is taken to do so.
@@ -17,7 +14,7 @@ _MOST_REPEATS = 3
 
 
 class BpduRelay:
-    def __init__(self, switch: Switch) -> None:
+    def __init__(self, switch: Chassis) -> None:
         self._switch = switch
         self._arrivals: Counter[tuple[int, int, Bpdu]] = Counter()
         self._counted_until = 0.0

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
 
 from ...protocols.timers import Timers
 from ...wire.ethernet import Frame
 from .. import log_lines
+from ..chassis import Chassis
 from ..effects import SetBundle
 from ..port_names import BUNDLE_PREFIX
 from ..ports import FIRST_BUNDLE, BridgePort, PhysicalPort
@@ -17,14 +17,11 @@ from .member import Member, MemberMemory, Membership
 from .pagp import PagpMember
 from .rules import PROTOCOLS, bundle_settings, likeness
 
-if TYPE_CHECKING:
-    from ..switch import Switch
-
 _MEMBERS: dict[str, type[Member]] = {"-": Member, "PAgP": PagpMember, "LACP": LacpMember}
 
 
 class Channels:
-    def __init__(self, switch: Switch) -> None:
+    def __init__(self, switch: Chassis) -> None:
         self._switch = switch
         self._groups: defaultdict[int, dict[int, Member]] = defaultdict(dict)
         self.members: dict[int, Member] = {}
@@ -38,6 +35,9 @@ class Channels:
     @property
     def negotiating(self) -> bool:
         return any(member.negotiating for member in self.members.values())
+
+    def bridge_port_of(self, number: int) -> BridgePort | None:
+        return self._switch.bridge_ports.get(self.bundle_of.get(number, number))
 
     def refresh(self, port: PhysicalPort, usable: bool, now: float) -> None:
         """Follow a port's link and settings."""

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
+from ..chassis import Chassis
 from ..settings import PortSettings, Settings
-
-if TYPE_CHECKING:
-    from ..switch import Switch
 
 PROTOCOLS = {"on": "-", "desirable": "PAgP", "auto": "PAgP", "active": "LACP", "passive": "LACP"}
 SWITCHPORT_FIELDS = ("routed", "switchport_mode", "access_vlan", "native_vlan", "allowed_vlans")
@@ -17,7 +15,7 @@ SWITCHPORT_FIELDS = ("routed", "switchport_mode", "access_vlan", "native_vlan", 
 _DEFAULTS = PortSettings()
 
 
-def likeness(switch: Switch, key: str) -> dict[str, object]:
+def likeness(switch: Chassis, key: str) -> dict[str, object]:
     own = switch.settings.port(key)
     return {
         "protocol": PROTOCOLS[own.channel_mode],
@@ -36,7 +34,7 @@ def members_by_group(settings: Settings) -> dict[int, list[str]]:
     return dict(sorted(groups.items()))
 
 
-def mismatches(switch: Switch) -> Iterator[tuple[str, str]]:
+def mismatches(switch: Chassis) -> Iterator[tuple[str, str]]:
     """A port that does not fit its group, and why. Ports in `auto` may never meet, and are let be."""
     for group, keys in members_by_group(switch.settings).items():
         keys = [key for key in keys if switch.settings.ports[key].channel_mode != "auto"]

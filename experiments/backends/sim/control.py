@@ -1,40 +1,15 @@
-"""The simulated controller process, and the datapaths that it programs."""
+"""What the simulator asks of a controller, and of the datapaths that it programs."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from functools import partial
-from typing import TYPE_CHECKING, Any, Mapping, Tuple
+from typing import Any, Mapping
 
-from ....controller.console.errors import CommandError
-from ....controller.fabric.fabric import Work
 from ....controller.fabric.restart.snapshot import Memory
 from ....controller.fabric.restart.start import PortReport
 from ....controller.fabric.supervisor import Supervisor
 from ....controller.json_types import Json
-from ....controller.protocols.timers import Timers
-from ....controller.switch.effects import (
-    NOTICES,
-    Barrier,
-    Effect,
-    Gate,
-    LearnStation,
-    SendFrame,
-    SetBundle,
-    SetDetourHop,
-    SetFailover,
-    SetGate,
-    SetPortPower,
-)
-from ....topologies.model import OUR_ENGINE
 from .cabling import Packet, Tables
-from .datapath import Datapath, UnknownSource
-
-if TYPE_CHECKING:
-    from .network import SimNetwork
-
-# A round figure that gives events an order. It is a model, not a measurement.
-FRAME_DELAY = 0.0002
 
 
 class Control(ABC):
@@ -86,138 +61,3 @@ class Control(ABC):
 
     @abstractmethod
     def status(self) -> Json: ...
-
-
-class DirectControl(Control):
-    """Effects reach the datapaths at once, and as they are."""
-
-    datapaths: dict[str, Datapath]
-
-    def __init__(self, network: SimNetwork) -> None:
-        self._network = network
-        self._watches: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
-        self._has_run = False
-        self.datapaths = {
-            name: Datapath(partial(network.cabling.is_live, name), switch.engine != OUR_ENGINE)
-            for name, switch in network.lab.switches.items()
-        }
-
-    @property
-    def next_deadline(self) -> float:
-        return self.supervisor.next_deadline
-
-    @property
-    def next_idle_timeout(self) -> float:
-        return self._watches.next_deadline
-
-    def start(self, state: Memory) -> None:
-        network, now = self._network, self._network.controller_time
-        self.supervisor = Supervisor(network.lab.plan())
-        self.supervisor.take_over(state, now)
-        for plan in network.lab.switches.values():
-            found = self.datapaths[plan.name].open_ports() if self._has_run else None
-            ports, ours = network.port_reports(plan.name), plan.engine == OUR_ENGINE
-            self._carry_out(self.supervisor.connect(plan, plan.mac, ports, found, now, ours))
-        self._has_run = True
-
-    def kill(self) -> None:
-        """Nothing is ever on its way to a datapath."""
-
-    def end_stall(self) -> None:
-        self._carry_out(self.supervisor.stall_ended(self._network.controller_time))
-
-    def expire_timers(self) -> None:
-        self._carry_out(self.supervisor.expire_timers(self._network.controller_time))
-
-    def expire_idle_rules(self) -> None:
-        network, now = self._network, self._network.now()
-        name, key = next(self._watches.expired(now))
-        watches = self.datapaths[name].watches
-        if key not in watches:
-            return
-        silent_at = watches[key].last_seen + watches[key].period
-        if silent_at > now:
-            self._watches.start((name, key), silent_at)
-            return
-        del watches[key]
-        network.version += 1
-        network.tell_controller(0, self._station_silent, name, *key)
-
-    def carrier_changed(self, name: str, report: PortReport) -> None:
-        self._network.tell_controller(0, self._port_changed, name, report)
-
-    def report(self, name: str, report: Any, packet: Packet) -> None:
-        network = self._network
-        if not isinstance(report, UnknownSource):
-            network.tell_controller(FRAME_DELAY, self.deliver, name, report, packet.data)
-        elif network.controller_state == "running":
-            network.tell_controller(0, self._station_seen, name, *report, packet.source)
-            network.version += 1
-
-    def execute(self, name: str, line: str) -> str:
-        reply, work = self.supervisor.execute(0, name, line, self._network.controller_time)
-        self._carry_out(work)
-        if isinstance(reply, CommandError):
-            raise reply
-        return reply
-
-    def is_ready(self) -> bool:
-        return self.supervisor.is_ready(self._network.controller_time)
-
-    def status(self) -> Json:
-        return self.supervisor.status(self._network.controller_time)
-
-    def deliver(self, name: str, port: int, data: bytes) -> None:
-        now = self._network.controller_time
-        if self._network.on_frame_read:
-            self._network.on_frame_read(name, port, data)
-        self._carry_out(self.supervisor.give(name, lambda s: s.receive(port, data, now), now))
-
-    def _station_seen(self, name: str, vlan: int, port: int, mac: int) -> None:
-        now = self._network.controller_time
-        self._carry_out(
-            self.supervisor.give(name, lambda s: s.station_seen(vlan, port, mac, now), now)
-        )
-
-    def _station_silent(self, name: str, vlan: int, port: int, mac: int) -> None:
-        now = self._network.controller_time
-        self._carry_out(
-            self.supervisor.give(name, lambda s: s.station_silent(vlan, port, mac, now), now)
-        )
-
-    def _port_changed(self, name: str, report: PortReport) -> None:
-        self._carry_out(self.supervisor.port_changed(name, report, self._network.controller_time))
-
-    def _pass_barrier(self, name: str) -> None:
-        self._carry_out(self.supervisor.barrier_passed(name, self._network.controller_time))
-
-    def _carry_out(self, work: Work) -> None:
-        observer = self._network.after_each_effect
-        for name, effects in work.items():
-            for effect in effects:
-                self._perform(name, effect)
-                if observer:
-                    observer(name, effect)
-
-    def _perform(self, name: str, effect: Effect) -> None:
-        network = self._network
-        if isinstance(effect, SendFrame):
-            network.send_from_switch(name, effect.port, effect.data)
-        elif isinstance(effect, NOTICES):
-            network.note(name, effect)
-        elif isinstance(effect, Barrier):
-            network.tell_controller(0, self._pass_barrier, name)
-        elif isinstance(effect, SetPortPower):
-            network.set_power(name, effect.port, effect.enabled)
-        else:
-            self.datapaths[name].apply(effect, network.now())
-            network.tables_changed(may_open=_may_open(effect))
-            if isinstance(effect, LearnStation) and effect.watch is not None:
-                key = effect.vlan, effect.port, effect.mac
-                self._watches.start((name, key), network.now() + effect.watch)
-
-
-def _may_open(effect: Effect) -> bool:
-    if isinstance(effect, SetGate):
-        return effect.gate is Gate.FORWARDING
-    return isinstance(effect, (SetBundle, SetFailover, SetDetourHop))

@@ -6,7 +6,7 @@ import itertools
 import random
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, Callable
+from typing import Any, Callable
 
 from ....controller.fabric.restart.snapshot import Memory
 from ....controller.fabric.restart.start import PortReport
@@ -17,12 +17,10 @@ from ....controller.openflow.tables import layout
 from ....controller.protocols.timers import NEVER
 from .cabling import Hop, Packet, Tags
 from .control import Control
+from .engine import SimEngine
 from .model_switch.reactions import FrameFields, PacketOut, PortPowered
 from .model_switch.session import ModelSession
 from .model_switch.switch import ModelSwitch
-
-if TYPE_CHECKING:
-    from .network import SimNetwork
 
 _DELAYS = (0.0001, 0.0001, 0.0005, 0.002, 0.002, 0.01, 0.04)
 _BETWEEN_CHECKS = 0.25
@@ -57,7 +55,7 @@ class OpenFlowControl(Control):
     learning_time = 0.3
     datapaths: dict[str, ModelDatapath]
 
-    def __init__(self, network: SimNetwork, seed: int) -> None:
+    def __init__(self, network: SimEngine, seed: int) -> None:
         self._network, self._rng = network, random.Random(seed)
         self._flow_cache = self._rng.random() < 0.5
         # Reading the tables back finds any rule that is out of place, and is slow.

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Sequence
+from typing import Sequence
 
 from ....controller.wire.ethernet import BROADCAST
 from ....topologies.model import Probe
 from ...measure.probe_log import ProbeLog
 from .cabling import Watch
-
-if TYPE_CHECKING:
-    from .network import SimNetwork
+from .engine import SimEngine
 
 _TCP_FIRST_TIMEOUT, _TCP_LAST_TIMEOUT = 0.2, 120.0
 
 
 class _Sender:
-    def __init__(self, network: SimNetwork, probe: Probe, start: float) -> None:
+    def __init__(self, network: SimEngine, probe: Probe, start: float) -> None:
         self.log = ProbeLog()
         self.steady_at = -1
         self._network = network
@@ -74,7 +72,7 @@ class _Sender:
 
 
 class SimProbes:
-    def __init__(self, network: SimNetwork, probes: Sequence[Probe]) -> None:
+    def __init__(self, network: SimEngine, probes: Sequence[Probe]) -> None:
         self._network = network
         self._senders = [_Sender(network, probe, network.now()) for probe in probes]
         self.due = network.now() if probes else math.inf

@@ -17,7 +17,7 @@ from ....controller.switch.port_names import canonical_name
 from ....controller.wire.ethernet import BROADCAST
 from ....topologies.model import Event, Lab
 from ...backends.sim.cabling import Packet
-from ...backends.sim.control import DirectControl
+from ...backends.sim.direct_control import DirectControl
 from ...backends.sim.network import SimNetwork
 from ...backends.sim.openflow_control import OpenFlowControl
 from ...trials.trial import patience, quiet_time

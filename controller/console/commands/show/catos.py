@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ....protocols.tree import State
 from ....switch.ports import FIRST_BUNDLE
 from ....switch.settings import DEFAULT_VLAN
 from ....switch.vlan import Vlan
 from ....wire.bpdu import Times
 from ....wire.ethernet import format_mac
+from ...context import Context
 from ...grammar import GLOBAL
 from ...views import PortView, front_panel, running_vlans, uplink_group
 from ..fast import describe_updates
 from ..port import CATOS_PRIORITY_STEP
-
-if TYPE_CHECKING:
-    from ...session import Session
 
 _PORT_HEADING = (
     "Port                     Vlan Port-State    Cost  Priority Portfast   Channel_id\n"
@@ -25,13 +21,13 @@ _PORT_HEADING = (
 
 
 @GLOBAL.query("show spantree [<vlan>] [<active>]")
-def show_spantree(session: Session, vlan: int = 0, active: str = "") -> str:
+def show_spantree(context: Context, vlan: int = 0, active: str = "") -> str:
     """A VLAN's tree."""
-    switch = session.switch
+    switch = context.switch
     default = DEFAULT_VLAN if DEFAULT_VLAN in switch.vlans else min(switch.vlans)
     shown = running_vlans(switch, (vlan or default,))[0]
     tree = shown.tree
-    if shown.number in session.settings.vlans_without_tree:
+    if shown.number in context.settings.vlans_without_tree:
         return f"VLAN {shown.number}\nSpanning tree disabled"
     ports = [
         view
@@ -56,24 +52,24 @@ def show_spantree(session: Session, vlan: int = 0, active: str = "") -> str:
         "",
         _PORT_HEADING,
     ]
-    return "\n".join(lines + [_port_line(session, shown, view) for view in ports])
+    return "\n".join(lines + [_port_line(context, shown, view) for view in ports])
 
 
 @GLOBAL.query("show spantree uplinkfast")
-def show_uplinkfast(session: Session) -> str:
+def show_uplinkfast(context: Context) -> str:
     """Each VLAN's uplink group."""
-    if not session.settings.uplinkfast:
+    if not context.settings.uplinkfast:
         return "uplinkfast disabled for bridge."
-    lines = [describe_updates(session.settings), "", "VLAN          port list", "-" * 47]
-    vlans = running_vlans(session.switch)
+    lines = [describe_updates(context.settings), "", "VLAN          port list", "-" * 47]
+    vlans = running_vlans(context.switch)
     rows = [f"{vlan.number:<13} {','.join(uplink_group(vlan))}".rstrip() for vlan in vlans]
     return "\n".join(lines + rows)
 
 
 @GLOBAL.query("show spantree backbonefast")
-def show_backbonefast(session: Session) -> str:
+def show_backbonefast(context: Context) -> str:
     """Whether BackboneFast is on."""
-    return f"Backbonefast is {'enabled' if session.settings.backbonefast else 'disabled'}."
+    return f"Backbonefast is {'enabled' if context.settings.backbonefast else 'disabled'}."
 
 
 def _times(times: Times) -> str:
@@ -83,8 +79,8 @@ def _times(times: Times) -> str:
     )
 
 
-def _port_line(session: Session, vlan: Vlan, view: PortView) -> str:
-    own, settings = view.settings, session.settings
+def _port_line(context: Context, vlan: Vlan, view: PortView) -> str:
+    own, settings = view.settings, context.settings
     port = vlan.tree.ports.get(view.bridge_port or 0)
     if port is None:
         state = "not-connected" if own.enabled and not view.err_disabled else "disabled"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
 from ....protocols.tree import State, TreePort
 from ....switch.port_names import full_name
@@ -11,32 +11,30 @@ from ....switch.ports import port_id_number
 from ....switch.vlan import Vlan
 from ....wire.ethernet import format_mac
 from ...arguments import Ports, Vlans
+from ...context import Context
 from ...grammar import GLOBAL
 from ...views import ios_name, priority_and_number, running_trees, tree_ports
 
-if TYPE_CHECKING:
-    from ...session import Session
-
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] [interface <ports>] detail")
-def show_detail(session: Session, vlans: Vlans = (), ports: Ports = ()) -> str:
+def show_detail(context: Context, vlans: Vlans = (), ports: Ports = ()) -> str:
     """Timers, counters, and what each port has heard."""
     blocks = []
-    for vlan in running_trees(session.switch, vlans):
-        blocks += [] if ports else [_bridge(session, vlan)]
-        blocks += [_port(session, vlan, port) for port in tree_ports(vlan, ports)]
+    for vlan in running_trees(context.switch, vlans):
+        blocks += [] if ports else [_bridge(context, vlan)]
+        blocks += [_port(context, vlan, port) for port in tree_ports(vlan, ports)]
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def _left(session: Session, vlan: Vlan, timer: str, port: int = 0) -> int:
-    remaining = vlan.tree.timers.deadline((timer, port)) - session.now
+def _left(context: Context, vlan: Vlan, timer: str, port: int = 0) -> int:
+    remaining = vlan.tree.timers.deadline((timer, port)) - context.now
     return 0 if math.isinf(remaining) else max(math.ceil(remaining), 0)
 
 
-def _bridge(session: Session, vlan: Vlan) -> Iterator[str]:
+def _bridge(context: Context, vlan: Vlan) -> Iterator[str]:
     tree, own, used = vlan.tree, vlan.tree.config.times, vlan.tree.times
     rapid, priority = tree.protocol == "rstp", tree.config.bridge_id >> 48
-    extended = session.settings.extended_system_id
+    extended = context.settings.extended_system_id
     identity = f"{priority & 0xF000}, sysid {vlan.number}" if extended else str(priority)
     yield f"{ios_name(vlan)} is executing the {'rstp' if rapid else 'ieee'} compatible Spanning Tree protocol"
     yield f"  Bridge Identifier has priority {identity}, address {format_mac(tree.config.bridge_id, '.')}"
@@ -54,7 +52,7 @@ def _bridge(session: Session, vlan: Vlan) -> Iterator[str]:
     yield "  Topology change flag {}, detected flag {}".format(
         *("set" if f else "not set" for f in flags)
     )
-    minutes, seconds = divmod(int(session.now - tree.last_change_at), 60)
+    minutes, seconds = divmod(int(context.now - tree.last_change_at), 60)
     yield (
         f"  Number of topology changes {tree.counters['topology_changes']} last change occurred"
         f" {minutes // 60:02}:{minutes % 60:02}:{seconds:02} ago"
@@ -62,15 +60,15 @@ def _bridge(session: Session, vlan: Vlan) -> Iterator[str]:
     yield from [f"          from {full_name(tree.last_change_port)}"] * bool(tree.last_change_port)
     yield f"  Times:  hold 1, topology change {used.max_age + used.forward_delay:g}, notification {own.hello:g}"
     yield f"          hello {used.hello:g}, max age {used.max_age:g}, forward delay {used.forward_delay:g}"
-    ageing = used.forward_delay if tree.short_ageing else session.settings.ageing(vlan.number)
+    ageing = used.forward_delay if tree.short_ageing else context.settings.ageing(vlan.number)
     timers = (
-        f"{name} {_left(session, vlan, name)}"
+        f"{name} {_left(context, vlan, name)}"
         for name in ("hello", "topology change", "notification")
     )
     yield f"  Timers: {', '.join(timers)}, aging {ageing:.0f}"
 
 
-def _port(session: Session, vlan: Vlan, port: TreePort) -> Iterator[str]:
+def _port(context: Context, vlan: Vlan, port: TreePort) -> Iterator[str]:
     config, own = port.config, vlan.ports[port.number].settings
     designated = port.received or vlan.tree.offer(port)
     identifier = priority_and_number(config.port_id, port.number)
@@ -80,9 +78,9 @@ def _port(session: Session, vlan: Vlan, port: TreePort) -> Iterator[str]:
         if port.inconsistency
         else f"{port.role.value} {state}"
     )
-    age = port.received_times.message_age + session.now - port.received_at if port.received else 0
+    age = port.received_times.message_age + context.now - port.received_at if port.received else 0
     delays = (
-        f"{name} {_left(session, vlan, name, port.number)}" for name in ("forward delay", "hold")
+        f"{name} {_left(context, vlan, name, port.number)}" for name in ("forward delay", "hold")
     )
     yield f" Port {port_id_number(port.number)} ({full_name(config.name)}) of {ios_name(vlan)} is {standing}"
     yield f"   Port path cost {config.cost}, Port priority {identifier.partition('.')[0]}, Port Identifier {identifier}."

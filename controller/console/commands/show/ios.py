@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....protocols.tree import Role, State, TreePort
 from ....switch.port_names import full_name
@@ -11,12 +11,9 @@ from ....switch.vlan import Vlan
 from ....wire.bpdu import Times
 from ....wire.ethernet import format_mac
 from ...arguments import Ports, Vlans
+from ...context import Context
 from ...grammar import GLOBAL
 from ...views import ios_name, priority_and_number, running_trees, tree_ports, uplink_group
-
-if TYPE_CHECKING:
-    from ...session import Session
-
 
 _ROLES = {Role.ROOT: "Root", Role.DESIGNATED: "Desg", Role.ALTERNATE: "Altn", Role.BACKUP: "Back"}
 _STATES = {State.FORWARDING: "FWD", State.LEARNING: "LRN", State.LISTENING: "LIS"}
@@ -28,20 +25,20 @@ _NOTHING = "No spanning tree instance exists."
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] [active|brief]")
-def show_spanning_tree(session: Session, vlans: Vlans = ()) -> str:
+def show_spanning_tree(context: Context, vlans: Vlans = ()) -> str:
     """Each VLAN's tree."""
     return (
-        "\n\n".join(_tree(session, vlan) for vlan in running_trees(session.switch, vlans))
+        "\n\n".join(_tree(context, vlan) for vlan in running_trees(context.switch, vlans))
         or _NOTHING
     )
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] interface <ports>")
-def show_interface(session: Session, ports: Ports, vlans: Vlans = ()) -> str:
+def show_interface(context: Context, ports: Ports, vlans: Vlans = ()) -> str:
     """A port's role and state in each VLAN."""
     rows = [
         _port_row(ios_name(vlan), vlan, port)
-        for vlan in running_trees(session.switch, vlans)
+        for vlan in running_trees(context.switch, vlans)
         for port in tree_ports(vlan, ports)
     ]
     absent = f"no spanning tree info available for {full_name(ports[0])}"
@@ -49,14 +46,14 @@ def show_interface(session: Session, ports: Ports, vlans: Vlans = ()) -> str:
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] root")
-def show_root(session: Session, vlans: Vlans = ()) -> str:
+def show_root(context: Context, vlans: Vlans = ()) -> str:
     """Each VLAN's root."""
     lines = [
         "                                        Root    Hello Max Fwd",
         "Vlan                   Root ID          Cost    Time  Age Dly  Root Port",
         "---------------- -------------------- --------- ----- --- ---  ------------",
     ]
-    for vlan in running_trees(session.switch, vlans):
+    for vlan in running_trees(context.switch, vlans):
         tree, times = vlan.tree, vlan.tree.times
         lines.append(
             f"{ios_name(vlan):<16} {tree.root_id >> 48:>5} {format_mac(tree.root_id, '.')}"
@@ -67,9 +64,9 @@ def show_root(session: Session, vlans: Vlans = ()) -> str:
 
 
 @GLOBAL.query("show spanning-tree summary")
-def show_summary(session: Session) -> str:
+def show_summary(context: Context) -> str:
     """The features that are on, and how many ports are in each state."""
-    settings, vlans = session.settings, running_trees(session.switch)
+    settings, vlans = context.settings, running_trees(context.switch)
     features = {
         "Extended system ID": settings.extended_system_id,
         "Portfast Default": settings.portfast_default,
@@ -86,7 +83,7 @@ def show_summary(session: Session) -> str:
         [
             f"Switch is in {'rapid-pvst' if settings.mode == 'rstp' else 'pvst'} mode",
             f"Root bridge for: {roots or 'none'}",
-            *(f"{name:<39} is {_enabled(session, name, on)}" for name, on in features.items()),
+            *(f"{name:<39} is {_enabled(context, name, on)}" for name, on in features.items()),
             f"Configured Pathcost method used is {'long' if settings.long_costs else 'short'}",
             "",
             "Name                   Blocking Listening Learning Forwarding STP Active",
@@ -99,19 +96,19 @@ def show_summary(session: Session) -> str:
 
 
 @GLOBAL.query("show spanning-tree uplinkfast")
-def show_uplinkfast(session: Session) -> str:
+def show_uplinkfast(context: Context) -> str:
     """UplinkFast's counters, and each VLAN's uplink group."""
-    heading = f"UplinkFast is {_enabled(session, 'UplinkFast', session.settings.uplinkfast)}"
-    if not session.settings.uplinkfast:
+    heading = f"UplinkFast is {_enabled(context, 'UplinkFast', context.settings.uplinkfast)}"
+    if not context.settings.uplinkfast:
         return heading
     counters = {
-        "transitions via uplinkFast": _total(session, "uplinkfast_transitions"),
-        "proxy multicast addresses transmitted": session.switch.counters["station_updates"],
+        "transitions via uplinkFast": _total(context, "uplinkfast_transitions"),
+        "proxy multicast addresses transmitted": context.switch.counters["station_updates"],
     }
-    groups = {ios_name(vlan): uplink_group(vlan) for vlan in running_trees(session.switch)}
+    groups = {ios_name(vlan): uplink_group(vlan) for vlan in running_trees(context.switch)}
     return "\n".join(
         [
-            f"{heading}\n\nStation update rate set to {session.settings.update_rate} packets/sec.",
+            f"{heading}\n\nStation update rate set to {context.settings.update_rate} packets/sec.",
             _statistics("UplinkFast", counters),
             "\nName                 Interface List\n" + "-" * 20 + " " + "-" * 36,
             *(f"{name:<20} {', '.join(group)}".rstrip() for name, group in groups.items()),
@@ -120,9 +117,9 @@ def show_uplinkfast(session: Session) -> str:
 
 
 @GLOBAL.query("show spanning-tree backbonefast")
-def show_backbonefast(session: Session) -> str:
+def show_backbonefast(context: Context) -> str:
     """BackboneFast's counters."""
-    heading = f"BackboneFast is {_enabled(session, 'BackboneFast', session.settings.backbonefast)}"
+    heading = f"BackboneFast is {_enabled(context, 'BackboneFast', context.settings.backbonefast)}"
     labels = {
         "transition via backboneFast": "backbonefast_transitions",
         "inferior BPDUs received": "inferior_bpdus",
@@ -131,16 +128,16 @@ def show_backbonefast(session: Session) -> str:
         "RLQ request PDUs sent": "rlq_requests_sent",
         "RLQ response PDUs sent": "rlq_responses_sent",
     }
-    counters = {label: _total(session, counter) for label, counter in labels.items()}
+    counters = {label: _total(context, counter) for label, counter in labels.items()}
     return (
         f"{heading}\n{_statistics('BackboneFast', counters)}"
-        if session.settings.backbonefast
+        if context.settings.backbonefast
         else heading
     )
 
 
-def _tree(session: Session, vlan: Vlan) -> str:
-    tree, settings, margin = vlan.tree, session.settings, " " * 13
+def _tree(context: Context, vlan: Vlan) -> str:
+    tree, settings, margin = vlan.tree, context.settings, " " * 13
     priority, root_port = tree.config.bridge_id >> 48, tree.root_port
     path = ["This bridge is the root"]
     if root_port is not None:
@@ -191,8 +188,8 @@ def _port_row(label: str, vlan: Vlan, port: TreePort) -> str:
     )
 
 
-def _enabled(session: Session, feature: str, on: bool) -> str:
-    dormant = feature.endswith("Fast") and session.settings.mode == "rstp"
+def _enabled(context: Context, feature: str, on: bool) -> str:
+    dormant = feature.endswith("Fast") and context.settings.mode == "rstp"
     return "disabled" if not on else "enabled" + " but inactive in rapid-pvst mode" * dormant
 
 
@@ -205,8 +202,8 @@ def _count_row(name: str, counts: list[int]) -> str:
     return "{:<21} {:>8} {:>9} {:>8} {:>10} {:>10}".format(name, *counts)
 
 
-def _total(session: Session, counter: str) -> int:
-    return sum(vlan.tree.counters[counter] for vlan in session.switch.vlans.values())
+def _total(context: Context, counter: str) -> int:
+    return sum(vlan.tree.counters[counter] for vlan in context.switch.vlans.values())
 
 
 def _statistics(feature: str, counters: dict[str, int]) -> str:

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ....switch.channels.member import Membership
 from ....switch.channels.rules import PROTOCOLS, members_by_group
 from ....switch.port_names import natural_key
 from ....switch.ports import FIRST_BUNDLE
 from ...arguments import Ports, format_vlans
+from ...context import Context
 from ...grammar import GLOBAL
 from ...running_config import interface_config, running_config
 from ...views import PortView, front_panel
-
-if TYPE_CHECKING:
-    from ...session import Session
 
 _MEMBER_FLAGS = {
     Membership.BUNDLED: "P",
@@ -32,13 +28,13 @@ Flags:  D - down        P - bundled in port-channel
 
 
 @GLOBAL.query("show port [status] [<ports>]")
-def show_port(session: Session, ports: Ports = ()) -> str:
+def show_port(context: Context, ports: Ports = ()) -> str:
     """Each port's link and VLAN."""
     lines = [
         "Port  Name               Status     Vlan       Level  Duplex Speed Type",
         "----- ------------------ ---------- ---------- ------ ------ ----- ------------",
     ]
-    for view in front_panel(session.switch):
+    for view in front_panel(context.switch):
         if not ports or view.key in ports:
             status = _status(view).replace("err-disabled", "errdisable")
             lines.append(
@@ -49,12 +45,12 @@ def show_port(session: Session, ports: Ports = ()) -> str:
 
 
 @GLOBAL.query("show interfaces status")
-def show_interfaces_status(session: Session) -> str:
+def show_interfaces_status(context: Context) -> str:
     """Each port's link and VLAN."""
     rows = (
         f"{view.name:<9} {'':<18} {_status(view):<12} {_vlan(view):<10} {_duplex(view):>6}"
         f" {view.speed:>6} {_medium(view)}"
-        for view in front_panel(session.switch)
+        for view in front_panel(context.switch)
     )
     return "\n".join(
         ["Port      Name               Status       Vlan       Duplex  Speed Type", *rows]
@@ -63,9 +59,9 @@ def show_interfaces_status(session: Session) -> str:
 
 @GLOBAL.query("show interfaces trunk")
 @GLOBAL.query("show trunk")
-def show_trunks(session: Session) -> str:
+def show_trunks(context: Context) -> str:
     """Each trunk's VLANs."""
-    switch = session.switch
+    switch = context.switch
     lines = [f"{'Port':<11} {'Native':<7} {'Allowed':<20} {'Active':<20} Forwarding"]
     for number, port in sorted(switch.bridge_ports.items()):
         active = [vlan for vlan in switch.vlans.values() if number in vlan.ports]
@@ -79,7 +75,7 @@ def show_trunks(session: Session) -> str:
 
 
 @GLOBAL.query("show vlan [brief]")
-def show_vlans(session: Session) -> str:
+def show_vlans(context: Context) -> str:
     """The VLANs, and their access ports."""
     lines = [
         "VLAN Name                             Status    Ports",
@@ -87,10 +83,10 @@ def show_vlans(session: Session) -> str:
     ]
     panel = [
         view
-        for view in front_panel(session.switch)
+        for view in front_panel(context.switch)
         if not (view.settings.trunk or view.settings.routed)
     ]
-    for vlan, name in sorted(session.settings.vlans.items()):
+    for vlan, name in sorted(context.settings.vlans.items()):
         ports = ", ".join(view.name for view in panel if view.settings.access_vlan == vlan)
         shown = name or ("default" if vlan == 1 else f"VLAN{vlan:04}")
         lines.append(f"{vlan:<4} {shown:<32} active    {ports}".rstrip())
@@ -99,9 +95,9 @@ def show_vlans(session: Session) -> str:
 
 @GLOBAL.query("show etherchannel summary")
 @GLOBAL.query("show port channel")
-def show_bundles(session: Session) -> str:
+def show_bundles(context: Context) -> str:
     """Each bundle's members."""
-    switch, groups = session.switch, members_by_group(session.settings)
+    switch, groups = context.switch, members_by_group(context.settings)
     lines = [
         _CHANNEL_LEGEND,
         f"Number of channel-groups in use: {len(groups)}",
@@ -113,9 +109,9 @@ def show_bundles(session: Session) -> str:
     for group, keys in groups.items():
         name = f"Po{group}(S{'U' if FIRST_BUNDLE + group in switch.bridge_ports else 'D'})"
         lead = (
-            f"{group:<6} {name:<15} {PROTOCOLS[session.settings.ports[keys[0]].channel_mode]:<9} "
+            f"{group:<6} {name:<15} {PROTOCOLS[context.settings.ports[keys[0]].channel_mode]:<9} "
         )
-        members = [f"{_member(session, key):<14} " for key in sorted(keys, key=natural_key)]
+        members = [f"{_member(context, key):<14} " for key in sorted(keys, key=natural_key)]
         for start in range(0, len(members), _MEMBERS_A_ROW):
             lines.append((lead + "".join(members[start : start + _MEMBERS_A_ROW])).rstrip())
             lead = " " * len(lead)
@@ -124,17 +120,17 @@ def show_bundles(session: Session) -> str:
 
 @GLOBAL.query("show running-config [interface <ports>]")
 @GLOBAL.query("show config")
-def show_running_config(session: Session, ports: Ports = ()) -> str:
+def show_running_config(context: Context, ports: Ports = ()) -> str:
     """The commands that make the present settings."""
-    settings = session.settings
+    settings = context.settings
     known = [key for key in ports if key in settings.ports]
     chosen = [line for key in known for line in interface_config(settings, key)]
     return "\n".join(["!", *(chosen if ports else running_config(settings)), "end"])
 
 
-def _member(session: Session, key: str) -> str:
-    port = session.switch.find_port(key)
-    member = session.switch.channels.members.get(port.spec.number) if port else None
+def _member(context: Context, key: str) -> str:
+    port = context.switch.find_port(key)
+    member = context.switch.channels.members.get(port.spec.number) if port else None
     return (
         f"{port.spec.name if port else key}({_MEMBER_FLAGS[member.membership] if member else 'D'})"
     )

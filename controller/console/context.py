@@ -1,0 +1,43 @@
+"""What a command works on: a switch, and the mode that the console is in."""
+
+from __future__ import annotations
+
+from typing import Iterable
+
+from ..switch.channels.rules import members_by_group
+from ..switch.port_names import bundle_group
+from ..switch.settings import PortSettings, Settings
+from ..switch.switch import Switch
+
+
+class Context:
+    def __init__(self, switch: Switch, accepts_any_port: bool = False) -> None:
+        self.switch = switch
+        self.accepts_any_port = accepts_any_port
+        self.now = 0.0
+        self.configuring = False
+        self.interfaces: tuple[str, ...] = ()
+        self.selected_vlans: tuple[int, ...] = ()
+        self.warnings: list[str] = []
+
+    @property
+    def settings(self) -> Settings:
+        return self.switch.settings
+
+    def ports(self, keys: Iterable[str] | None = None) -> list[PortSettings]:
+        """The settings of these ports, or else of the interfaces being configured."""
+        return [self.settings.port(key) for key in (self.interfaces if keys is None else keys)]
+
+    def switchports(self, keys: Iterable[str] | None = None) -> list[PortSettings]:
+        """As `ports`, with the members of a port-channel; in CatOS, the rest of a port's bundle."""
+        named = self.ports(keys)
+        groups = {bundle_group(key) for key in (self.interfaces if keys is None else keys)}
+        if keys is not None:
+            groups |= {p.channel_group for p in named if p.channel_mode not in ("off", "auto")}
+        members = members_by_group(self.settings) if groups != {None} else {}
+        return named + self.ports(
+            key for group in members if group in groups for key in members[group]
+        )
+
+    def leave_submode(self) -> None:
+        self.interfaces, self.selected_vlans = (), ()

@@ -1,0 +1,153 @@
+"""Virtual time, with the frames and carrier changes that are on their way in it."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from typing import Any, Callable
+
+from ....controller.fabric.restart.start import PortReport
+from ....controller.json_types import Json
+from ....controller.switch.effects import Effect, Notice, TopologyChange
+from ....controller.switch.reporting.notice_data import notice_json
+from ....controller.wire.ethernet import parse_frame
+from ....topologies.model import Lab
+from ...measure.captures import Captures
+from ..network import Network
+from .cabling import Cabling, Journey, Packet, Tags
+from .control import Control
+
+# A round figure that gives events an order. It is a model, not a measurement.
+CARRIER_DELAY = 0.001
+_BFD_MISSES = 3
+
+
+class SimEngine(Network):
+    """What a simulated controller and the probes work on."""
+
+    simulated = True
+    control: Control
+
+    def __init__(self, lab: Lab, capture: bool) -> None:
+        super().__init__(lab)
+        self._now = 0.0
+        self.cabling = Cabling(lab)
+        if capture:
+            self.captures = captures = Captures(lab)
+            self.cabling.tap = lambda link, frame: captures.add(link, self._now, frame)
+        # Counts changes to anything that decides a frame's fate.
+        self.version = 0
+        self.controller_state = "running"
+        # For those who watch: each effect, each change that may open a path, each protocol frame.
+        self.after_each_effect: Callable[[str, Effect], None] | None = None
+        self.after_opening: Callable[[], None] | None = None
+        self.on_frame_read: Callable[[str, int, bytes], None] | None = None
+        self.on_carrier: Callable[[int], None] | None = None
+        self._queue: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
+        self._order = itertools.count()
+        self._plugged = [link.starts_up for link in lab.links]
+        self._unpowered: set[tuple[int, int]] = set()
+        self._notices: list[Json] = []
+        self._paused_at = self._stalled_for = self._time_reached = 0.0
+        self._unread: list[tuple[Callable[..., None], tuple[Any, ...]]] = []
+        self._life = 0
+
+    @property
+    def controller_time(self) -> float:
+        """The controller's own, which stands still while it is paused."""
+        return max(self._now - self._stalled_for, self._time_reached)
+
+    def now(self) -> float:
+        return self._now
+
+    def set_cable(self, link: int, side: int, plugged: bool) -> None:
+        self._plugged[link] = plugged
+        self._update_carrier(link)
+
+    def set_loss(self, link: int, side: int, lossy: bool) -> None:
+        (self.cabling.lossy.add if lossy else self.cabling.lossy.discard)((link, side))
+        self.tables_changed(may_open=not lossy)
+        if self.lab.protection and self.lab.bfd_interval:
+            self.later(_BFD_MISSES * self.lab.bfd_interval, self._notice_liveness, link)
+
+    def take_notices(self) -> list[Json]:
+        notices, self._notices = self._notices, []
+        return notices
+
+    def send_from_host(self, host: str, destination: int) -> Journey:
+        return self._carry(host, 1, Packet(self.lab.hosts[host].mac, destination), ())
+
+    def send_from_switch(self, name: str, port: int, data: bytes) -> None:
+        frame = parse_frame(data)
+        tags = ((frame.tag, 0),) if frame.tag else ()
+        self._carry(name, port, Packet(frame.source, frame.destination, data), tags)
+
+    def port_reports(self, name: str) -> list[PortReport]:
+        sockets, carrier = self.cabling.sockets, self.cabling.carrier
+        ports = self.lab.switches[name].ports
+        return [PortReport(port, carrier[sockets[name, port.number][0]]) for port in ports]
+
+    def set_power(self, name: str, port: int, enabled: bool) -> None:
+        socket = self.cabling.sockets[name, port]
+        (self._unpowered.discard if enabled else self._unpowered.add)(socket)
+        self._update_carrier(socket[0])
+
+    def tables_changed(self, may_open: bool) -> None:
+        self.version += 1
+        if may_open and self.after_opening:
+            self.after_opening()
+
+    def note(self, name: str, notice: Notice) -> None:
+        if not isinstance(notice, TopologyChange):
+            self._notices.append(notice_json(self._now, name, notice))
+
+    def later(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        self.at(self._now + delay, action, *arguments)
+
+    def at(self, time: float, action: Callable[..., None], *arguments: Any) -> None:
+        heapq.heappush(self._queue, (time, next(self._order), action, arguments))
+
+    def tell_controller(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        self.tell_controller_at(self._now + delay, action, *arguments)
+
+    def tell_controller_at(self, time: float, action: Callable[..., None], *arguments: Any) -> None:
+        """A paused controller reads it later. One that dies meanwhile never does."""
+        if self.controller_state != "dead":
+            self.at(time, self._reach_controller, self._life, action, arguments)
+
+    def _reach_controller(
+        self, life: int, action: Callable[..., None], arguments: tuple[Any, ...]
+    ) -> None:
+        if life == self._life and self.controller_state == "running":
+            action(*arguments)
+        elif life == self._life:
+            self._unread.append((action, arguments))
+
+    def _carry(self, node: str, wire: int, packet: Packet, tags: Tags) -> Journey:
+        journey = self.cabling.carry(node, wire, packet, tags, self._now)
+        for name, report in journey.reports:
+            self.control.report(name, report, packet)
+        return journey
+
+    def _notice_liveness(self, link: int) -> None:
+        lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)]) and self.lab.bfd_interval
+        dead = lossy or not self.cabling.carrier[link]
+        (self.cabling.known_dead.add if dead else self.cabling.known_dead.discard)(link)
+        self.tables_changed(may_open=self.lab.protection)
+
+    def _update_carrier(self, link: int) -> None:
+        powered = (link, 0) not in self._unpowered and (link, 1) not in self._unpowered
+        carrier = self._plugged[link] and powered
+        if carrier == self.cabling.carrier[link]:
+            return
+        self.cabling.carrier[link] = carrier
+        if self.on_carrier:
+            self.on_carrier(link)
+        self.tables_changed(may_open=carrier)
+        self.later(CARRIER_DELAY, self._notice_liveness, link)
+        for end in self.lab.links[link].ends:
+            if end.node in self.lab.switches:
+                spec = next(p for p in self.lab.switches[end.node].ports if p.number == end.number)
+                self.later(
+                    CARRIER_DELAY, self.control.carrier_changed, end.node, PortReport(spec, carrier)
+                )
