@@ -12,8 +12,8 @@ from .bridges.supervision import supervise_bridges
 from .events import EventPortStateChange, EventTopologyChange
 from .json_types import Json
 from .openflow import messages as of
+from .openflow.reconciliation.self_test import is_sounding
 from .openflow.tables import layout
-from .openflow.upkeep.soundings import is_sounding
 from .process.connections import Connection, is_usable, report
 from .process.control_socket.requests import Requests
 from .process.control_socket.server import serve

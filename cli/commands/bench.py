@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from ...experiments.campaigns.bench.bench_topologies import FAULTS, TOPOLOGIES
 from ...experiments.campaigns.bench.contenders import CONTENDERS
 from ...experiments.campaigns.bench.journal import Journal
-from ...experiments.campaigns.bench.layouts import FAULTS, TOPOLOGIES
 from ...experiments.campaigns.bench.run import SUITES, Selection, run_bench
 from .. import common
 from ..terminal import output

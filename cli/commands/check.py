@@ -14,8 +14,8 @@ from ...controller.process.ownership import write_atomically
 from ...experiments.review.design_warnings import Finding, review
 from ...experiments.review.prediction import converged_network
 from ...experiments.views.drawing.dot import as_dot
-from ...experiments.views.drawing.sketch import Sketch, sketch_tree
 from ...experiments.views.drawing.svg import as_svg
+from ...experiments.views.drawing.tree_picture import Sketch, sketch_tree
 from ...topologies import load_lab
 from .. import common
 from ..terminal import output

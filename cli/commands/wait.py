@@ -9,8 +9,8 @@ from pathlib import Path
 import click
 
 from ...controller.json_types import Json
-from ...controller.openflow.upkeep.soundings import IN_BAND, OWN_STP
-from ...controller.openflow.upkeep.upkeep import CHECK_PERIOD, FOREIGN_RULE
+from ...controller.openflow.reconciliation.reconciler import CHECK_PERIOD, FOREIGN_RULE
+from ...controller.openflow.reconciliation.self_test import IN_BAND, OWN_STP
 from ...controller.process.control_socket.client import (
     Client,
     ControllerUnreachable,

@@ -26,10 +26,10 @@ from .channel import CACHE_SETTLE_TIME, Channel
 from .duplicates import Duplicates, LeftOut
 from .identity import plan_for
 from .local_port import OwnPort
+from .reconciliation.reconciler import Upkeep
 from .tables import layout, leftovers
 from .tables.pipeline import Pipeline
 from .tables.reading import Reading
-from .upkeep.upkeep import Upkeep
 
 logger = logging.getLogger("stplab")
 

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
-from stplab.cli.commands import wait
-from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
+from stplab.cli.commands import status, wait
+from stplab.controller.openflow.reconciliation.reconciler import CHECK_PERIOD
 
 PROBLEM = {"switch": "s1", "message": "s1 loops. Attach it"}
 REASONS = [f"s{number} port 1 is learning" for number in range(3)]
@@ -50,7 +50,7 @@ def test_wait_allows_the_controller_to_notice_that_a_bridge_was_put_right(run):
     assert run(wait.wait, ready_at=0, **stale)[0] == 0
 
 
-@pytest.mark.parametrize("command", [(wait.wait, "--timeout", "5"), (wait.status,)])
+@pytest.mark.parametrize("command", [(wait.wait, "--timeout", "5"), (status.status,)])
 def test_what_keeps_the_network_from_being_ready_is_listed(run, command):
     lines = run(*command)[1].splitlines()
     assert "not ready" in lines[0]

@@ -6,7 +6,7 @@ import time
 import pytest
 from mininet.topo import LinearTopo, Topo
 
-from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
+from stplab.controller.openflow.reconciliation.reconciler import CHECK_PERIOD
 from stplab.controller.wire.ethernet import BROADCAST, IEEE_BRIDGES, build_frame
 from stplab.experiments.backends.live import daemons
 from stplab.experiments.backends.live.kernel import SCRATCH, network_of

@@ -6,8 +6,8 @@ from typing import Iterable
 
 from .. import decoding
 from . import layout
-from .ledger import Body, Key
 from .reading import Found
+from .shadow import Body, Key
 
 
 class Comparison:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...switch.effects import SetDetourHop, SetFailover
 from .. import messages as of
 from . import layout
-from .ledger import Ledger
+from .shadow import Ledger
 
 _VLAN_IDS = 4094
 

@@ -6,7 +6,7 @@ from ...wire import ethernet
 from .. import messages as of
 from . import layout
 from .layout import COOKIE, DESTINATION, EGRESS, INGRESS, MISS, RESERVED, SOURCE
-from .ledger import Key, Ledger
+from .shadow import Key, Ledger
 
 _SEND_UP = of.apply(of.output(of.CONTROLLER))
 _COPY_UP = of.apply(of.output(of.CONTROLLER, layout.HEADER_BYTES))

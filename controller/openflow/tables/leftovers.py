@@ -12,8 +12,8 @@ from .. import messages as of
 from ..decoding import Action, Group
 from . import layout
 from .comparison import Comparison
-from .ledger import Ledger
 from .reading import Found, Reading
+from .shadow import Ledger
 
 
 def open_ports(reading: Reading) -> list[OpenPort] | None:

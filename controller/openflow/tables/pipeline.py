@@ -29,8 +29,8 @@ from ..local_port import other_address
 from . import fixed_rules, layout, leftovers, station_rules
 from .detour_rules import failover_group, hop_rule
 from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, SOURCE
-from .ledger import Ledger
 from .reading import Reading
+from .shadow import Ledger
 
 _ARRIVAL = layout.VLAN_MASK | layout.ARRIVAL_MASK
 _EXIT = layout.VLAN_MASK | layout.EXIT_MASK

@@ -9,7 +9,7 @@ from ...switch.switch import Switch
 from .. import messages as of
 from . import layout
 from .layout import DESTINATION, ENTRY, SOURCE
-from .ledger import Body, Key
+from .shadow import Body, Key
 
 
 def learn(station: LearnStation, speed: float) -> bytes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ....topologies.model import Lab
 from ...backends.live.options import LiveOptions
-from .layouts import FAULTS, UNSEEN_FAULTS, arena
+from .bench_topologies import FAULTS, UNSEEN_FAULTS, arena
 
 _SINGLE_FAULTS = tuple(fault for fault in FAULTS if fault != "each-link")
 _LINK_FAULTS = tuple(fault for fault in FAULTS if fault != "root")

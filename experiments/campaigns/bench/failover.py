@@ -15,6 +15,7 @@ from ...backends.live.sandbox import Sandbox
 from ...results.stats import median, ranked, summarise
 from ...trials.run import HELLO
 from ...trials.workers import side_by_side
+from .bench_topologies import UNSEEN_FAULTS, Shot, arena
 from .contenders import CONTENDERS
 from .failover_trial import (
     QUICK,
@@ -26,7 +27,6 @@ from .failover_trial import (
     time_outage,
 )
 from .journal import Journal
-from .layouts import UNSEEN_FAULTS, Shot, arena
 
 _SWITCHES_SIDE_BY_SIDE = 80
 # How long a returning link can take to matter: UplinkFast's hold-down, and a little more.

@@ -12,7 +12,7 @@ from ....controller.wire.ethernet import format_mac
 from ....topologies.model import End
 from ...backends.live import daemons
 from ...backends.live.kernel import SCRATCH
-from .layouts import FAULTS, arena
+from .bench_topologies import FAULTS, arena
 from .peer_networks import StandIn
 
 _FIRST_TAG = 100

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ..story import palette
-from .sketch import Port, Sketch, Wire
+from .tree_picture import Port, Sketch, Wire
 
 _ARROWS = {
     "circle": "dot",

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ....topologies.problems import printable
 from ..story import palette
-from .sketch import Port, Sketch, Wire
+from .tree_picture import Port, Sketch, Wire
 
 _COLUMN, _ROW, _MARGIN, _LEAST_WIDTH = 330, 230, 90, 640
 _NODE_HEIGHT, _LETTER = 46, 8.5

@@ -15,7 +15,7 @@ _LIBRARIES = ("cytoscape", "cytoscape-dagre")
 # In the order in which they build on each other.
 _SCRIPTS = (
     "dom",
-    "reel",
+    "timeline",
     "layout",
     "picture-style",
     "port-marks",
@@ -26,8 +26,8 @@ _SCRIPTS = (
     "inspector",
     "pane",
     "strip",
-    "transport",
-    "stage",
+    "playback-controls",
+    "player",
     "replay",
     "live",
     "sweep",

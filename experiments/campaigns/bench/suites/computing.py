@@ -17,7 +17,7 @@ from .....topologies.model import Probe
 from ....progress import Progress
 from ....trials.run import run_lab
 from ....trials.workers import Workers
-from ..layouts import cut_at
+from ..bench_topologies import cut_at
 from ..targets import verdict
 
 

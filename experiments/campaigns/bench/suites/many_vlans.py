@@ -16,8 +16,8 @@ from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox
 from ....progress import Progress
 from ....results.stats import worst
+from ..bench_topologies import cut_at
 from ..failover_trial import QUICK, Attempt, apply_unwatched, await_ready, time_outage
-from ..layouts import cut_at
 from ..targets import verdict
 from .controller_cost import idle_load
 

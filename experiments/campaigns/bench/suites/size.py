@@ -15,8 +15,8 @@ from .....topologies.model import Lab
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox, run_in_sandbox
 from ....progress import Progress
+from ..bench_topologies import cut_at
 from ..failover_trial import PATIENT, Attempt, await_ready, describe_loss, time_outage
-from ..layouts import cut_at
 from ..targets import verdict
 from .controller_cost import idle_load, peak_megabytes
 

@@ -17,8 +17,8 @@ from .....topologies.model import Host, Probe
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import run_in_sandbox
 from ....progress import Progress
+from ..bench_topologies import cut_at
 from ..failover_trial import PATIENT, await_ready, describe_loss
-from ..layouts import cut_at
 from ..targets import verdict
 from .controller_cost import peak_megabytes
 

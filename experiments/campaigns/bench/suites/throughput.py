@@ -13,8 +13,8 @@ from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox
 from ....progress import Progress
 from ....results.stats import median
+from ..bench_topologies import arena
 from ..failover_trial import await_ready
-from ..layouts import arena
 from ..targets import verdict
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import pytest
 
 from stplab.controller.openflow import decoding
 from stplab.controller.openflow import messages as of
+from stplab.controller.openflow.reconciliation.audit import MOST_STATIONS_READ
+from stplab.controller.openflow.reconciliation.reconciler import CHECK_PERIOD
 from stplab.controller.openflow.tables import layout
-from stplab.controller.openflow.upkeep.audit import MOST_STATIONS_READ
-from stplab.controller.openflow.upkeep.upkeep import CHECK_PERIOD
 from stplab.experiments.backends.sim.model_switch.reactions import Refusal
 
 from model_bench import ModelBench

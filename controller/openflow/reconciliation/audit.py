@@ -14,8 +14,8 @@ from .. import messages as of
 from ..tables import layout, reading, station_rules
 from ..tables.comparison import Comparison, is_same
 from ..tables.layout import DESTINATION, SOURCE
-from ..tables.ledger import Key, Ledger
 from ..tables.reading import Found, Reading
+from ..tables.shadow import Key, Ledger
 
 MOST_STATIONS_READ = 64
 

@@ -3,7 +3,12 @@ import random
 import pytest
 
 from stplab.controller.openflow import decoding
-from stplab.controller.openflow.upkeep.soundings import IN_BAND, OWN_STP, Soundings, is_sounding
+from stplab.controller.openflow.reconciliation.self_test import (
+    IN_BAND,
+    OWN_STP,
+    Soundings,
+    is_sounding,
+)
 
 PACKET_OUT_HEAD = 40
 

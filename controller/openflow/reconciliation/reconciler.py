@@ -14,7 +14,7 @@ from ..tables import station_rules
 from . import foreign_rules
 from .audit import Audit, Findings
 from .drops import Drops
-from .soundings import IN_BAND, OWN_STP, Soundings
+from .self_test import IN_BAND, OWN_STP, Soundings
 
 logger = logging.getLogger("stplab")
 
