@@ -12,7 +12,7 @@ from .bridges.supervision import supervise_bridges
 from .events import EventPortStateChange, EventTopologyChange
 from .json_types import Json
 from .openflow import messages as of
-from .openflow.reconciliation.self_test import is_sounding
+from .openflow.reconciliation.self_test import is_self_test
 from .openflow.tables import layout
 from .process.connections import Connection, is_usable, report
 from .process.control_socket.requests import Requests
@@ -71,7 +71,7 @@ class SpanningTree(App):  # type: ignore[misc]
             logger.warning(
                 "another controller holds %s, so this one stands by", self._options.state
             )
-        hub.spawn(self.runtime.keep_house, self._on_promotion)
+        hub.spawn(self.runtime.run_periodic_tasks, self._on_promotion)
         if self._options.metrics:
             from .process.metrics import serve_metrics
 
@@ -150,8 +150,8 @@ class SpanningTree(App):  # type: ignore[misc]
         if message.cookie == layout.COOKIE and message.table_id == layout.SOURCE:
             source = int.from_bytes(data[6:12], "big")
             self._feed("station_seen", message.datapath, message.match.get("metadata", 0), source)
-        elif is_sounding(data):
-            self._feed("sounding_returned", message.datapath, data)
+        elif is_self_test(data):
+            self._feed("self_test_returned", message.datapath, data)
         elif message.cookie == layout.COOKIE:
             port = of.our_port(message.match["in_port"])
             self._feed("frame_received", message.datapath, port, data)

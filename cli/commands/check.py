@@ -15,7 +15,7 @@ from ...experiments.review.design_warnings import Finding, review
 from ...experiments.review.prediction import converged_network
 from ...experiments.views.drawing.dot import as_dot
 from ...experiments.views.drawing.svg import as_svg
-from ...experiments.views.drawing.tree_picture import Sketch, sketch_tree
+from ...experiments.views.drawing.tree_picture import TreePicture, picture_of_tree
 from ...topologies import load_lab
 from .. import common
 from ..terminal import output
@@ -73,7 +73,7 @@ def check(
     status = network.status()
     findings = [*(Finding("config", w) for w in lab.warnings), *review(network)]
     if drawings:
-        _draw(sketch_tree(lab, status, _vlan_to_draw(status, vlan)), drawings)
+        _draw(picture_of_tree(lab, status, _vlan_to_draw(status, vlan)), drawings)
     if as_json:
         warnings = [vars(finding) for finding in findings]
         output.print_json(
@@ -111,11 +111,11 @@ def _vlan_to_draw(status: Json, wanted: int | None) -> str:
     return str(wanted or vlans[0])
 
 
-def _draw(sketch: Sketch, drawings: dict[str, str]) -> None:
+def _draw(picture: TreePicture, drawings: dict[str, str]) -> None:
     for kind, file in drawings.items():
-        picture = _DRAWINGS[kind](sketch).encode()
+        drawn = _DRAWINGS[kind](picture).encode()
         if file == "-":
-            click.echo(picture, nl=False)
+            click.echo(drawn, nl=False)
         else:
-            write_atomically(Path(file), picture)
+            write_atomically(Path(file), drawn)
             click.echo(f"saved {file}", err=True)

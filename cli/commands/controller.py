@@ -15,8 +15,8 @@ from ...controller.process.control_socket.client import default_socket, socket_o
 from ...controller.process.options import Options, default_state, state_obstacle
 from ...controller.switch.settings import Settings
 from ...experiments import MachineError
-from ...experiments.views.live_view.controller_feed import watch_controller
-from ...experiments.views.live_view.server import open_door
+from ...experiments.views.live_view.controller_feed import show_controller
+from ...experiments.views.live_view.server import listen_on_loopback
 from .. import common
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -135,9 +135,9 @@ def controller(
     if obstacle := state_obstacle(state):
         raise MachineError(f"{obstacle}, or use --state")
     if more["web_port"] is not None:
-        door = open_door(more["web_port"], with_token=False)
-        watch_controller(door, path, source or "your network", more["speed"])
-        click.echo(f"Live view: {door.address}", err=True)
+        listening = listen_on_loopback(more["web_port"], with_token=False)
+        show_controller(listening, path, source or "your network", more["speed"])
+        click.echo(f"Live view: {listening.address}", err=True)
     from ...controller.launch import run_controller
 
     addresses = " and ".join(f"{host}:{number}" for number in (port, *more_ports))

@@ -14,7 +14,7 @@ from ...experiments.backends.live.options import LiveOptions
 from ...experiments.backends.live.sandbox import run_in_sandbox
 from ...experiments.backends.sim.network import SimNetwork
 from ...experiments.trials.run import usable_speed
-from ...experiments.views.live_view.server import open_door
+from ...experiments.views.live_view.server import listen_on_loopback
 from .. import common
 from ..prompt.live import run_live_prompt
 from ..prompt.sim import SimPrompt
@@ -41,9 +41,9 @@ def up(
     lab = common.open_lab(source, mode, protect)
     common.note_foreign_bridges(lab, sim, live["speed"])
     live["speed"] = usable_speed(lab, live["speed"])
-    door = None if web_port is None else open_door(web_port, with_token=True)
+    listening = None if web_port is None else listen_on_loopback(web_port, with_token=True)
     if sim:
-        SimPrompt(SimNetwork(lab)).run(door)
+        SimPrompt(SimNetwork(lab)).run(listening)
         return
     path: Path | None = (socket or default_socket()).absolute()
     if path and is_served(path):
@@ -55,5 +55,7 @@ def up(
         path = None
     # Ctrl-C is for whatever runs at the prompt. A handler, unlike SIG_IGN, is not inherited.
     signal.signal(signal.SIGINT, lambda *_: None)
-    options = LiveOptions(**live, socket=path, inherited=(door.descriptor,) if door else ())
-    run_in_sandbox(lab, options, partial(run_live_prompt, door), interactive=True)
+    options = LiveOptions(
+        **live, socket=path, inherited=(listening.descriptor,) if listening else ()
+    )
+    run_in_sandbox(lab, options, partial(run_live_prompt, listening), interactive=True)

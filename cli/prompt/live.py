@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 from ...experiments.progress import Progress
-from ...experiments.views.live_view.server import Door
+from ...experiments.views.live_view.server import ListeningSocket
 from .words import Prompt
 
 if TYPE_CHECKING:
@@ -61,6 +61,8 @@ def _mininet_cli(network: LiveNetwork) -> Any:
     return cli
 
 
-def run_live_prompt(door: Door | None, network: LiveNetwork, _: Progress | None) -> None:
-    LivePrompt(network).run(door)
+def run_live_prompt(
+    listening: ListeningSocket | None, network: LiveNetwork, _: Progress | None
+) -> None:
+    LivePrompt(network).run(listening)
     sys.stdout.flush()

@@ -13,8 +13,8 @@ from ...controller.console.session import Session
 from ...controller.console.suggest import unknown
 from ...experiments.backends.network import Network
 from ...experiments.trials.trial import Trial
-from ...experiments.views.live_view.lab_feed import LabWatch
-from ...experiments.views.live_view.server import Door, serve_view
+from ...experiments.views.live_view.lab_feed import LabFeed
+from ...experiments.views.live_view.server import ListeningSocket, serve_view
 from ...topologies.labfile.units import format_time
 from ...topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
 from ...topologies.names import LinkFinder, find_name
@@ -57,12 +57,12 @@ class Prompt:
         """A line that starts with none of the shared words."""
         raise ValueError(unknown("command or node", line.split()[0], [*self.words, *self.nodes]))
 
-    def run(self, door: Door | None) -> None:
-        if door:
-            watch = LabWatch(self.network)
-            self.take_notices = watch.take_notices
-            serve_view(door, watch)
-            click.echo(f"Live view: {door.address}")
+    def run(self, listening: ListeningSocket | None) -> None:
+        if listening:
+            feed = LabFeed(self.network)
+            self.take_notices = feed.take_notices
+            serve_view(listening, feed)
+            click.echo(f"Live view: {listening.address}")
         click.echo(
             f'{self.lab.name} is up. "wait" returns when it is ready; "help" lists the rest.'
         )

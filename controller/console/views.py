@@ -87,7 +87,7 @@ def ios_name(vlan: Vlan) -> str:
     return f"VLAN{vlan.number:04}"
 
 
-def priority_and_number(port_id: int, own_port: int = 0) -> str:
+def priority_and_number(port_id: int, local_port: int = 0) -> str:
     """Like 128.3. Only for a port of our own is it known where the priority's bits end."""
-    number = port_id_number(own_port) if own_port else port_id & 0xFFF
+    number = port_id_number(local_port) if local_port else port_id & 0xFFF
     return f"{(port_id ^ number) >> 8}.{number}"

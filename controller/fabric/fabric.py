@@ -6,7 +6,7 @@ from typing import Any, Callable, Dict, Iterator, List
 
 from ..protocols.timers import NEVER, Timers
 from ..switch.effects import Barrier, Effect, Log, ResetTables, SetFailover
-from ..switch.forwarding_policy import Endpoint, Socket
+from ..switch.forwarding_policy import SwitchPort, VlanPort
 from ..switch.reporting.status import switch_status
 from ..switch.switch import Switch
 from ..wire.ethernet import format_mac
@@ -51,14 +51,14 @@ class Fabric:
         self.switches[switch.name] = switch
         self.interlock.reset_switch(switch.name)
         if ours and (self._plan.interlock or self.protection):
-            switch.warden = self.interlock
+            switch.policy = self.interlock
         self.touch(switch)
         switch.reconfigure(now)
 
     def remove(self, name: str) -> None:
         switch = self.switches.pop(name, None)
-        vlans = switch.vlans.values() if switch and switch.warden is self.interlock else ()
-        forwarding = {end: how for vlan in vlans for end, how in vlan.gates.forwarding()}
+        vlans = switch.vlans.values() if switch and switch.policy is self.interlock else ()
+        forwarding = {end: how for vlan in vlans for end, how in vlan.port_states.forwarding()}
         self.interlock.lose_switch(name, forwarding)
         self._timers.stop(name)
 
@@ -123,7 +123,11 @@ class Fabric:
     def wiring(self) -> dict[str, Any]:
         """Every switch's physical ports, and the sets of them that BPDUs have shown to be joined."""
         segments = {
-            tuple(sorted((socket[0], self._wires(socket)) for socket in segment.members))
+            tuple(
+                sorted(
+                    (switch_port[0], self._wires(switch_port)) for switch_port in segment.members
+                )
+            )
             for segment in self.interlock.links.segments()
         }
         return {
@@ -137,9 +141,9 @@ class Fabric:
             "segments": sorted(segments),
         }
 
-    def _wires(self, socket: Socket) -> tuple[int, ...]:
+    def _wires(self, switch_port: SwitchPort) -> tuple[int, ...]:
         """With it go the members of its bundle that no frame has crossed."""
-        (name, wire), links = socket, self.interlock.links
+        (name, wire), links = switch_port, self.interlock.links
         port = self.switches[name].bridge_port_of(wire) if name in self.switches else None
         members = (member.number for member in port.members) if port else ()
         return wire, *(other for other in members if links.segment_of((name, other)) is None)
@@ -216,7 +220,7 @@ class Fabric:
                 self._touched[name] = None
                 self.attempt(name, self.switches[name].review_port, vlan, port, now)
 
-    def _port_name(self, endpoint: Endpoint) -> str:
-        switch = self.switches.get(endpoint.switch)
-        port = switch.bridge_ports.get(endpoint.port) if switch else None
-        return f"{endpoint.switch}:{port.name if port else endpoint.port}"
+    def _port_name(self, vlan_port: VlanPort) -> str:
+        switch = self.switches.get(vlan_port.switch)
+        port = switch.bridge_ports.get(vlan_port.port) if switch else None
+        return f"{vlan_port.switch}:{port.name if port else vlan_port.port}"

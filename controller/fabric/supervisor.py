@@ -17,7 +17,7 @@ from .fabric import Fabric, Work
 from .faults import Faults
 from .plan import Plan, SwitchPlan
 from .problems import Problems
-from .restart.snapshot import Memory, read_cables, read_ports, remember
+from .restart.snapshot import Snapshot, read_cables, read_ports, take_snapshot
 from .restart.start import OpenPort, PortReport, Start, as_planned, fingerprint
 from .restart.stored_settings import settings_as_data
 
@@ -31,14 +31,14 @@ _RECONNECT_TIME = 10.0
 
 @dataclass
 class _Connected:
-    """`memory` stands in for the switch while a fault keeps it from running."""
+    """`snapshot` stands in for the switch while a fault keeps it from running."""
 
     plan: SwitchPlan
     dpid: int
     ours: bool
     ports: dict[int, PortReport]
     fingerprint: int
-    memory: Memory | None = None
+    snapshot: Snapshot | None = None
 
 
 class Supervisor:
@@ -54,7 +54,7 @@ class Supervisor:
         self._speed = speed
         self._faults = Faults(self.problems)
         self._connected: dict[str, _Connected] = {}
-        self._absent: dict[str, Memory] = {}
+        self._absent: dict[str, Snapshot] = {}
         self._sessions: dict[tuple[int, str], Session] = {}
         self._revision = 0
         self._reconnected_by = NEVER
@@ -85,17 +85,17 @@ class Supervisor:
             **self.fabric.status(),
         }
 
-    def state(self) -> Memory:
+    def state(self) -> Snapshot:
         """What `take_over` needs."""
-        present = {f"{c.dpid:x}": self._remember(name) for name, c in self._connected.items()}
+        present = {f"{c.dpid:x}": self._snapshot_of(name) for name, c in self._connected.items()}
         cables = self.fabric.interlock.links.as_data()
         return {"switches": {**self._absent, **present}, "cables": cables}
 
-    def take_over(self, state: Memory, now: float) -> None:
+    def take_over(self, state: Snapshot, now: float) -> None:
         """Until they connect, the switches are taken to forward as they last did."""
         self._absent = {dpid: {**m, "ours": False} for dpid, m in state.get("switches", {}).items()}
-        for memory in self._absent.values():
-            self.fabric.interlock.adopt(memory["name"], *read_ports(memory))
+        for snapshot in self._absent.values():
+            self.fabric.interlock.adopt(snapshot["name"], *read_ports(snapshot))
             self._reconnected_by = now + _RECONNECT_TIME * self._speed
         self.fabric.interlock.links.adopt(read_cables(state))
 
@@ -112,24 +112,24 @@ class Supervisor:
         name, reports = plan.name, {port.spec.number: port for port in ports}
         self._connected[name] = _Connected(plan, dpid, ours, reports, fingerprint(plan))
         self._revision += 1
-        memory = self._absent.pop(f"{dpid:x}", None)
-        if memory is not None and memory["name"] != name:
-            self.fabric.interlock.forget_switch(memory["name"])
-            memory = None
+        snapshot = self._absent.pop(f"{dpid:x}", None)
+        if snapshot is not None and snapshot["name"] != name:
+            self.fabric.interlock.forget_switch(snapshot["name"])
+            snapshot = None
         start = Start(self.fabric, plan, reports, ours, now)
         if open_ports is None:  # it was made anew, perhaps in another network
             self.fabric.interlock.forget_switch(name)
-            warm = self.fabric.attempt(name, start.anew, memory)
+            warm = self.fabric.attempt(name, start.anew, snapshot)
         else:
-            warm = self.fabric.attempt(name, start.on_tables, memory, open_ports)
+            warm = self.fabric.attempt(name, start.on_tables, snapshot, open_ports)
         how = "its tables are taken up" if warm else "starting cold"
         logger.info("%s connected (datapath ID %016x); %s", name, dpid, how)
         return self._settle(now)
 
     def disconnect(self, name: str, now: float) -> Work:
         logger.warning("%s disconnected; it is taken to forward as it last did", name)
-        memory, dpid = self._remember(name), self._connected.pop(name).dpid
-        self._absent[f"{dpid:x}"] = {**memory, "ours": True}
+        snapshot, dpid = self._snapshot_of(name), self._connected.pop(name).dpid
+        self._absent[f"{dpid:x}"] = {**snapshot, "ours": True}
         self._revision += 1
         self._faults.forget(name)
         self.fabric.remove(name)
@@ -227,9 +227,9 @@ class Supervisor:
                 self.fabric.fail(name, error)
         self.must_save |= switch.settings != before
         work = self._settle(now)
-        memory = self._connected[name].memory
-        if memory is not None:
-            memory["settings"] = settings_as_data(before)
+        snapshot = self._connected[name].snapshot
+        if snapshot is not None:
+            snapshot["settings"] = settings_as_data(before)
             reply = CommandError(
                 f"a fault in stplab stopped {name}, which starts again without this command: see the log"
             )
@@ -240,7 +240,7 @@ class Supervisor:
         while self.fabric.failures:
             name, switch, error = self.fabric.failures.pop(0)
             own = self._connected[name]
-            own.memory = own.memory or self._salvage(own, switch)
+            own.snapshot = own.snapshot or self._best_effort_snapshot(own, switch)
             self._revision += 1
             self._faults.note(name, error, now)
         # A port that is off must be known to be so by whoever comes next.
@@ -248,23 +248,23 @@ class Supervisor:
         return work
 
     def _restart(self, own: _Connected, now: float) -> None:
-        Start(self.fabric, own.plan, own.ports, own.ours, now).cold(own.memory)
-        own.memory = None
+        Start(self.fabric, own.plan, own.ports, own.ours, now).cold(own.snapshot)
+        own.snapshot = None
         self._revision += 1
 
-    def _remember(self, name: str) -> Memory:
+    def _snapshot_of(self, name: str) -> Snapshot:
         own = self._connected[name]
-        return own.memory or self._salvage(own, self.fabric.switches[name])
+        return own.snapshot or self._best_effort_snapshot(own, self.fabric.switches[name])
 
-    def _salvage(self, own: _Connected, switch: Switch | None) -> Memory:
+    def _best_effort_snapshot(self, own: _Connected, switch: Switch | None) -> Snapshot:
         """All that can be read of a switch, which may have been stopped in the midst of a change."""
         settings: Settings = switch.settings if switch else own.plan.settings
         blank = partial(Switch, own.plan.name, own.plan.mac, settings)
         try:
-            memory = remember(switch or blank())
+            snapshot = take_snapshot(switch or blank())
         except Exception:
-            memory = {
-                **remember(blank()),
+            snapshot = {
+                **take_snapshot(blank()),
                 "powered_off": sorted(switch.powered_off if switch else ()),
             }
-        return {"name": own.plan.name, "planned": own.fingerprint, **memory}
+        return {"name": own.plan.name, "planned": own.fingerprint, **snapshot}

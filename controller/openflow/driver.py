@@ -12,7 +12,7 @@ from ..console.errors import CommandError
 from ..console.session import Session
 from ..fabric.fabric import Work
 from ..fabric.plan import Plan, SwitchPlan
-from ..fabric.restart.snapshot import Memory
+from ..fabric.restart.snapshot import Snapshot
 from ..fabric.restart.start import OpenPort
 from ..fabric.restart.start import PortReport as PortReport
 from ..fabric.supervisor import Supervisor
@@ -25,8 +25,8 @@ from . import messages as of
 from .channel import CACHE_SETTLE_TIME, Channel
 from .duplicates import Duplicates, LeftOut
 from .identity import plan_for
-from .local_port import OwnPort
-from .reconciliation.reconciler import Upkeep
+from .local_port import LocalPort
+from .reconciliation.reconciler import Reconciler
 from .tables import layout, leftovers
 from .tables.pipeline import Pipeline
 from .tables.reading import Reading
@@ -41,14 +41,14 @@ _REFUSABLE = {of.FLOW_MOD: "a rule", of.GROUP_MOD: "a group"}
 
 
 @dataclass
-class Attachment:
+class ConnectedSwitch:
     connection: int
     dpid: int
     bridge_name: str
     plan: SwitchPlan
     channel: Channel
-    upkeep: Upkeep
-    own_port: OwnPort
+    reconciler: Reconciler
+    local_port: LocalPort
 
 
 class Driver:
@@ -70,8 +70,8 @@ class Driver:
         # Connections whose messages an exception has cut short. They are to be closed.
         self.out_of_step: set[int] = set()
         self._send = send
-        self._attached: dict[int, Attachment] = {}
-        self._by_name: dict[str, Attachment] = {}
+        self._attached: dict[int, ConnectedSwitch] = {}
+        self._by_name: dict[str, ConnectedSwitch] = {}
         self._duplicates = Duplicates(self.problems)
         self._settling: Timers[str] = Timers()
 
@@ -82,7 +82,7 @@ class Driver:
     @property
     def next_check(self) -> float:
         """When `check_switches` next has work. Nothing else depends on its being called."""
-        return min((each.upkeep.next_check for each in self._attached.values()), default=NEVER)
+        return min((each.reconciler.next_check for each in self._attached.values()), default=NEVER)
 
     def missing_switches(self) -> list[str]:
         return [plan.name for plan in self.plan.switches if plan.name not in self._by_name]
@@ -98,10 +98,10 @@ class Driver:
     def dpid_of(self, name: str) -> int | None:
         return self._by_name[name].dpid if name in self._by_name else None
 
-    def state(self) -> Memory:
+    def state(self) -> Snapshot:
         return self.supervisor.state()
 
-    def take_over(self, state: Memory, now: float) -> None:
+    def take_over(self, state: Snapshot, now: float) -> None:
         self.supervisor.take_over(state, now)
 
     def connected(
@@ -140,43 +140,49 @@ class Driver:
         plan = plan_for(self.plan, dpid, bridge_name, [a.plan for a in self._by_name.values()])
         settle = CACHE_SETTLE_TIME * self.speed if self.flow_cache else 0
         channel = Channel(partial(self._transmit, connection), Pipeline(self.speed, found), settle)
-        upkeep = Upkeep(plan.name, bridge_name, channel, self.problems, self.speed, now)
+        reconciler = Reconciler(plan.name, bridge_name, channel, self.problems, self.speed, now)
         # If a controller shut it down, its meter shows that it had been up.
-        own_port = OwnPort(found is not None and layout.control_meter(LOCAL_PORT) in found.meters)
-        self._attached[connection] = self._by_name[plan.name] = Attachment(
-            connection, dpid, bridge_name, plan, channel, upkeep, own_port
+        local_port = LocalPort(
+            found is not None and layout.control_meter(LOCAL_PORT) in found.meters
+        )
+        self._attached[connection] = self._by_name[plan.name] = ConnectedSwitch(
+            connection, dpid, bridge_name, plan, channel, reconciler, local_port
         )
         self._share_learning_budget()
-        in_use = [port for port in map(own_port.filter, ports) if port]
+        in_use = [port for port in map(local_port.filter, ports) if port]
         self._carry_out(self.supervisor.connect(plan, dpid, in_use, open_ports, now), now)
 
     def disconnected(self, connection: int, now: float) -> None:
         self._duplicates.remove(connection)
-        if attachment := self._attached.get(connection):
-            self._detach(attachment, now)
-            for other, bridge in self._duplicates.release(attachment.dpid):
+        if connected_switch := self._attached.get(connection):
+            self._detach(connected_switch, now)
+            for other, bridge in self._duplicates.release(connected_switch.dpid):
                 ports = list(bridge.ports.values())
                 self.attach(other, bridge.dpid, bridge.bridge_name, ports, None, now)
 
     def port_changed(self, connection: int, report: PortReport, now: float) -> None:
-        attachment = self._attached.get(connection)
-        if attachment is None:
+        connected_switch = self._attached.get(connection)
+        if connected_switch is None:
             self._duplicates.ports_of(connection)[report.spec.number] = report
-        elif in_use := attachment.own_port.filter(report):
-            self._carry_out(self.supervisor.port_changed(attachment.plan.name, in_use, now), now)
+        elif in_use := connected_switch.local_port.filter(report):
+            self._carry_out(
+                self.supervisor.port_changed(connected_switch.plan.name, in_use, now), now
+            )
 
     def port_removed(self, connection: int, number: int, now: float) -> None:
         self._duplicates.ports_of(connection).pop(number, None)
-        if attachment := self._attached.get(connection):
-            self._carry_out(self.supervisor.port_removed(attachment.plan.name, number, now), now)
+        if connected_switch := self._attached.get(connection):
+            self._carry_out(
+                self.supervisor.port_removed(connected_switch.plan.name, number, now), now
+            )
 
     def frame_received(self, connection: int, port: int, data: bytes, now: float) -> None:
         self._give(connection, lambda switch: switch.receive(port, data, now), now)
 
     def station_seen(self, connection: int, metadata: int, mac: int, now: float) -> None:
         vlan, port = layout.read_arrival(metadata)
-        if attachment := self._attached.get(connection):
-            attachment.upkeep.drops.source_reported(port, mac)
+        if connected_switch := self._attached.get(connection):
+            connected_switch.reconciler.drops.source_reported(port, mac)
         self._give(connection, lambda switch: switch.station_seen(vlan, port, mac, now), now)
 
     def station_silent(self, connection: int, cookie: int, mac: int, now: float) -> None:
@@ -184,22 +190,22 @@ class Driver:
         self._give(connection, lambda switch: switch.station_silent(vlan, port, mac, now), now)
 
     def barrier_replied(self, connection: int, xid: int, now: float) -> None:
-        if attachment := self._attached.get(connection):
-            attachment.channel.barrier_replied(xid, now)
-            self._pass_barrier(attachment, now)
+        if connected_switch := self._attached.get(connection):
+            connected_switch.channel.barrier_replied(xid, now)
+            self._pass_barrier(connected_switch, now)
 
     def message_refused(
         self, connection: int, description: str, message: bytes, now: float
     ) -> None:
         """`message` is the start of the one that was refused."""
-        attachment = self._attached.get(connection)
-        if attachment is None:
+        connected_switch = self._attached.get(connection)
+        if connected_switch is None:
             return
         if of.xid_of(message) == of.OPTIONAL_XID:
-            attachment.channel.pipeline.ledger.lacks_meters = True
+            connected_switch.channel.pipeline.shadow.lacks_meters = True
             return
         if message[1:2] and message[1] in _REFUSABLE:
-            attachment.upkeep.refusal(f"{_REFUSABLE[message[1]]} ({description})", now)
+            connected_switch.reconciler.refusal(f"{_REFUSABLE[message[1]]} ({description})", now)
 
         def refuse(switch: Switch) -> None:
             culprit = layout.port_behind(message)
@@ -217,25 +223,25 @@ class Driver:
         due = [
             each
             for name, each in self._by_name.items()
-            if each.upkeep.next_check <= now and each.upkeep.can_check and name in switches
+            if each.reconciler.next_check <= now and each.reconciler.can_check and name in switches
         ]
-        due.sort(key=lambda each: each.upkeep.next_check)
+        due.sort(key=lambda each: each.reconciler.next_check)
         for each in due[: max(_LEAST_CHECKS_AT_ONCE, len(self._by_name) // _SHARES)]:
-            each.upkeep.check(switches[each.plan.name], each.own_port.address, now)
+            each.reconciler.check(switches[each.plan.name], each.local_port.address, now)
 
     def read_replied(self, connection: int, reply: bytes, now: float) -> None:
-        if attachment := self._attached.get(connection):
-            switch = self.fabric.switches.get(attachment.plan.name)
-            if attachment.upkeep.replied(switch, reply, now):
-                self._give(connection, partial(attachment.upkeep.follow_up, now=now), now)
+        if connected_switch := self._attached.get(connection):
+            switch = self.fabric.switches.get(connected_switch.plan.name)
+            if connected_switch.reconciler.replied(switch, reply, now):
+                self._give(connection, partial(connected_switch.reconciler.follow_up, now=now), now)
 
-    def sounding_returned(self, connection: int, data: bytes, now: float) -> None:
-        if attachment := self._attached.get(connection):
-            attachment.upkeep.sounding_returned(data)
+    def self_test_returned(self, connection: int, data: bytes, now: float) -> None:
+        if connected_switch := self._attached.get(connection):
+            connected_switch.reconciler.self_test_returned(data)
 
     def rule_removed(self, connection: int, now: float) -> None:
-        if attachment := self._attached.get(connection):
-            attachment.upkeep.hurry()
+        if connected_switch := self._attached.get(connection):
+            connected_switch.reconciler.hurry()
 
     def expire_timers(self, now: float) -> None:
         for name in self._settling.expired(now):
@@ -250,8 +256,8 @@ class Driver:
             logger.warning("interlock and protection change only at a restart")
         self.plan = plan
         for new in plan.switches:
-            if attachment := self._by_name.get(new.name):
-                attachment.plan = new
+            if connected_switch := self._by_name.get(new.name):
+                connected_switch.plan = new
                 self._carry_out(self.supervisor.reload(new, now), now)
 
     def session(self, client: int, name: str) -> Session:
@@ -269,49 +275,53 @@ class Driver:
             return [f"{', '.join(missing[:10])} must connect"]
         if not self._by_name:
             return ["no switch has connected"]
-        busy = [name for name, attachment in self._by_name.items() if not attachment.channel.idle]
+        busy = [
+            name
+            for name, connected_switch in self._by_name.items()
+            if not connected_switch.channel.idle
+        ]
         return [f"{busy[0]} has yet to confirm its last changes"] if busy else []
 
     def _give(self, connection: int, action: Callable[[Switch], None], now: float) -> None:
-        if attachment := self._attached.get(connection):
-            self._carry_out(self.supervisor.give(attachment.plan.name, action, now), now)
+        if connected_switch := self._attached.get(connection):
+            self._carry_out(self.supervisor.give(connected_switch.plan.name, action, now), now)
 
     def _transmit(self, connection: int, data: bytes) -> None:
         self._send(connection, data)
         self.checksum = zlib.crc32(data, self.checksum ^ connection)
 
-    def _detach(self, attachment: Attachment, now: float) -> None:
-        name = attachment.plan.name
-        del self._attached[attachment.connection], self._by_name[name]
+    def _detach(self, connected_switch: ConnectedSwitch, now: float) -> None:
+        name = connected_switch.plan.name
+        del self._attached[connected_switch.connection], self._by_name[name]
         self._settling.stop(name)
-        attachment.upkeep.end()
+        connected_switch.reconciler.end()
         self._carry_out(self.supervisor.disconnect(name, now), now)
 
     def _share_learning_budget(self) -> None:
         """One host's flood of new addresses reaches every switch, and all report to us."""
         rate = layout.learning_rate(len(self._by_name))
-        for attachment in self._by_name.values():
-            attachment.channel.write(attachment.channel.pipeline.limit_learning(rate))
+        for connected_switch in self._by_name.values():
+            connected_switch.channel.write(connected_switch.channel.pipeline.limit_learning(rate))
 
-    def _pass_barrier(self, attachment: Attachment, now: float) -> None:
+    def _pass_barrier(self, connected_switch: ConnectedSwitch, now: float) -> None:
         try:
-            has_passed = attachment.channel.pass_barrier(now)
+            has_passed = connected_switch.channel.pass_barrier(now)
         except Exception:
-            self.out_of_step.add(attachment.connection)
+            self.out_of_step.add(connected_switch.connection)
             raise
         if has_passed:
-            self._carry_out(self.supervisor.barrier_passed(attachment.plan.name, now), now)
-        self._settling.start(attachment.plan.name, attachment.channel.next_deadline)
+            self._carry_out(self.supervisor.barrier_passed(connected_switch.plan.name, now), now)
+        self._settling.start(connected_switch.plan.name, connected_switch.channel.next_deadline)
 
     def _carry_out(self, work: Work, now: float) -> None:
         """An exception is raised only once every other switch has had its share."""
         fault = None
         for name, effects in work.items():
-            attachment = self._by_name[name]
+            connected_switch = self._by_name[name]
             try:
-                attachment.channel.submit(effects)
+                connected_switch.channel.submit(effects)
             except Exception as error:
-                self.out_of_step.add(attachment.connection)
+                self.out_of_step.add(connected_switch.connection)
                 fault = error
         for name, effects in work.items():
             for effect in effects:

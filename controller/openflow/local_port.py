@@ -18,7 +18,7 @@ def other_address(port: int, mac: int) -> int:
     return mac ^ _FLIPPED_BITS if port == LOCAL_PORT else mac
 
 
-class OwnPort:
+class LocalPort:
     """Most bridges never raise it, so it counts as a port only once it has been up."""
 
     def __init__(self, was_in_use: bool) -> None:

@@ -35,7 +35,7 @@ INPUTS = (
     "message_refused",
     "check_switches",
     "read_replied",
-    "sounding_returned",
+    "self_test_returned",
     "rule_removed",
     "expire_timers",
     "stall_ended",

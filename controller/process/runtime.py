@@ -59,9 +59,9 @@ class Runtime:
                 self.containment.run(self._save)
             self._set_alarm()
 
-    def keep_house(self, on_promotion: Callable[[], None]) -> None:
+    def run_periodic_tasks(self, on_promotion: Callable[[], None]) -> None:
         """Runs for good, and is the heartbeat by which the clock knows of a stall."""
-        chores = (
+        tasks = (
             partial(self._stand_by, on_promotion),
             self._notice_stall,
             self._reload,
@@ -71,8 +71,8 @@ class Runtime:
         )
         while True:
             self.clock.now()
-            for chore in chores:
-                self.containment.run(chore)
+            for task in tasks:
+                self.containment.run(task)
             hub.sleep(self.clock.heartbeat / 2)
 
     def try_to_take_over(self) -> bool:

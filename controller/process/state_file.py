@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..console.errors import CommandError
-from ..fabric.restart.snapshot import Memory, read_cables, read_members, read_ports, read_trees
+from ..fabric.restart.snapshot import Snapshot, read_cables, read_members, read_ports, read_trees
 from ..fabric.restart.stored_settings import settings_from
 from .ownership import invoker, open_lock, write_atomically
 
@@ -33,13 +33,13 @@ class StateFile:
             return False
         return True
 
-    def save(self, state: Memory) -> None:
+    def save(self, state: Snapshot) -> None:
         try:
             write_atomically(self.path, json.dumps({"format": FORMAT, **state}).encode())
         except OSError as error:
             logger.error("cannot save %s (%s): a restart will be a cold one", self.path, error)
 
-    def load(self) -> Memory:
+    def load(self) -> Snapshot:
         try:
             if self.path.stat().st_uid not in (os.geteuid(), invoker()[0]):
                 raise ValueError("it belongs to another user")
@@ -59,13 +59,17 @@ class StateFile:
             return {}
 
 
-def _checked(state: Any) -> Memory:
+def _checked(state: Any) -> Snapshot:
     """Reads every part once, so that damage shows now and not when a switch connects."""
     if state["format"] != FORMAT:
         raise ValueError(f"it has format {state['format']}, and this stplab reads {FORMAT}")
-    for dpid, memory in state["switches"].items():
-        settings_from(memory["settings"]), read_trees(memory), read_members(memory)
-        numbers = [*memory["links_up"], *memory["err_disabled"], *memory.get("powered_off", ())]
-        _ = int(dpid, 16), memory["name"] + "", memory["planned"], [int(n) for n in numbers]
-        read_ports(memory)
+    for dpid, snapshot in state["switches"].items():
+        settings_from(snapshot["settings"]), read_trees(snapshot), read_members(snapshot)
+        numbers = [
+            *snapshot["links_up"],
+            *snapshot["err_disabled"],
+            *snapshot.get("powered_off", ()),
+        ]
+        _ = int(dpid, 16), snapshot["name"] + "", snapshot["planned"], [int(n) for n in numbers]
+        read_ports(snapshot)
     return {"switches": state["switches"], "cables": read_cables(state)}

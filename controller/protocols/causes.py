@@ -31,7 +31,7 @@ class Cause(NamedTuple):
     trigger: Trigger = None
 
 
-class Standing(NamedTuple):
+class PriorityVectors(NamedTuple):
     """The vectors that decided a port's role. Put into words only when someone asks."""
 
     offer: Vector

@@ -10,7 +10,7 @@ from typing import Generic, Mapping, Tuple, TypeVar, Union
 
 from ..wire.bpdu import Times, Vector
 from ..wire.tree_frames import TreeMessage
-from .causes import Cause, Expired, RootPath, Standing, Trigger
+from .causes import Cause, Expired, PriorityVectors, RootPath, Trigger
 from .timers import NEVER, Timers
 
 # A relayed BPDU may wait one hold time at each of the last bridges before it is late.
@@ -108,7 +108,7 @@ TreeEvent = Union[Transmit, Flush, UplinkSwitched, TopologyChanged, LoopGuardBlo
 
 
 @dataclass(frozen=True)
-class PortMemory:
+class PortSnapshot:
     role: Role
     forwarding: bool
     edge: bool
@@ -211,19 +211,19 @@ class Tree(ABC, Generic[Port]):
         """Whether this bridge has itself reported a change that is not yet over."""
         return False
 
-    def resume(self, memories: Mapping[int, PortMemory]) -> None:
+    def resume(self, snapshots: Mapping[int, PortSnapshot]) -> None:
         """Put ports that have just been added back as a former controller left them."""
         self.events.clear()
         self.reason = "the controller took up the switch's tables"
-        for number in memories.keys() & self.ports.keys():
-            port, memory = self.ports[number], memories[number]
-            port.edge, port.speaks_legacy = memory.edge, memory.speaks_legacy
-            port.received, port.received_times = memory.received, memory.times
-            self.resume_port(port, memory)
+        for number in snapshots.keys() & self.ports.keys():
+            port, snapshot = self.ports[number], snapshots[number]
+            port.edge, port.speaks_legacy = snapshot.edge, snapshot.speaks_legacy
+            port.received, port.received_times = snapshot.received, snapshot.times
+            self.resume_port(port, snapshot)
             self.changed[number] = Cause(self.reason)
         self.configure(self.config, {})
 
-    def resume_port(self, port: Port, memory: PortMemory) -> None:
+    def resume_port(self, port: Port, snapshot: PortSnapshot) -> None:
         """Whatever timers and flags the protocol needs for that."""
 
     def holds_down(self, port: Port) -> bool:
@@ -232,7 +232,7 @@ class Tree(ABC, Generic[Port]):
     def restart_migration(self, number: int) -> None:
         """Only a protocol that can fall back to an older one has anything to do."""
 
-    def unrest(self, now: float) -> str | None:
+    def why_not_ready(self, now: float) -> str | None:
         """What keeps it from being ready."""
         if self.in_transition():
             return "a port is on its way to another state"
@@ -248,10 +248,10 @@ class Tree(ABC, Generic[Port]):
         """What this bridge would say on the port as its designated bridge."""
         return Vector(self.root_id, self.root_cost, self.config.bridge_id, port.config.port_id)
 
-    def standing(self, port: TreePort) -> Standing:
+    def priority_vectors(self, port: TreePort) -> PriorityVectors:
         uplink = self.root_port
         best = (uplink.config.name, path_through(uplink)) if uplink else ("", None)
-        return Standing(self.offer(port), port.received, port.config.cost, *best)
+        return PriorityVectors(self.offer(port), port.received, port.config.cost, *best)
 
     def choose_root(self, port: Port | None) -> None:
         """Reach the root through this port, or be the root."""

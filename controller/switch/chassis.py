@@ -12,7 +12,7 @@ from .effects import (
     Outbox,
     SendFrame,
 )
-from .forwarding_policy import Warden
+from .forwarding_policy import ForwardingPolicy
 from .port_names import bundle_group, canonical_name, implied_speed
 from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
 from .settings import Settings
@@ -30,7 +30,7 @@ class Chassis(ABC):
         self.bridge_ports: dict[int, BridgePort] = {}
         self.counters: Counter[str] = Counter()
         self.outbox = Outbox()
-        self.warden = Warden()
+        self.policy = ForwardingPolicy()
         # The BPDU or guard timer that is being acted on, for whichever trees it touches.
         self.trigger: Trigger = None
         # Physical ports whose frames still get through, by a detour, when the link is down.
@@ -88,7 +88,7 @@ class Chassis(ABC):
     def send(self, wire: PortSpec, frames: Iterable[bytes], now: float) -> None:
         """Send frames that the neighbour's processor is to hear."""
         self.outbox.frames += [SendFrame(wire.number, frame) for frame in frames]
-        self.warden.spoke((self.name, wire.number), wire.mac, now)
+        self.policy.spoke((self.name, wire.number), wire.mac, now)
 
     def log(self, line: Log) -> None:
         self.revision += 1

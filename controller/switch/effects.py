@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import Union
 
-from ..protocols.causes import Cause, Standing, Trigger
+from ..protocols.causes import Cause, PriorityVectors, Trigger
 from ..protocols.tree import Role, State
 
 
-class Gate(IntEnum):
+class PortState(IntEnum):
     CLOSED = 0
     LEARNING = 1
     FORWARDING = 2
@@ -54,10 +54,10 @@ class SetTrunking:
 
 
 @dataclass(frozen=True)
-class SetGate:
+class SetPortState:
     vlan: int
     port: int
-    gate: Gate
+    port_state: PortState
     tagging: Tagging
 
 
@@ -112,12 +112,12 @@ class SendFrame:
 
 @dataclass(frozen=True)
 class LearnStation:
-    """Send this station's frames to `port`, and report after `watch` seconds of its silence."""
+    """Send this station's frames to `port`, and report after `idle_timeout` seconds of its silence."""
 
     vlan: int
     mac: int
     port: int
-    watch: float | None
+    idle_timeout: float | None
     moved_from: int | None = None
 
 
@@ -135,7 +135,7 @@ class ForgetPort:
 
 @dataclass(frozen=True)
 class PortChanged:
-    """`wires` are the physical ports behind the bridge port. A new role comes with its `standing`."""
+    """`wires` are the physical ports behind the bridge port. A new role comes with its `priority_vectors`."""
 
     vlan: int
     port: str
@@ -145,7 +145,7 @@ class PortChanged:
     wires: tuple[int, ...] = ()
     tagged: bool = False
     trigger: Trigger = None
-    standing: Standing | None = None
+    priority_vectors: PriorityVectors | None = None
 
 
 @dataclass(frozen=True)
@@ -167,10 +167,10 @@ class DetourChanged:
 
 
 @dataclass(frozen=True)
-class PinChanged:
+class FreezeChanged:
     """Whether protection keeps the datapaths on one tree, whatever the protocol does."""
 
-    pinned: bool
+    frozen: bool
     reason: str
 
 
@@ -193,15 +193,15 @@ class Log:
 
 
 # The notices that are kept for clients and results.
-Recorded = Union[PortChanged, RootChanged, DetourChanged, PinChanged, Log]
+Recorded = Union[PortChanged, RootChanged, DetourChanged, FreezeChanged, Log]
 Notice = Union[Recorded, TopologyChange]
-NOTICES = (PortChanged, RootChanged, DetourChanged, PinChanged, Log, TopologyChange)
+NOTICES = (PortChanged, RootChanged, DetourChanged, FreezeChanged, Log, TopologyChange)
 Effect = Union[
     ResetTables,
     AttachPort,
     DetachPort,
     SetTrunking,
-    SetGate,
+    SetPortState,
     SetBundle,
     SetPortPower,
     SetFailover,

@@ -1,4 +1,4 @@
-"""The one opening through which something outside a switch can keep its ports closed."""
+"""How something outside a switch can hold its ports closed, or freeze them."""
 
 from __future__ import annotations
 
@@ -7,10 +7,10 @@ from typing import NamedTuple, Tuple
 from .effects import Tagging
 
 # A physical port, by its switch and number.
-Socket = Tuple[str, int]
+SwitchPort = Tuple[str, int]
 
 
-class Endpoint(NamedTuple):
+class VlanPort(NamedTuple):
     """A bridge port in one VLAN."""
 
     switch: str
@@ -18,63 +18,63 @@ class Endpoint(NamedTuple):
     port: int
 
 
-class Attachment(NamedTuple):
-    """How an endpoint's frames get onto cables."""
+class PortBinding(NamedTuple):
+    """How a port's frames in one VLAN get onto cables."""
 
     wires: tuple[int, ...]
     tagging: Tagging
     has_tree: bool = True
 
 
-class Objection(NamedTuple):
-    """A `passing` one lasts a barrier or so, and is not worth a line in the log."""
+class Hold(NamedTuple):
+    """A brief one lasts a barrier or so, and is not worth a line in the log."""
 
     reason: str
-    passing: bool = False
+    is_brief: bool = False
 
 
-class Warden:
-    """This one objects to nothing. A switch tells its warden of each closing before it asks."""
+class ForwardingPolicy:
+    """This one holds no port. A switch tells its policy of each closing before it asks."""
 
     @property
-    def is_wary(self) -> bool:
+    def needs_every_barrier(self) -> bool:
         """Whether even a port that has lost its link must be seen to close: it may come back."""
         return False
 
-    def plugged(self, socket: Socket, mac: int) -> None:
+    def plugged(self, switch_port: SwitchPort, mac: int) -> None:
         pass
 
-    def unplugged(self, socket: Socket) -> None:
+    def unplugged(self, switch_port: SwitchPort) -> None:
         pass
 
-    def spoke(self, socket: Socket, mac: int, now: float) -> None:
+    def spoke(self, switch_port: SwitchPort, mac: int, now: float) -> None:
         """A BPDU or a channel protocol's frame has left this port."""
 
-    def heard(self, socket: Socket, frame: bytes, shared: bool, now: float) -> None:
+    def heard(self, switch_port: SwitchPort, frame: bytes, shared: bool, now: float) -> None:
         pass
 
-    def joined(self, endpoint: Endpoint, attachment: Attachment) -> None:
+    def joined(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         """The port is in this VLAN, or is attached in another way than before."""
 
-    def left(self, endpoint: Endpoint) -> None:
+    def left(self, vlan_port: VlanPort) -> None:
         pass
 
-    def adopted(self, endpoint: Endpoint) -> None:
+    def adopted(self, vlan_port: VlanPort) -> None:
         """The datapath was found to forward on this port."""
 
-    def closed(self, endpoint: Endpoint) -> None:
+    def closed(self, vlan_port: VlanPort) -> None:
         """The protocol does not want this port to forward."""
 
-    def closing(self, endpoint: Endpoint, attachment: Attachment) -> None:
+    def closing(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         """The datapath is told to stop forwarding here, and has at its next barrier."""
 
     def changed(self) -> None:
         """Some port's role or state has."""
 
-    def pins(self, endpoint: Endpoint) -> bool:
+    def is_frozen(self, vlan_port: VlanPort) -> bool:
         """Whether the datapath is to keep this port as it is, whatever the protocol does."""
         return False
 
-    def objection(self, endpoint: Endpoint, now: float) -> Objection | None:
+    def hold(self, vlan_port: VlanPort, now: float) -> Hold | None:
         """Why the port may not forward. Without one, it does so from now on."""
         return None

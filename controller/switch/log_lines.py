@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..protocols.tree import Inconsistency, State
 from .effects import Log, PortChanged
-from .forwarding_policy import Objection
+from .forwarding_policy import Hold
 
 _STATE_LINES = {
     State.BLOCKING: (6, "PORTBLK"),
@@ -28,12 +28,12 @@ def uplinkfast(port: str, vlan: int) -> Log:
     return Log("SPANTREE", 5, "UFAST_PORTFWD", text)
 
 
-def interlock(port: str, vlan: int, objection: Objection | None) -> Log:
-    if objection is None:
+def interlock(port: str, vlan: int, hold: Hold | None) -> Log:
+    if hold is None:
         return Log(
             "INTERLOCK", 5, "RELEASED", f"Port {port} in vlan {vlan} no longer closes a loop"
         )
-    return Log("INTERLOCK", 4, "HELD", f"Port {port} in vlan {vlan}: {objection.reason}")
+    return Log("INTERLOCK", 4, "HELD", f"Port {port} in vlan {vlan}: {hold.reason}")
 
 
 _INCONSISTENCIES = {

@@ -18,7 +18,7 @@ from .effects import (
     DetachPort,
     Effect,
     ForgetPort,
-    Gate,
+    PortState,
     SendFrame,
     SetPortPower,
     SetTrunking,
@@ -65,8 +65,10 @@ class Switch(Chassis):
         if self.channels.negotiating:
             yield f"{self.name} is negotiating a bundle"
         for number, vlan in self.vlans.items():
-            if unrest := vlan.tree.unrest(now) or self.guards.unrest(vlan, now):
-                yield f"on {self.name} in VLAN {number}, {unrest}"
+            if why_not_ready := vlan.tree.why_not_ready(now) or self.guards.why_not_ready(
+                vlan, now
+            ):
+                yield f"on {self.name} in VLAN {number}, {why_not_ready}"
 
     def await_neighbours(self, now: float) -> None:
         hello = max((vlan.tree.times.hello for vlan in self.vlans.values()), default=0)
@@ -102,7 +104,7 @@ class Switch(Chassis):
         if number in self.physical:
             self.set_link(number, False, now)
             for vlan in self.vlans.values():
-                vlan.touch(now).gates.close(number)
+                vlan.touch(now).port_states.close(number)
             port = self.physical.pop(number)
             self._by_key.pop(port.key, None)
             self._by_name.pop(port.spec.name, None)
@@ -115,14 +117,14 @@ class Switch(Chassis):
         port.carrier = up
         self.revision += 1
         if up:
-            self.warden.plugged((self.name, number), port.spec.mac)
+            self.policy.plugged((self.name, number), port.spec.mac)
         if up and not port.powered:
             self.outbox.closing.append(SetPortPower(number, False))
         self.refresh_port(port, now)
         if up:
             self._ingress.link_came_up(port, now)
         else:
-            self.warden.unplugged((self.name, number))
+            self.policy.unplugged((self.name, number))
         if port.spec.shared or self.settings.vlans_without_tree:
             self.await_neighbours(now)
 
@@ -134,7 +136,7 @@ class Switch(Chassis):
     def station_seen(self, vlan_number: int, port: int, mac: int, now: float) -> None:
         self.counters["station_reports"] += 1
         vlan = self.vlans.get(vlan_number)
-        if vlan is None or vlan.gate(port) is Gate.CLOSED or mac & GROUP_BIT:
+        if vlan is None or vlan.port_state(port) is PortState.CLOSED or mac & GROUP_BIT:
             return
         if vlan.stations.port_of(mac) is None and self.station_count >= MOST_STATIONS:
             self.counters["stations_refused"] += 1
@@ -230,8 +232,10 @@ class Switch(Chassis):
                 self.guards.lift_unconfigured(vlan, port, now)
             elif number in vlan.ports:
                 vlan.touch(now).remove_port(number, has_link)
-            elif has_link and vlan.gate(number) is not Gate.CLOSED:  # it was open for a detour
-                vlan.touch(now).gates.close(number)
+            elif (
+                has_link and vlan.port_state(number) is not PortState.CLOSED
+            ):  # it was open for a detour
+                vlan.touch(now).port_states.close(number)
 
     def _note_trunking(self, port: BridgePort) -> None:
         for member in port.members:
@@ -249,8 +253,8 @@ class Switch(Chassis):
             vlan = self.vlans.pop(number).touch(now)
             for port in list(vlan.ports):
                 vlan.remove_port(port, has_link=True)
-            for port in vlan.gates:
-                vlan.gates.close(port)
+            for port in vlan.port_states:
+                vlan.port_states.close(port)
             del self.touched_vlans[number]
             self._vlan_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):
@@ -260,7 +264,11 @@ class Switch(Chassis):
         for number, mac in self.station_updates.take(self.settings.update_rate, now):
             vlan = self.vlans.get(number)
             uplink = vlan.tree.root_port if vlan else None
-            if vlan is None or uplink is None or vlan.gate(uplink.number) is not Gate.FORWARDING:
+            if (
+                vlan is None
+                or uplink is None
+                or vlan.port_state(uplink.number) is not PortState.FORWARDING
+            ):
                 continue
             if vlan.stations.port_of(mac) in (None, uplink.number):
                 continue

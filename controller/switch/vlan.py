@@ -14,7 +14,7 @@ from ..protocols.tree import (
     Flush,
     Inconsistency,
     LoopGuardBlocked,
-    PortMemory,
+    PortSnapshot,
     Role,
     State,
     TopologyChanged,
@@ -27,16 +27,16 @@ from ..wire.bpdu import ConfigBpdu, bridge_id
 from ..wire.tree_frames import RootLinkQuery, TreeMessage, query_frame
 from . import log_lines
 from .chassis import Chassis
-from .effects import Gate, PortChanged, RootChanged, SendFrame, TopologyChange
-from .forwarding_policy import Attachment, Endpoint, Objection
-from .port_states import Gates
+from .effects import PortChanged, PortState, RootChanged, SendFrame, TopologyChange
+from .forwarding_policy import Hold, PortBinding, VlanPort
+from .port_states import PortStates
 from .ports import FIRST_BUNDLE, BridgePort
 from .stations.mac_table import Stations
 
 # Under the global BPDU filter a PortFast port still sends this many, in case a bridge is there.
 _BPDUS_AT_LINK_UP = 11
-_GATES = {State.LEARNING: Gate.LEARNING, State.FORWARDING: Gate.FORWARDING}
-_REFUSED = Objection("the switch refused its rules; it is tried again when its link next comes up")
+_PORT_STATES = {State.LEARNING: PortState.LEARNING, State.FORWARDING: PortState.FORWARDING}
+_REFUSED = Hold("the switch refused its rules; it is tried again when its link next comes up")
 _TREES: dict[str, type[Tree[Any]]] = {"stp": StpTree, "rstp": RstpTree, "none": NoTree}
 
 
@@ -50,10 +50,10 @@ class Vlan:
         self.ports: dict[int, BridgePort] = {}
         self.refused: set[int] = set()
         self._reconfigured = False
-        self.held: dict[int, Objection] = {}
+        self.held: dict[int, Hold] = {}
         # Why the protocol wants each held port open, to be told when it is let go.
         self._held_causes: dict[int, Cause] = {}
-        self.gates = Gates(switch, number, self.stations)
+        self.port_states = PortStates(switch, number, self.stations)
         self.reported: dict[int, PortChanged] = {}
         self._reported_root: tuple[int, int] | None = None
 
@@ -67,23 +67,27 @@ class Vlan:
         self._switch.touched_vlans[self.number] = None
         return self
 
-    def endpoint(self, port: int) -> Endpoint:
-        return Endpoint(self._switch.name, self.number, port)
+    def vlan_port(self, port: int) -> VlanPort:
+        return VlanPort(self._switch.name, self.number, port)
 
     def state(self, number: int) -> State:
-        """The state that a port is really in: the protocol's, unless the warden holds it."""
+        """The state that a port is really in: the protocol's, unless the policy holds it."""
         closed = State.DISCARDING if self.tree.protocol == "rstp" else State.BLOCKING
         return closed if number in self.held else self.tree.ports[number].state
 
-    def wanted_gate(self, port: int) -> Gate:
-        return _GATES.get(self.state(port), Gate.CLOSED) if port in self.ports else Gate.CLOSED
+    def wanted_port_state(self, port: int) -> PortState:
+        return (
+            _PORT_STATES.get(self.state(port), PortState.CLOSED)
+            if port in self.ports
+            else PortState.CLOSED
+        )
 
-    def gate(self, port: int) -> Gate:
-        return self.gates[port]
+    def port_state(self, port: int) -> PortState:
+        return self.port_states[port]
 
-    def attachment(self, port: BridgePort) -> Attachment:
+    def binding(self, port: BridgePort) -> PortBinding:
         wires = tuple(member.number for member in port.members)
-        return Attachment(wires, port.tagging(self.number), self.tree.protocol != NoTree.protocol)
+        return PortBinding(wires, port.tagging(self.number), self.tree.protocol != NoTree.protocol)
 
     def configure(self, now: float) -> None:
         config = self._bridge_config()
@@ -101,8 +105,8 @@ class Vlan:
             self.remove_port(port.number, has_link=True)
         config = port.config(self._switch.settings, self.number)
         self.ports[port.number] = port
-        self._switch.warden.joined(self.endpoint(port.number), self.attachment(port))
-        self.gates.reattach(port.number, self.attachment(port))
+        self._switch.policy.joined(self.vlan_port(port.number), self.binding(port))
+        self.port_states.reattach(port.number, self.binding(port))
         if port.number not in tree.ports:
             tree.add_port(port.number, config)
         self._reconfigured |= config != tree.ports[port.number].config
@@ -119,10 +123,10 @@ class Vlan:
         if (
             has_link
             or number >= FIRST_BUNDLE
-            or not self._switch.warden.pins(self.endpoint(number))
+            or not self._switch.policy.is_frozen(self.vlan_port(number))
         ):
-            self.gates.close(number)
-        self._switch.warden.left(self.endpoint(number))
+            self.port_states.close(number)
+        self._switch.policy.left(self.vlan_port(number))
         self.held.pop(number, None)
         self.tree.changed.pop(number, None)
         if number in self.reported:
@@ -136,23 +140,23 @@ class Vlan:
             return switch.why_disabled(physical)
         return "it left the VLAN" if has_link else "its link is down"
 
-    def resume(self, memories: Mapping[int, PortMemory]) -> None:
+    def resume(self, snapshots: Mapping[int, PortSnapshot]) -> None:
         self._configure_tree()
-        self.tree.resume(memories)
+        self.tree.resume(snapshots)
 
     def review(self, number: int) -> None:
-        """Bring a port's gate in line with the protocol, if the warden now allows it."""
+        """Bring the datapath's port in line with the protocol, if the policy now allows it."""
         if number in self.ports:
             cause = self._held_causes[number] if number in self.held else Cause("it was reviewed")
             self.tree.changed.setdefault(number, cause)
-        elif not self._switch.warden.pins(self.endpoint(number)):
-            self.gates.close(number)
+        elif not self._switch.policy.is_frozen(self.vlan_port(number)):
+            self.port_states.close(number)
 
-    def adopt_gate(self, number: int, gate: Gate) -> None:
+    def adopt_port_state(self, number: int, port_state: PortState) -> None:
         """The datapath was found with this port open. It closes unless the protocol agrees."""
-        self.gates.adopt(number, gate, self.attachment(self.ports[number]))
-        if gate is Gate.FORWARDING:
-            self._switch.warden.adopted(self.endpoint(number))
+        self.port_states.adopt(number, port_state, self.binding(self.ports[number]))
+        if port_state is PortState.FORWARDING:
+            self._switch.policy.adopted(self.vlan_port(number))
         self.review(number)
 
     def port_name(self, number: int) -> str:
@@ -170,7 +174,7 @@ class Vlan:
             if self.tree.ports[number].state is not State.FORWARDING:
                 del self.tree.changed[number]
                 self.held.pop(number, None)
-                self._switch.warden.closed(self.endpoint(number))
+                self._switch.policy.closed(self.vlan_port(number))
                 self._apply(number, cause)
 
     def collect_openings(self, now: float) -> None:
@@ -179,24 +183,20 @@ class Vlan:
             before = self.held.pop(number, None)
             refused = number in self.refused
             if refused:
-                self._switch.warden.closed(self.endpoint(number))
-            objection = (
-                _REFUSED if refused else self._switch.warden.objection(self.endpoint(number), now)
-            )
-            if objection is not None:
-                self.held[number], self._held_causes[number] = objection, cause
-                cause = Cause(objection.reason)
+                self._switch.policy.closed(self.vlan_port(number))
+            hold = _REFUSED if refused else self._switch.policy.hold(self.vlan_port(number), now)
+            if hold is not None:
+                self.held[number], self._held_causes[number] = hold, cause
+                cause = Cause(hold.reason)
             elif before is not None:
                 cause = cause._replace(reason=f"{cause.reason}; the interlock now finds it safe")
-            if objection != before and any(o and not o.passing for o in (objection, before)):
-                self._switch.log(
-                    log_lines.interlock(self.ports[number].name, self.number, objection)
-                )
+            if hold != before and any(o and not o.is_brief for o in (hold, before)):
+                self._switch.log(log_lines.interlock(self.ports[number].name, self.number, hold))
             self._apply(number, cause)
         tree.changed.clear()
         ageing = self._switch.settings.ageing(self.number) or NEVER
-        watch = min(ageing, tree.times.forward_delay)
-        self.stations.set_periods(watch if tree.short_ageing else ageing, watch)
+        idle_timeout = min(ageing, tree.times.forward_delay)
+        self.stations.set_periods(idle_timeout if tree.short_ageing else ageing, idle_timeout)
         self.stations.expire(now)
 
     def _configure_tree(self) -> None:
@@ -233,8 +233,10 @@ class Vlan:
     def _apply(self, number: int, cause: Cause) -> None:
         port, state = self.ports[number], self.state(number)
         must_close = self.tree.ports[number].inconsistency or number in self.refused
-        if must_close or not self._switch.warden.pins(self.endpoint(number)):
-            self.gates.set(number, _GATES.get(state, Gate.CLOSED), self.attachment(port))
+        if must_close or not self._switch.policy.is_frozen(self.vlan_port(number)):
+            self.port_states.set(
+                number, _PORT_STATES.get(state, PortState.CLOSED), self.binding(port)
+            )
         self._report_port(number, state, cause)
 
     def _report_port(self, number: int, state: State, cause: Cause) -> None:
@@ -253,9 +255,9 @@ class Vlan:
                 wires,
                 tagged=port.tag(self.number) is not None,
                 trigger=cause.trigger,
-                standing=self.tree.standing(seen) if is_new_role else None,
+                priority_vectors=self.tree.priority_vectors(seen) if is_new_role else None,
             )
-            self._switch.warden.changed()
+            self._switch.policy.changed()
             self._announce(change, is_new_state=last is None or last.state is not state)
 
     def _announce(self, change: PortChanged, is_new_state: bool = True) -> None:
@@ -278,8 +280,8 @@ class Vlan:
         elif isinstance(event, LoopGuardBlocked):
             name = self.ports[event.port].name
             self._switch.log(log_lines.inconsistent(Inconsistency.LOOP, name, self.number))
-        elif isinstance(event, UplinkSwitched) and not self._switch.warden.pins(
-            self.endpoint(event.new_port)
+        elif isinstance(event, UplinkSwitched) and not self._switch.policy.is_frozen(
+            self.vlan_port(event.new_port)
         ):
             self.stations.move(event.old_port, event.new_port)
             local = (mac for mac, port in self.stations if port not in event.uplinks)

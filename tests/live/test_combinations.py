@@ -21,7 +21,7 @@ CASES = Path(__file__).parents[1] / "controller/cases"
 
 @pytest.mark.parametrize("seed", seeds(3))
 def test_random_scenarios(seed):
-    assert judge_live(lab_of(draw_scenario(seed, tame=True)), LiveOptions(5)) == (None, "", 1)
+    assert judge_live(lab_of(draw_scenario(seed, for_live=True)), LiveOptions(5)) == (None, "", 1)
 
 
 @pytest.mark.parametrize(

@@ -66,14 +66,14 @@ def test_a_silent_host_is_lost_until_its_entry_ages_out():
 
 @live(load_lab("uplinkfast-no-updates"))
 def test_hosts_speak_only_after_the_slow_part_of_the_set_up(net):
-    pinned = {}
+    frozen = {}
 
     def look(host):
-        pinned[host] = "PERMANENT" in net.testbed.nodes[host].cmd("ip neigh")
+        frozen[host] = "PERMANENT" in net.testbed.nodes[host].cmd("ip neigh")
 
     net.testbed.speak = look
     net.network.introduce(["S", "C"])
-    assert pinned == {"S": True, "C": True}
+    assert frozen == {"S": True, "C": True}
 
 
 @live(load_lab("direct"))

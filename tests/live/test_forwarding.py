@@ -3,7 +3,7 @@ import socket
 from stplab.controller.openflow import messages as of
 from stplab.controller.openflow.tables import layout
 from stplab.controller.openflow.tables.pipeline import Pipeline
-from stplab.controller.switch.effects import Gate, ResetTables, SetGate, Tagging
+from stplab.controller.switch.effects import PortState, ResetTables, SetPortState, Tagging
 from stplab.controller.wire.ethernet import BROADCAST, build_frame
 from stplab.experiments.backends.live.kernel import SCRATCH
 
@@ -111,7 +111,7 @@ def test_a_switch_that_refuses_meters_still_reports_new_stations(net):
     net.network.order_controller("pause")  # or it would put its own meters back
     net.ofctl("del-meters", "A")
     layout.LEARNING_METER = 0xFFFF_FF00
-    pipeline, opening = Pipeline(), SetGate(1, 1, Gate.FORWARDING, Tagging.ACCESS)
+    pipeline, opening = Pipeline(), SetPortState(1, 1, PortState.FORWARDING, Tagging.ACCESS)
     start = pipeline.translate(ResetTables()) + pipeline.translate(opening)
     hello, send_packet_ins = of.message(0, b""), of.message(9, b"\0\0\xff\xff")
     with socket.socket(socket.AF_UNIX) as connection:

@@ -12,13 +12,13 @@ from stplab.controller.openflow.tables.pipeline import Pipeline
 from stplab.controller.switch.effects import (
     AttachPort,
     ForgetPort,
-    Gate,
     LearnStation,
+    PortState,
     ResetTables,
     SetBundle,
     SetDetourHop,
     SetFailover,
-    SetGate,
+    SetPortState,
     Tagging,
 )
 from stplab.controller.switch.ports import FIRST_BUNDLE
@@ -161,11 +161,17 @@ def test_the_model_forwards_and_refuses_as_open_vswitch_does(net):
     twins.program(of.set_meter(layout.LEARNING_METER, 100_000, 100_000))
     carry_out(
         SetBundle(FIRST_BUNDLE, (5, 6)),
-        SetGate(10, 1, Gate.FORWARDING, Tagging.ACCESS),
-        SetGate(20, 2, Gate.LEARNING, Tagging.ACCESS),
-        SetGate(10, 3, Gate.FORWARDING, Tagging.NATIVE),
-        *[SetGate(20, port, Gate.FORWARDING, Tagging.TAGGED) for port in (3, 4, FIRST_BUNDLE)],
-        *[SetGate(10, port, Gate.FORWARDING, Tagging.TAGGED) for port in (4, FIRST_BUNDLE)],
+        SetPortState(10, 1, PortState.FORWARDING, Tagging.ACCESS),
+        SetPortState(20, 2, PortState.LEARNING, Tagging.ACCESS),
+        SetPortState(10, 3, PortState.FORWARDING, Tagging.NATIVE),
+        *[
+            SetPortState(20, port, PortState.FORWARDING, Tagging.TAGGED)
+            for port in (3, 4, FIRST_BUNDLE)
+        ],
+        *[
+            SetPortState(10, port, PortState.FORWARDING, Tagging.TAGGED)
+            for port in (4, FIRST_BUNDLE)
+        ],
         LearnStation(10, KNOWN, 4, 300),
         LearnStation(20, BUNDLED, FIRST_BUNDLE, 300),
         SetFailover(4, 2, 3),
@@ -182,6 +188,6 @@ def test_the_model_forwards_and_refuses_as_open_vswitch_does(net):
     assert twins.compare_frames() > 50
 
     twins.program(of.delete_group(FIRST_BUNDLE) + of.delete_meter(layout.control_meter(1)))
-    carry_out(SetGate(10, 1, Gate.CLOSED, Tagging.ACCESS))
+    carry_out(SetPortState(10, 1, PortState.CLOSED, Tagging.ACCESS))
     twins.program(of.add_flow(0, 1, b"", of.metered(99), 0) + of.port_power(99, 0, False))
     assert twins.compare_frames() > 0

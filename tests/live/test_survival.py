@@ -13,7 +13,7 @@ from stplab.experiments.backends.live.kernel import SCRATCH
 from stplab.experiments.backends.live.options import LiveOptions
 from stplab.experiments.backends.live.sandbox import run_in_sandbox
 from stplab.experiments.campaigns.bench.suites.soaking import soak_lab
-from stplab.experiments.campaigns.bench.suites.storm import weather_storm
+from stplab.experiments.campaigns.bench.suites.storm import run_under_floods
 from stplab.experiments.campaigns.soak.endurance import soak
 from stplab.topologies import load_lab
 from stplab.topologies.mininet_topo import LabTopo
@@ -214,7 +214,7 @@ def test_tls_admits_only_switches_whose_certificates_are_signed(net):
 
 def test_floods_change_no_role_and_a_cut_still_heals():
     seen = run_in_sandbox(
-        load_lab("fattree,4", mode="rstp"), LiveOptions(flow_cache=True), weather_storm
+        load_lab("fattree,4", mode="rstp"), LiveOptions(flow_cache=True), run_under_floods
     )
     assert seen["first_changes"] == []
     assert seen["outage_s"] is not None and seen["stations"] <= 16_384

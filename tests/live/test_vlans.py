@@ -67,7 +67,7 @@ def spread_and_survive(net):
     eventually(lambda: net.vlan("L")["ports"].get("Po1", {}).get("members") == ["1", "2"])
     eventually(lambda: net.send("r") == {"l": 1})
     members = [net.tap("R", 1), net.tap("R", 2)]
-    net.testbed.pin_neighbours([("l", "r")])
+    net.testbed.add_static_arp([("l", "r")])
     for port in range(1, 65):
         with net.testbed.make_socket("l", socket.SOCK_STREAM) as connection:
             connection.setblocking(False)

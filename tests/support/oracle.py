@@ -5,7 +5,7 @@ import random
 
 import networkx as nx
 
-from stplab.controller.switch.effects import Gate, SetGate
+from stplab.controller.switch.effects import PortState, SetPortState
 
 COSTS = {10: 100, 100: 19, 1000: 4}
 
@@ -104,8 +104,8 @@ def has_cycle(network, vlan=1):
     def forwards(end):
         if end.node not in lab.switches:
             return end.node in lab.hubs
-        gate = cabling.datapaths[end.node].gates[vlan].get(end.number)
-        return gate is not None and gate.gate is Gate.FORWARDING
+        port_state = cabling.datapaths[end.node].port_states[vlan].get(end.number)
+        return port_state is not None and port_state.port_state is PortState.FORWARDING
 
     for index, link in enumerate(lab.links):
         senders = [side for side in (0, 1) if (index, side) not in cabling.lossy]
@@ -121,7 +121,7 @@ def has_cycle(network, vlan=1):
 
 def forbid_cycles(scenario):
     def check(switch, effect):
-        if isinstance(effect, SetGate) and effect.gate is Gate.FORWARDING:
+        if isinstance(effect, SetPortState) and effect.port_state is PortState.FORWARDING:
             looped = has_cycle(scenario.network, effect.vlan)
             assert not looped, f"{switch} closed a cycle with {effect} at {scenario.now}"
 

@@ -14,7 +14,7 @@ from ..problems import refuse
 _ACCESS_SWITCHES_PER_BLOCK = 20
 
 
-class Sketch:
+class LabDraft:
     """A lab document in the making. Ports are numbered in the order in which they are cabled."""
 
     def __init__(self, name: str) -> None:
@@ -63,67 +63,67 @@ def _numbered(stem: str, count: int) -> Iterable[str]:
     return (f"{stem}{number}" for number in range(1, count + 1))
 
 
-def _linear(sketch: Sketch, size: int) -> None:
-    switches = sketch.switches(_numbered("s", size))
+def _linear(draft: LabDraft, size: int) -> None:
+    switches = draft.switches(_numbered("s", size))
     for one, other in zip(switches, switches[1:]):
-        sketch.link(one, other)
-    sketch.hosts_on(switches)
+        draft.link(one, other)
+    draft.hosts_on(switches)
 
 
-def _ring(sketch: Sketch, size: int) -> None:
-    switches = sketch.switches(_numbered("s", size))
+def _ring(draft: LabDraft, size: int) -> None:
+    switches = draft.switches(_numbered("s", size))
     for one, other in zip(switches, switches[1:] + switches[:1]):
-        sketch.link(one, other)
-    sketch.hosts_on(switches)
+        draft.link(one, other)
+    draft.hosts_on(switches)
 
 
-def _mesh(sketch: Sketch, size: int) -> None:
-    switches = sketch.switches(_numbered("s", size))
+def _mesh(draft: LabDraft, size: int) -> None:
+    switches = draft.switches(_numbered("s", size))
     for one, other in itertools.combinations(switches, 2):
-        sketch.link(one, other)
-    sketch.hosts_on(switches)
+        draft.link(one, other)
+    draft.hosts_on(switches)
 
 
-def _torus(sketch: Sketch, rows: int, columns: int) -> None:
+def _torus(draft: LabDraft, rows: int, columns: int) -> None:
     def at(row: int, column: int) -> str:
         return f"s{row % rows + 1}x{column % columns + 1}"
 
-    switches = sketch.switches(at(row, column) for row in range(rows) for column in range(columns))
+    switches = draft.switches(at(row, column) for row in range(rows) for column in range(columns))
     for row, column in itertools.product(range(rows), range(columns)):
-        sketch.link(at(row, column), at(row, column + 1))
-        sketch.link(at(row, column), at(row + 1, column))
-    sketch.hosts_on(switches)
+        draft.link(at(row, column), at(row, column + 1))
+        draft.link(at(row, column), at(row + 1, column))
+    draft.hosts_on(switches)
 
 
-def _fat_tree(sketch: Sketch, k: int) -> None:
+def _fat_tree(draft: LabDraft, k: int) -> None:
     if k % 2:
-        raise refuse(sketch.name, f"a fat tree has an even size: try fattree,{k + 1}")
+        raise refuse(draft.name, f"a fat tree has an even size: try fattree,{k + 1}")
     half = k // 2
-    cores = sketch.switches(_numbered("c", half * half))
-    aggregation = sketch.switches(_numbered("a", k * half))
-    edges = sketch.switches(_numbered("e", k * half))
+    cores = draft.switches(_numbered("c", half * half))
+    aggregation = draft.switches(_numbered("a", k * half))
+    edges = draft.switches(_numbered("e", k * half))
     for index, switch in enumerate(aggregation):
         pod, position = divmod(index, half)
         for offset in range(half):
-            sketch.link(cores[position * half + offset], switch)
-            sketch.link(switch, edges[pod * half + offset])
-    sketch.hosts_on(edge for edge in edges for _ in range(half))
+            draft.link(cores[position * half + offset], switch)
+            draft.link(switch, edges[pod * half + offset])
+    draft.hosts_on(edge for edge in edges for _ in range(half))
 
 
-def _campus(sketch: Sketch, size: int) -> None:
-    cores = sketch.switches(["c1"], "set spantree root 1")
-    cores += sketch.switches(["c2"], "set spantree root secondary 1")
+def _campus(draft: LabDraft, size: int) -> None:
+    cores = draft.switches(["c1"], "set spantree root 1")
+    cores += draft.switches(["c2"], "set spantree root secondary 1")
     blocks = -(-size // _ACCESS_SWITCHES_PER_BLOCK)
-    distribution = sketch.switches(_numbered("d", 2 * blocks))
-    access = sketch.switches(_numbered("a", size))
-    sketch.link("c1", "c2", "10G")
+    distribution = draft.switches(_numbered("d", 2 * blocks))
+    access = draft.switches(_numbered("a", size))
+    draft.link("c1", "c2", "10G")
     for core, switch in itertools.product(cores, distribution):
-        sketch.link(core, switch, "1G")
+        draft.link(core, switch, "1G")
     for index, switch in enumerate(access):
         first = index // _ACCESS_SWITCHES_PER_BLOCK * 2
         for uplink in distribution[first : first + 2]:
-            sketch.link(switch, uplink)
-    sketch.hosts_on(access)
+            draft.link(switch, uplink)
+    draft.hosts_on(access)
 
 
 @dataclass(frozen=True)
@@ -156,6 +156,6 @@ def generate(spelled: str) -> Document:
         raise refuse(spelled, f"give its size in whole numbers, like {generator.example}")
     if min(numbers) < generator.least:
         raise refuse(spelled, f"its size is at least {generator.least}, like {generator.example}")
-    sketch = Sketch(",".join([kind, *map(str, numbers)]))
-    generator.draw(sketch, *numbers)
-    return sketch.document()
+    draft = LabDraft(",".join([kind, *map(str, numbers)]))
+    generator.draw(draft, *numbers)
+    return draft.document()

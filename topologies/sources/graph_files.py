@@ -10,7 +10,7 @@ from .. import limits
 from ..labfile.document import Document
 from ..problems import refuse
 from ..text_files import read_text
-from .generators import Sketch
+from .generators import LabDraft
 
 SUFFIXES = (".graphml", ".gml")
 
@@ -18,7 +18,7 @@ _HOST_NAME = re.compile("h[0-9]+")
 
 
 def read_graph_file(path: Path) -> Document:
-    graph, sketch = _parse(path), Sketch(str(path))
+    graph, draft = _parse(path), LabDraft(str(path))
     names: dict[Any, str] = {}
     taken: set[str] = set()
     for node, attributes in graph.nodes(data=True):
@@ -29,11 +29,11 @@ def read_graph_file(path: Path) -> Document:
             f"{name} {len(names) + 1}" if name in taken or _HOST_NAME.fullmatch(name) else name
         )
         taken.add(names[node])
-    switches = sketch.switches(names.values())
+    switches = draft.switches(names.values())
     for one, other, attributes in graph.edges(data=True):
-        sketch.link(names[one], names[other], _speed(attributes.get("LinkSpeedRaw")))
-    sketch.hosts_on(switches)
-    document = sketch.document()
+        draft.link(names[one], names[other], _speed(attributes.get("LinkSpeedRaw")))
+    draft.hosts_on(switches)
+    document = draft.document()
     document.data["name"] = path.stem
     return document
 

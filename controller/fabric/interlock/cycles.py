@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import deque
 from typing import Callable, Dict, Iterable, Iterator, List, Optional, Tuple
 
-from ...switch.forwarding_policy import Endpoint
+from ...switch.forwarding_policy import VlanPort
 
 Bridge = Tuple[str, int]
-Crossing = Tuple[Endpoint, Endpoint]
+Crossing = Tuple[VlanPort, VlanPort]
 Crossings = Callable[[Bridge], Iterable[Crossing]]
 _Trail = Dict[Bridge, Optional[Crossing]]
 Cycle = List[Crossing]
 
 
-def find_cycle(port: Endpoint, peers: list[Endpoint], crossings: Crossings) -> Cycle | None:
+def find_cycle(port: VlanPort, peers: list[VlanPort], crossings: Crossings) -> Cycle | None:
     """The links of the cycle, that of `port` first. `peers` are the open ports on its link.
 
     The search runs from both sides in step, so it costs what the smaller side does.
@@ -59,7 +59,7 @@ def _retrace(trail: _Trail, bridge: Bridge) -> tuple[Cycle, Bridge]:
 class Forest:
     """Which bridges are joined by these sets of open ports, each set being on one segment."""
 
-    def __init__(self, parts: Iterable[Iterable[Endpoint]]) -> None:
+    def __init__(self, parts: Iterable[Iterable[VlanPort]]) -> None:
         self.has_cycle = False
         self._above: dict[Bridge, Bridge] = {}
         for first, *others in parts:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Iterable
 
-from ...switch.forwarding_policy import Socket
+from ...switch.forwarding_policy import SwitchPort
 from ...wire.ethernet import CISCO_PVST
 
 # Frames that have gone unheard over this long are no longer a matter of delay.
@@ -21,52 +21,52 @@ _PVST_ADDRESS = CISCO_PVST.to_bytes(6, "big")
 
 @dataclass(eq=False)
 class Segment:
-    members: dict[Socket, None] = field(default_factory=dict)
+    members: dict[SwitchPort, None] = field(default_factory=dict)
     shared: bool = False
     # PVST+ BPDUs also cross a foreign bridge, which is then no link for the IEEE tree.
     carries_ieee: bool = False
-    # False while it is only remembered: the cables may have been moved meanwhile.
+    # False while it is only restored or kept: the cables may have been moved meanwhile.
     confirmed: bool = True
 
 
 class LinkMap:
     def __init__(self) -> None:
-        self._owners: dict[int, Socket] = {}
-        self._plugged: set[Socket] = set()
-        self._spoke_at: dict[Socket, float] = {}
-        self._segments: dict[Socket, Segment] = {}
+        self._owners: dict[int, SwitchPort] = {}
+        self._plugged: set[SwitchPort] = set()
+        self._spoke_at: dict[SwitchPort, float] = {}
+        self._segments: dict[SwitchPort, Segment] = {}
         # By speaker and listener, since when the one has not been heard by the other.
-        self._unheard_since: dict[tuple[Socket, Socket], float] = {}
+        self._unheard_since: dict[tuple[SwitchPort, SwitchPort], float] = {}
         # Rises whenever a link is found or lost.
         self.version = 0
 
-    def plug(self, socket: Socket, mac: int) -> None:
-        self._owners[mac] = socket
-        self._plugged.add(socket)
+    def plug(self, switch_port: SwitchPort, mac: int) -> None:
+        self._owners[mac] = switch_port
+        self._plugged.add(switch_port)
 
-    def unplug(self, socket: Socket) -> None:
+    def unplug(self, switch_port: SwitchPort) -> None:
         """Its link stays on the map until `forget`."""
-        self._plugged.discard(socket)
-        self._fall_silent(socket)
-        segment = self._segments.get(socket)
+        self._plugged.discard(switch_port)
+        self._fall_silent(switch_port)
+        segment = self._segments.get(switch_port)
         if segment is not None and not segment.shared:
             segment.confirmed = False
 
-    def is_plugged(self, socket: Socket) -> bool:
-        return socket in self._plugged
+    def is_plugged(self, switch_port: SwitchPort) -> bool:
+        return switch_port in self._plugged
 
-    def forget(self, socket: Socket) -> None:
-        self._fall_silent(socket)
-        if socket in self._segments:
-            del self._segments.pop(socket).members[socket]
+    def forget(self, switch_port: SwitchPort) -> None:
+        self._fall_silent(switch_port)
+        if switch_port in self._segments:
+            del self._segments.pop(switch_port).members[switch_port]
             self.version += 1
 
-    def spoke(self, speaker: Socket, mac: int, now: float) -> None:
+    def spoke(self, speaker: SwitchPort, mac: int, now: float) -> None:
         self._owners[mac], self._spoke_at[speaker] = speaker, now
         for listener in self.neighbours(speaker):
             self._unheard_since.setdefault((speaker, listener), now)
 
-    def heard(self, listener: Socket, frame: bytes, shared: bool, now: float) -> bool:
+    def heard(self, listener: SwitchPort, frame: bytes, shared: bool, now: float) -> bool:
         """Tells whether this reveals a link, or shows that a silent one works again."""
         speaker = self.sender_of(frame)
         if speaker is None or speaker == listener or speaker not in self._plugged:
@@ -75,9 +75,9 @@ class LinkMap:
         is_news = now - since >= _UNHEARD_SECONDS
         segment = self._segments.get(speaker)
         if segment is None or listener not in segment.members:
-            for socket in (speaker, listener):
-                if socket in self._segments and not self._segments[socket].confirmed:
-                    self.forget(socket)
+            for switch_port in (speaker, listener):
+                if switch_port in self._segments and not self._segments[switch_port].confirmed:
+                    self.forget(switch_port)
             segment, is_news = self._join(speaker, listener), True
         if not segment.carries_ieee and not frame.startswith(_PVST_ADDRESS):
             segment.carries_ieee = is_news = True
@@ -85,50 +85,57 @@ class LinkMap:
         segment.shared, segment.confirmed = shared or len(segment.members) > 2, True
         return is_news
 
-    def sender_of(self, frame: bytes) -> Socket | None:
+    def sender_of(self, frame: bytes) -> SwitchPort | None:
         """None if the frame is not from a port of ours."""
         return self._owners.get(int.from_bytes(frame[6:12], "big"))
 
-    def segment_of(self, socket: Socket) -> Segment | None:
-        segment = self._segments.get(socket)
+    def segment_of(self, switch_port: SwitchPort) -> Segment | None:
+        segment = self._segments.get(switch_port)
         return segment if segment is not None and len(segment.members) > 1 else None
 
     def segments(self) -> list[Segment]:
         return [s for s in dict.fromkeys(self._segments.values()) if len(s.members) > 1]
 
-    def sockets_of(self, switch: str) -> list[Socket]:
-        return [socket for socket in self._segments if socket[0] == switch]
+    def switch_ports_of(self, switch: str) -> list[SwitchPort]:
+        return [switch_port for switch_port in self._segments if switch_port[0] == switch]
 
-    def neighbours(self, socket: Socket) -> list[Socket]:
-        segment = self._segments.get(socket)
-        return [other for other in segment.members if other != socket] if segment else []
+    def neighbours(self, switch_port: SwitchPort) -> list[SwitchPort]:
+        segment = self._segments.get(switch_port)
+        return [other for other in segment.members if other != switch_port] if segment else []
 
-    def reachable(self, socket: Socket, now: float) -> list[Socket]:
+    def reachable(self, switch_port: SwitchPort, now: float) -> list[SwitchPort]:
         """The neighbours that a frame might pass to or from, now or once a fault is mended.
 
         A shared segment that has fallen apart counts as its parts. Hosts may live on either,
         and closing the port of one would cut them off.
         """
-        segment = self._segments.get(socket)
+        segment = self._segments.get(switch_port)
         if segment is None or not segment.shared:
-            return self.neighbours(socket)
+            return self.neighbours(switch_port)
         speakers = [member for member in segment.members if self._speaks(member, now)]
-        heard = [speaker for speaker in speakers if not self.is_deaf(socket, speaker, now)]
+        heard = [
+            speaker for speaker in speakers if not self.has_bpdu_timeout(switch_port, speaker, now)
+        ]
         return [
             other
-            for other in self.neighbours(socket)
-            if not speakers or any(not self.is_deaf(other, speaker, now) for speaker in heard)
+            for other in self.neighbours(switch_port)
+            if not speakers
+            or any(not self.has_bpdu_timeout(other, speaker, now) for speaker in heard)
         ]
 
-    def is_deaf(self, listener: Socket, speaker: Socket, now: float) -> bool:
+    def has_bpdu_timeout(self, listener: SwitchPort, speaker: SwitchPort, now: float) -> bool:
         since = self._unheard_since.get((speaker, listener))
         if since is None or not self._speaks(speaker, now):
             return False
         return self._spoke_at[speaker] - since >= _UNHEARD_SECONDS
 
-    def has_lost_frames(self, socket: Socket, now: float) -> bool:
+    def has_lost_frames(self, switch_port: SwitchPort, now: float) -> bool:
         """Whether one end of its link has never heard what another said last."""
-        pairs = (p for far in self.neighbours(socket) for p in ((socket, far), (far, socket)))
+        pairs = (
+            p
+            for far in self.neighbours(switch_port)
+            for p in ((switch_port, far), (far, switch_port))
+        )
         return any(now - self._unheard_since.get(pair, now) >= _UNHEARD_SECONDS for pair in pairs)
 
     def as_data(self) -> list[dict[str, Any]]:
@@ -145,16 +152,16 @@ class LinkMap:
                 segment.shared, segment.carries_ieee = cable["shared"], cable["ieee"]
                 segment.confirmed = segment.shared
 
-    def _speaks(self, socket: Socket, now: float) -> bool:
-        return socket in self._spoke_at and now - self._spoke_at[socket] <= _RECENT
+    def _speaks(self, switch_port: SwitchPort, now: float) -> bool:
+        return switch_port in self._spoke_at and now - self._spoke_at[switch_port] <= _RECENT
 
-    def _fall_silent(self, socket: Socket) -> None:
-        self._spoke_at.pop(socket, None)
-        for other in self.neighbours(socket):
-            self._unheard_since.pop((socket, other), None)
-            self._unheard_since.pop((other, socket), None)
+    def _fall_silent(self, switch_port: SwitchPort) -> None:
+        self._spoke_at.pop(switch_port, None)
+        for other in self.neighbours(switch_port):
+            self._unheard_since.pop((switch_port, other), None)
+            self._unheard_since.pop((other, switch_port), None)
 
-    def _join(self, one: Socket, other: Socket) -> Segment:
+    def _join(self, one: SwitchPort, other: SwitchPort) -> Segment:
         segment = self._segments.setdefault(one, Segment({one: None}))
         for member in (other, *self.neighbours(other)):
             segment.members[member] = None

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from typing import Collection, Iterator, Tuple
 
 from ...switch.effects import DetourChanged, Effect, SetDetourHop, SetFailover
-from ...switch.forwarding_policy import Socket as Socket
+from ...switch.forwarding_policy import SwitchPort as SwitchPort
 
-Cable = Tuple[Socket, Socket]
+Cable = Tuple[SwitchPort, SwitchPort]
 
 # A label is a tag's VLAN ID and one of the priorities that we never give to another frame.
 _VLAN_IDS = 4094
 MOST_LABELS = 6 * _VLAN_IDS
 
 
-def cable_of(one: Socket, other: Socket) -> Cable:
+def cable_of(one: SwitchPort, other: SwitchPort) -> Cable:
     return (one, other) if one < other else (other, one)
 
 
@@ -107,7 +107,7 @@ def _oriented(cable: Cable, near: str) -> Cable:
 
 
 def _rules(
-    start: Socket, end: Socket, label: int, hops: tuple[Cable, ...], present: bool
+    start: SwitchPort, end: SwitchPort, label: int, hops: tuple[Cable, ...], present: bool
 ) -> Iterator[tuple[str, Effect]]:
     yield end[0], SetDetourHop(label, hops[-1][1][1], end[1], ends_here=True, present=present)
     for (_, arrival), (departure, _) in zip(hops, hops[1:]):

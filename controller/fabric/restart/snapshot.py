@@ -1,25 +1,25 @@
-"""What is remembered of a switch as plain data. Older files lack whatever is read with `get`."""
+"""A snapshot of a switch as plain data. Older files lack whatever is read with `get`."""
 
 from __future__ import annotations
 
 from collections import Counter
 from typing import Any, Dict
 
-from ...protocols.tree import Inconsistency, PortMemory, Role, State
-from ...switch.channels.member import MemberMemory, Membership
+from ...protocols.tree import Inconsistency, PortSnapshot, Role, State
+from ...switch.channels.member import Membership, MemberSnapshot
 from ...switch.effects import Tagging
-from ...switch.forwarding_policy import Attachment, Endpoint
+from ...switch.forwarding_policy import PortBinding, VlanPort
 from ...switch.ports import FIRST_BUNDLE
 from ...switch.settings import DEFAULT_VLAN
 from ...switch.switch import Switch
 from ...wire.bpdu import Times, Vector
 from .stored_settings import settings_as_data
 
-Memory = Dict[str, Any]
+Snapshot = Dict[str, Any]
 
 
-def remember(switch: Switch) -> Memory:
-    """A port that is on its way to forwarding is remembered as not having started."""
+def take_snapshot(switch: Switch) -> Snapshot:
+    """A port that is on its way to forwarding is saved as not having started."""
     members = switch.channels.members
     return {
         "settings": settings_as_data(switch.settings),
@@ -39,29 +39,29 @@ def remember(switch: Switch) -> Memory:
                 "received": port.received and [*port.received, *port.received_times],
                 "inconsistency": port.inconsistency and port.inconsistency.value,
                 "held_down": vlan.tree.holds_down(port),
-                "attachment": _as_data(vlan.attachment(vlan.ports[number])),
+                "attachment": _as_data(vlan.binding(vlan.ports[number])),
             }
             for vlan in switch.vlans.values()
             for number, port in vlan.tree.ports.items()
         ],
         # Under protection these can be other ports than the protocol's.
         "datapath": [
-            [end.vlan, end.port, _as_data(attachment)]
+            [end.vlan, end.port, _as_data(binding)]
             for vlan in switch.vlans.values()
-            for end, attachment in vlan.gates.forwarding()
+            for end, binding in vlan.port_states.forwarding()
         ],
     }
 
 
-def forwarding_ports(memory: Memory) -> set[tuple[int, int]]:
-    return {(entry["vlan"], entry["port"]) for entry in memory["trees"] if entry["forwarding"]}
+def forwarding_ports(snapshot: Snapshot) -> set[tuple[int, int]]:
+    return {(entry["vlan"], entry["port"]) for entry in snapshot["trees"] if entry["forwarding"]}
 
 
-def read_trees(memory: Memory) -> dict[int, dict[int, PortMemory]]:
-    trees: dict[int, dict[int, PortMemory]] = {}
-    for entry in memory["trees"]:
+def read_trees(snapshot: Snapshot) -> dict[int, dict[int, PortSnapshot]]:
+    trees: dict[int, dict[int, PortSnapshot]] = {}
+    for entry in snapshot["trees"]:
         heard, inconsistency = entry["received"], entry.get("inconsistency")
-        trees.setdefault(int(entry["vlan"]), {})[int(entry["port"])] = PortMemory(
+        trees.setdefault(int(entry["vlan"]), {})[int(entry["port"])] = PortSnapshot(
             Role(entry["role"]),
             bool(entry["forwarding"]),
             bool(entry["edge"]),
@@ -74,37 +74,39 @@ def read_trees(memory: Memory) -> dict[int, dict[int, PortMemory]]:
     return trees
 
 
-def read_members(memory: Memory) -> dict[int, MemberMemory]:
-    frames = {int(wire): bytes.fromhex(frame) for wire, frame in memory["partners"].items()}
-    memberships = {int(wire): Membership(m) for wire, m in memory.get("memberships", {}).items()}
-    if "memberships" not in memory:
+def read_members(snapshot: Snapshot) -> dict[int, MemberSnapshot]:
+    frames = {int(wire): bytes.fromhex(frame) for wire, frame in snapshot["partners"].items()}
+    memberships = {int(wire): Membership(m) for wire, m in snapshot.get("memberships", {}).items()}
+    if "memberships" not in snapshot:
         memberships = dict.fromkeys(frames, Membership.BUNDLED)
-        memberships.update((int(e["port"]), Membership.STAND_ALONE) for e in memory["trees"])
-    return {wire: MemberMemory(frames.get(wire, b""), m) for wire, m in memberships.items()}
+        memberships.update((int(e["port"]), Membership.STAND_ALONE) for e in snapshot["trees"])
+    return {wire: MemberSnapshot(frames.get(wire, b""), m) for wire, m in memberships.items()}
 
 
-def read_ports(memory: Memory) -> tuple[dict[Endpoint, Attachment], dict[Endpoint, Attachment]]:
+def read_ports(
+    snapshot: Snapshot,
+) -> tuple[dict[VlanPort, PortBinding], dict[VlanPort, PortBinding]]:
     """The ports on which the datapath forwarded, and the others."""
-    name, vlans = memory["name"], Counter(entry["port"] for entry in memory["trees"])
+    name, vlans = snapshot["name"], Counter(entry["port"] for entry in snapshot["trees"])
     ports = {}
-    for entry in memory["trees"]:
-        end = Endpoint(name, int(entry["vlan"]), int(entry["port"]))
+    for entry in snapshot["trees"]:
+        end = VlanPort(name, int(entry["vlan"]), int(entry["port"]))
         if "attachment" in entry:
-            ports[end] = _attachment(*entry["attachment"])
+            ports[end] = _binding(*entry["attachment"])
         elif end.port < FIRST_BUNDLE:
             may_be_untagged = vlans[end.port] == 1 or end.vlan == DEFAULT_VLAN
-            ports[end] = Attachment(
+            ports[end] = PortBinding(
                 (end.port,), Tagging.NATIVE if may_be_untagged else Tagging.TAGGED
             )
-    if "datapath" in memory:
-        forwarding = {Endpoint(name, v, p): _attachment(*how) for v, p, how in memory["datapath"]}
+    if "datapath" in snapshot:
+        forwarding = {VlanPort(name, v, p): _binding(*how) for v, p, how in snapshot["datapath"]}
     else:
-        wanted = forwarding_ports(memory)
+        wanted = forwarding_ports(snapshot)
         forwarding = {end: how for end, how in ports.items() if end[1:] in wanted}
     return forwarding, {end: how for end, how in ports.items() if end not in forwarding}
 
 
-def read_cables(state: Memory) -> list[Memory]:
+def read_cables(state: Snapshot) -> list[Snapshot]:
     """Older files have `links` instead: for each VLAN, the bridge ports that were joined."""
     if "cables" in state:
         return [
@@ -123,9 +125,9 @@ def read_cables(state: Memory) -> list[Memory]:
     return cables
 
 
-def _as_data(attachment: Attachment) -> list[Any]:
-    return [list(attachment.wires), attachment.tagging.value, attachment.has_tree]
+def _as_data(binding: PortBinding) -> list[Any]:
+    return [list(binding.wires), binding.tagging.value, binding.has_tree]
 
 
-def _attachment(wires: list[int], tagging: str, has_tree: bool) -> Attachment:
-    return Attachment(tuple(map(int, wires)), Tagging(tagging), bool(has_tree))
+def _binding(wires: list[int], tagging: str, has_tree: bool) -> PortBinding:
+    return PortBinding(tuple(map(int, wires)), Tagging(tagging), bool(has_tree))

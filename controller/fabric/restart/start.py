@@ -1,4 +1,4 @@
-"""Starts a switch: new, or from memory, and then warm on the tables that are there or cold."""
+"""Starts a switch: new, or from a snapshot, and then warm on the tables that are there or cold."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from typing import Collection, Mapping, NamedTuple
 
 from ...console.running_config import running_config
 from ...protocols.tree import Inconsistency, Role, State
-from ...switch.channels.member import MemberMemory, Membership
-from ...switch.effects import AttachPort, Gate, PortChanged, ResetTables, Tagging
-from ...switch.forwarding_policy import Attachment, Endpoint
+from ...switch.channels.member import Membership, MemberSnapshot
+from ...switch.effects import AttachPort, PortChanged, PortState, ResetTables, Tagging
+from ...switch.forwarding_policy import PortBinding, VlanPort
 from ...switch.port_names import BUNDLE_PREFIX
 from ...switch.ports import FIRST_BUNDLE, PortSpec
 from ...switch.settings import Settings
 from ...switch.switch import Switch
 from ..fabric import Fabric
 from ..plan import SwitchPlan
-from .snapshot import Memory, forwarding_ports, read_members, read_trees
+from .snapshot import Snapshot, forwarding_ports, read_members, read_trees
 from .stored_settings import settings_from
 
 
@@ -38,7 +38,7 @@ class OpenPort(NamedTuple):
 
 
 def fingerprint(plan: SwitchPlan) -> int:
-    """Tells whether the lab's config for a switch has changed since it was remembered."""
+    """Tells whether the lab's config for a switch has changed since its snapshot."""
     return zlib.crc32("\n".join(running_config(plan.settings)).encode())
 
 
@@ -57,80 +57,82 @@ class Start:
     ours: bool
     now: float
 
-    def anew(self, memory: Memory | None) -> None:
+    def anew(self, snapshot: Snapshot | None) -> None:
         """The datapath has no rule of ours. Settings outlast that only within one controller."""
-        keeps_settings = memory is not None and memory.get("ours")
-        switch = self._add(self._settings(memory if keeps_settings else None), has_rules=False)
-        if memory is not None:
-            self._recall_power(switch, memory, ())
+        keeps_settings = snapshot is not None and snapshot.get("ours")
+        switch = self._add(self._settings(snapshot if keeps_settings else None), has_rules=False)
+        if snapshot is not None:
+            self._restore_power(switch, snapshot, ())
         self._follow_links(switch)
-        self._report_gone(switch, forwarding_ports(memory) if memory else ())
+        self._report_gone(switch, forwarding_ports(snapshot) if snapshot else ())
 
-    def on_tables(self, memory: Memory | None, found: Collection[OpenPort]) -> bool:
+    def on_tables(self, snapshot: Snapshot | None, found: Collection[OpenPort]) -> bool:
         """Tells whether they were taken up as they are."""
         for port in found:
             if port.forwards and port.tagging and port.members:
-                end = Endpoint(self.plan.name, port.vlan, port.port)
-                self.fabric.interlock.closing(end, Attachment(port.members, port.tagging))
+                end = VlanPort(self.plan.name, port.vlan, port.port)
+                self.fabric.interlock.closing(end, PortBinding(port.members, port.tagging))
         forwarding = {port[:2] for port in found if port.forwards}
         if (
-            memory is not None
-            and self._may_be_warm(memory, forwarding)
-            and self._warm(memory, found)
+            snapshot is not None
+            and self._may_be_warm(snapshot, forwarding)
+            and self._warm(snapshot, found)
         ):
             return True
-        self.cold(memory, forwarding)
+        self.cold(snapshot, forwarding)
         return False
 
-    def cold(self, memory: Memory | None, were_open: Collection[tuple[int, int]] = ()) -> None:
+    def cold(self, snapshot: Snapshot | None, were_open: Collection[tuple[int, int]] = ()) -> None:
         """Its trees start anew. Its guards still hold, and its partners are told."""
-        switch = self._add(self._settings(memory))
-        if memory is None:
+        switch = self._add(self._settings(snapshot))
+        if snapshot is None:
             self._follow_links(switch)
             self._report_gone(switch, were_open)
             return
-        self._recall_power(switch, memory, memory["err_disabled"])
-        for wire, member in read_members(memory).items():
+        self._restore_power(switch, snapshot, snapshot["err_disabled"])
+        for wire, member in read_members(snapshot).items():
             if member.partner_frame or member.membership is Membership.SUSPENDED:
-                switch.channels.remembered[wire] = MemberMemory()
+                switch.channels.to_restore[wire] = MemberSnapshot()
         self._follow_links(switch)
-        switch.channels.remembered.clear()
-        self._recall_guards(switch, memory, is_cold=True)
-        self._report_gone(switch, {*were_open, *forwarding_ports(memory)})
+        switch.channels.to_restore.clear()
+        self._restore_guards(switch, snapshot, is_cold=True)
+        self._report_gone(switch, {*were_open, *forwarding_ports(snapshot)})
 
-    def _may_be_warm(self, memory: Memory, forwarding: set[tuple[int, int]]) -> bool:
-        return forwarding == forwarding_ports(memory) and self.ports.keys() >= {*memory["links_up"]}
+    def _may_be_warm(self, snapshot: Snapshot, forwarding: set[tuple[int, int]]) -> bool:
+        return forwarding == forwarding_ports(snapshot) and self.ports.keys() >= {
+            *snapshot["links_up"]
+        }
 
-    def _warm(self, memory: Memory, found: Collection[OpenPort]) -> bool:
+    def _warm(self, snapshot: Snapshot, found: Collection[OpenPort]) -> bool:
         """First it is as it was. Whatever has changed since then follows as inputs."""
-        switch, now = self._add(settings_from(memory["settings"]), warm=True), self.now
-        self._recall_power(switch, memory, memory["err_disabled"])
-        switch.channels.remembered = read_members(memory)
-        for number in sorted(memory["links_up"]):
+        switch, now = self._add(settings_from(snapshot["settings"]), warm=True), self.now
+        self._restore_power(switch, snapshot, snapshot["err_disabled"])
+        switch.channels.to_restore = read_members(snapshot)
+        for number in sorted(snapshot["links_up"]):
             switch.set_link(number, True, now)
-        switch.channels.remembered.clear()
+        switch.channels.to_restore.clear()
         if not all(_fits(switch, port) for port in found):
             return False
-        trees = read_trees(memory)
+        trees = read_trees(snapshot)
         for number, vlan in switch.vlans.items():
             vlan.touch(now).resume(trees.get(number, {}))
-        self._recall_guards(switch, memory, is_cold=False)
+        self._restore_guards(switch, snapshot, is_cold=False)
         switch.channels.adopt_bundles()
         for port in sorted(found, key=lambda port: port[:2]):
-            gate = Gate.FORWARDING if port.forwards else Gate.LEARNING
-            switch.vlans[port.vlan].adopt_gate(port.port, gate)
+            port_state = PortState.FORWARDING if port.forwards else PortState.LEARNING
+            switch.vlans[port.vlan].adopt_port_state(port.port, port_state)
         self.fabric.collect(switch, now)
-        if memory["planned"] != fingerprint(self.plan):
+        if snapshot["planned"] != fingerprint(self.plan):
             switch.settings = self.plan.settings.copy()
             switch.reconfigure(now)
         self._follow_links(switch)
         self.fabric.touch(switch)
         return True
 
-    def _settings(self, memory: Memory | None) -> Settings:
+    def _settings(self, snapshot: Snapshot | None) -> Settings:
         """A lab's config that has changed wins over what was set at the console."""
-        if memory is not None and memory["planned"] == fingerprint(self.plan):
-            return settings_from(memory["settings"])
+        if snapshot is not None and snapshot["planned"] == fingerprint(self.plan):
+            return settings_from(snapshot["settings"])
         return self.plan.settings.copy()
 
     def _add(self, settings: Settings, warm: bool = False, has_rules: bool = True) -> Switch:
@@ -141,7 +143,7 @@ class Start:
         switch.outbox.closing += [AttachPort(number, specs[number].mac) for number in self.ports]
         switch.outbox.needs_barrier = has_rules
         self.fabric.add(switch, self.ours, self.now)
-        if has_rules:  # what it remembers of them, and they of it, may be out of date
+        if has_rules:  # what it restored of them, and they of it, may be out of date
             switch.await_neighbours(self.now)
         return switch
 
@@ -149,17 +151,19 @@ class Start:
         for number, port in self.ports.items():
             switch.set_link(number, port.carrier, self.now)
 
-    def _recall_power(self, switch: Switch, memory: Memory, err_disabled: Collection[int]) -> None:
+    def _restore_power(
+        self, switch: Switch, snapshot: Snapshot, err_disabled: Collection[int]
+    ) -> None:
         """A port that was powered off stays so until it is told otherwise, whatever restarts."""
         for number, port in switch.physical.items():
             port.err_disabled = number in err_disabled
-            if number in memory.get("powered_off", ()):
+            if number in snapshot.get("powered_off", ()):
                 port.powered = False
                 switch.powered_off.add(number)
             switch.refresh_port(port, self.now)
 
-    def _recall_guards(self, switch: Switch, memory: Memory, is_cold: bool) -> None:
-        for number, ports in read_trees(memory).items():
+    def _restore_guards(self, switch: Switch, snapshot: Snapshot, is_cold: bool) -> None:
+        for number, ports in read_trees(snapshot).items():
             vlan = switch.vlans.get(number)
             for port, was in ports.items():
                 if vlan is None or port not in vlan.ports:
@@ -190,5 +194,5 @@ def _fits(switch: Switch, found: OpenPort) -> bool:
     vlan = switch.vlans.get(found.vlan)
     if vlan is None or found.port not in vlan.ports:
         return False
-    wires, tagging, _ = vlan.attachment(vlan.ports[found.port])
+    wires, tagging, _ = vlan.binding(vlan.ports[found.port])
     return found.tagging in (None, tagging) and sorted(found.members or wires) == sorted(wires)

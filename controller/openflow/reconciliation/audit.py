@@ -15,7 +15,7 @@ from ..tables import layout, reading, station_rules
 from ..tables.comparison import Comparison, is_same
 from ..tables.layout import DESTINATION, SOURCE
 from ..tables.reading import Found, Reading
-from ..tables.shadow import Key, Ledger
+from ..tables.shadow import Key, ShadowTables
 
 MOST_STATIONS_READ = 64
 
@@ -38,7 +38,7 @@ class Findings:
     # False if the tables changed as they were read, so that only their counters are of use.
     is_whole: bool = True
     # Whether something looked wrong that only another round can tell.
-    in_doubt: bool = False
+    is_inconclusive: bool = False
 
     @property
     def is_damage(self) -> bool:
@@ -46,9 +46,9 @@ class Findings:
 
 
 class Audit:
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, shadow: ShadowTables) -> None:
         self.unanswered = 0
-        self._ledger = ledger
+        self._shadow = shadow
         self._version = 0
         self._reading = Reading()
         self._comparison = Comparison({})
@@ -57,11 +57,11 @@ class Audit:
         self._miscounts: dict[int, int] = {}
         self._to_read: set[int] = set()
         self._foreign: dict[int, list[Found]] = {}
-        self._unwatched: set[Key] = set()
+        self._without_source_rule: set[Key] = set()
 
     def begin(self, switch: Switch) -> bytes:
         """All of the switch's effects must have been sent."""
-        expected, questions = dict(self._ledger.rules), []
+        expected, questions = dict(self._shadow.rules), []
         self._counted = {}
         for table in layout.TABLES:
             if table in (DESTINATION, SOURCE):
@@ -73,9 +73,9 @@ class Audit:
                 expected.update(station_rules.rules_of(switch, table))
             questions.append(reading.ask_rules(table))
         questions += [reading.ask(reading.TABLES)] if self._counted else []
-        questions += [reading.ask(reading.GROUPS)] if self._ledger.groups else []
+        questions += [reading.ask(reading.GROUPS)] if self._shadow.groups else []
         questions += map(reading.ask_meters, (reading.METERS, reading.METER_COUNTS))
-        self._version, self.unanswered = self._ledger.version, len(questions)
+        self._version, self.unanswered = self._shadow.version, len(questions)
         self._reading, self._comparison = Reading(), Comparison(expected)
         return b"".join(questions)
 
@@ -91,9 +91,9 @@ class Audit:
             return None
         findings, comparison = Findings(self._reading), self._comparison
         self._reading, self._comparison = Reading(), Comparison({})
-        if self._version != self._ledger.version or reading.RULES in findings.reading.refused:
+        if self._version != self._shadow.version or reading.RULES in findings.reading.refused:
             # A repair might undo what has been sent since.
-            findings.is_whole, findings.in_doubt = False, True
+            findings.is_whole, findings.is_inconclusive = False, True
             return findings
         comparison.finish()
         self._judge_expected(comparison, findings)
@@ -109,24 +109,24 @@ class Audit:
             if found is not None and not found.is_ours:
                 findings.usurpers.append(found)
             if not layout.is_station(cookie):
-                lesser = self._ledger.lesser.get(key, ()) if self._ledger.lacks_meters else ()
+                lesser = self._shadow.lesser.get(key, ()) if self._shadow.lacks_meters else ()
                 if not any(is_same(found, body) for body in lesser):
                     findings.rules.append(key)
-            elif key[0] == SOURCE and found is None and key not in self._unwatched:
+            elif key[0] == SOURCE and found is None and key not in self._without_source_rule:
                 unwatched.add(key)  # it may have idled out, with the news still on its way
             else:
                 findings.station_rules += 1
                 findings.on_stations += [found] if found else []
-        self._unwatched = unwatched
+        self._without_source_rule = unwatched
         self._to_read = {SOURCE} if unwatched else set()
-        findings.in_doubt |= bool(unwatched)
+        findings.is_inconclusive |= bool(unwatched)
 
     def _judge_extra(self, comparison: Comparison, findings: Findings) -> None:
         self._foreign = {table: self._foreign.get(table, []) for table in self._counted}
         for found in comparison.extra:
             if not found.is_ours:
                 self._foreign.setdefault(found.table, []).append(found)
-            elif not _is_spare_watch(found):
+            elif not _is_spare_source_rule(found):
                 findings.strays.append(found)
         findings.foreign = [found for rules in self._foreign.values() for found in rules]
 
@@ -138,20 +138,20 @@ class Audit:
             if miscount := findings.reading.rule_counts.get(table, fixed + others) - fixed - others:
                 self._miscounts[table] = miscount
                 self._to_read.update([table] if before.get(table) == miscount else ())
-                findings.in_doubt = True
+                findings.is_inconclusive = True
         if findings.rules:
             self._to_read.update(self._counted)
 
     def _judge_groups_and_meters(self, findings: Findings) -> None:
-        ledger, held = self._ledger, findings.reading
-        for number, change in ledger.groups.items() if reading.GROUPS not in held.refused else ():
+        shadow, held = self._shadow, findings.reading
+        for number, change in shadow.groups.items() if reading.GROUPS not in held.refused else ():
             if held.groups.get(number) != decoding.read_group(change[8:])[1]:
                 findings.groups.append(number)
-        if not ledger.lacks_meters and reading.METERS not in held.refused:
-            findings.meters = [n for n, m in ledger.meters.items() if held.meters.get(n) != m[10:]]
+        if not shadow.lacks_meters and reading.METERS not in held.refused:
+            findings.meters = [n for n, m in shadow.meters.items() if held.meters.get(n) != m[10:]]
 
 
-def _is_spare_watch(found: Found) -> bool:
+def _is_spare_source_rule(found: Found) -> bool:
     """One that was renewed just as it idled out. It does nothing, and will idle out again."""
-    is_watch = found.table == SOURCE and layout.is_station(found.cookie)
-    return is_watch and bool(found.idle) and not found.instructions
+    is_source_rule = found.table == SOURCE and layout.is_station(found.cookie)
+    return is_source_rule and bool(found.idle) and not found.instructions

@@ -14,7 +14,7 @@ from ..tables import station_rules
 from . import foreign_rules
 from .audit import Audit, Findings
 from .drops import Drops
-from .self_test import IN_BAND, OWN_STP, Soundings
+from .self_test import IN_BAND, OWN_STP, SelfTest
 
 logger = logging.getLogger("stplab")
 
@@ -26,7 +26,7 @@ _MOST_HURRIED_ROUNDS = 4
 _MOST_RULES_LOGGED = 10
 
 
-class Upkeep:
+class Reconciler:
     def __init__(
         self, name: str, bridge: str, channel: Channel, problems: Problems, speed: float, now: float
     ) -> None:
@@ -34,11 +34,11 @@ class Upkeep:
         self.next_check = now
         self._name, self._bridge = name, shlex.quote(bridge)
         self._channel = channel
-        self._ledger = channel.pipeline.ledger
+        self._shadow = channel.pipeline.shadow
         self._problems = problems
         self._speed = speed
-        self._audit = Audit(self._ledger)
-        self._soundings = Soundings()
+        self._audit = Audit(self._shadow)
+        self._self_test = SelfTest()
         self._began_at = now
         self._hurried = 0
         self._refused_at: float | None = None
@@ -52,9 +52,9 @@ class Upkeep:
         return self._channel.idle and not self._audit.unanswered
 
     def check(self, switch: Switch, own_address: int | None, now: float) -> None:
-        frames = self._soundings.next_round(own_address)
+        frames = self._self_test.next_round(own_address)
         self._channel.write(self._audit.begin(switch) + frames)
-        period = _PERIOD_FOR_A_REMEDY if self._soundings.suspected else CHECK_PERIOD
+        period = _PERIOD_FOR_A_REMEDY if self._self_test.suspected else CHECK_PERIOD
         self._began_at, self.next_check = now, now + period * self._speed
 
     def hurry(self) -> None:
@@ -62,11 +62,11 @@ class Upkeep:
             self._hurried += 1
             self.next_check = self._soon
 
-    def sounding_returned(self, data: bytes) -> None:
-        self._soundings.came_back(data)
-        if self._soundings.suspected or self._reported:
-            self._report_soundings()
-        if self._soundings.in_doubt:
+    def self_test_returned(self, data: bytes) -> None:
+        self._self_test.came_back(data)
+        if self._self_test.suspected or self._reported:
+            self._report_self_test()
+        if self._self_test.is_inconclusive:
             self.hurry()
 
     def refusal(self, what: str, now: float) -> None:
@@ -89,7 +89,7 @@ class Upkeep:
         if findings.is_damage or deletions:
             self._repair(findings, deletions)
             self.hurry()
-        elif findings.in_doubt:
+        elif findings.is_inconclusive:
             self.hurry()
         else:
             self._all_is_well(switch, now)
@@ -170,7 +170,7 @@ class Upkeep:
             self._lost_stations = True
             deletions += station_rules.forget_all()
             deletions += b"".join(of.delete_flow(*found[:3]) for found in findings.on_stations)
-        restored = self._ledger.restore(findings.rules, findings.groups, findings.meters)
+        restored = self._shadow.restore(findings.rules, findings.groups, findings.meters)
         self._channel.write(deletions + restored)
         if self._refused_at is not None and not has_additions:
             return  # what was refused is missing, and is a problem already
@@ -181,7 +181,7 @@ class Upkeep:
             f" to our groups and meters: ovs-ofctl -O OpenFlow13 dump-flows {self._bridge}",
         )
 
-    def _report_soundings(self) -> None:
+    def _report_self_test(self) -> None:
         causes_and_remedies = {
             OWN_STP: "runs Open vSwitch's own STP or RSTP, which takes our BPDUs and blocks ports"
             f" behind our back. Turn it off: ovs-vsctl set bridge {self._bridge} stp_enable=false"
@@ -191,9 +191,9 @@ class Upkeep:
             " other-config:disable-in-band=true",
         }
         for kind, text in causes_and_remedies.items():
-            if kind in self._soundings.believed:
+            if kind in self._self_test.believed:
                 self._report(kind, f"{self._bridge} {text}")
-            elif kind not in self._soundings.suspected:
+            elif kind not in self._self_test.suspected:
                 self._clear(kind)
 
     def _report(self, kind: str, message: str) -> None:

@@ -16,7 +16,7 @@ from .. import messages as of
 
 OWN_STP, IN_BAND, _CONTROL = "own-stp", "in-band", "control"
 
-_MARK = b"stplab sounding: "
+_MARK = b"stplab self-test: "
 _ARP, _ARP_REQUEST = 0x0806, struct.pack("!HHBBH20x", 1, 0x0800, 6, 4, 1)
 _MARK_AT = 14 + len(_ARP_REQUEST)
 _NOBODY = 0x0253_5400_0000
@@ -24,7 +24,7 @@ _NOBODY = 0x0253_5400_0000
 _COPIES_IN_DOUBT, _LOSSES_TO_BELIEVE = 4, 3
 
 
-def is_sounding(data: bytes) -> bool:
+def is_self_test(data: bytes) -> bool:
     return data.startswith(_MARK, _MARK_AT)
 
 
@@ -32,7 +32,7 @@ def _arp_request(kind: str, source: int) -> bytes:
     return build_frame(IEEE_BRIDGES, source, _ARP_REQUEST + _MARK + kind.encode(), ethertype=_ARP)
 
 
-def _soundings(own_address: int) -> dict[str, bytes]:
+def _frames(own_address: int) -> dict[str, bytes]:
     """Open vSwitch runs no tree on the bridge's own port, so what it takes there harms none."""
     no_bpdu = build_frame(
         IEEE_BRIDGES, _NOBODY, bytes(len(_ARP_REQUEST)) + _MARK + OWN_STP.encode()
@@ -44,7 +44,7 @@ def _soundings(own_address: int) -> dict[str, bytes]:
     }
 
 
-class Soundings:
+class SelfTest:
     def __init__(self) -> None:
         self._sent: Counter[str] = Counter()
         self._back: Counter[str] = Counter()
@@ -61,7 +61,7 @@ class Soundings:
         return {kind for kind in self._lost() if self._losses[kind] + 1 >= _LOSSES_TO_BELIEVE}
 
     @property
-    def in_doubt(self) -> bool:
+    def is_inconclusive(self) -> bool:
         """Whether another round would soon tell more."""
         return bool(self._lost() - self.believed)
 
@@ -74,7 +74,7 @@ class Soundings:
     def next_round(self, own_address: int | None) -> bytes:
         """A switch without a port of its own is no Open vSwitch."""
         self._losses.update(self._lost())
-        frames = {} if own_address is None else _soundings(own_address)
+        frames = {} if own_address is None else _self_test(own_address)
         copies = _COPIES_IN_DOUBT if self._losses else 1
         self._sent, self._back = Counter(dict.fromkeys(frames, copies)), Counter()
         return b"".join(frames.values()) * copies

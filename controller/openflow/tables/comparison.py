@@ -51,5 +51,5 @@ def is_same(found: Found | None, body: Body | None) -> bool:
 
 
 def _has_our_timeouts(found: Found) -> bool:
-    watches = found.table == layout.SOURCE and layout.is_station(found.cookie)
-    return not found.hard and bool(found.idle) == watches
+    idle_timers = found.table == layout.SOURCE and layout.is_station(found.cookie)
+    return not found.hard and bool(found.idle) == idle_timers

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...switch.effects import SetDetourHop, SetFailover
 from .. import messages as of
 from . import layout
-from .shadow import Ledger
+from .shadow import ShadowTables
 
 _VLAN_IDS = 4094
 
@@ -32,14 +32,14 @@ def failover_group(failover: SetFailover) -> bytes:
     return of.failover_group(failover.port, buckets)
 
 
-def hop_rule(ledger: Ledger, hop: SetDetourHop) -> bytes:
+def hop_rule(shadow: ShadowTables, hop: SetDetourHop) -> bytes:
     """On its way a frame goes by plain output, so it never takes a second detour."""
     vlan, priority = _tag(hop.label)
     fields = of.in_port(hop.arrival) + of.vlan_vid(of.TAG_PRESENT | vlan) + of.vlan_pcp(priority)
     if not hop.present:
-        return ledger.delete(layout.DETOUR, layout.ENTRY, fields)
+        return shadow.delete(layout.DETOUR, layout.ENTRY, fields)
     instructions = of.apply(of.output(hop.onward))
     if hop.ends_here:
         as_if_direct = of.POP_TAG + of.set_arrival_port(hop.onward)
         instructions = of.apply(as_if_direct) + of.goto(layout.INGRESS)
-    return ledger.add(layout.DETOUR, layout.ENTRY, fields, instructions, layout.COOKIE)
+    return shadow.add(layout.DETOUR, layout.ENTRY, fields, instructions, layout.COOKIE)

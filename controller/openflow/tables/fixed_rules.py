@@ -6,7 +6,7 @@ from ...wire import ethernet
 from .. import messages as of
 from . import layout
 from .layout import COOKIE, DESTINATION, EGRESS, INGRESS, MISS, RESERVED, SOURCE
-from .shadow import Key, Ledger
+from .shadow import Key, ShadowTables
 
 _SEND_UP = of.apply(of.output(of.CONTROLLER))
 _COPY_UP = of.apply(of.output(of.CONTROLLER, layout.HEADER_BYTES))
@@ -19,7 +19,7 @@ _PROTOCOL_ADDRESSES = (
 )
 
 
-def add_common_rules(ledger: Ledger) -> bytes:
+def add_common_rules(shadow: ShadowTables) -> bytes:
     reserved = of.eth_dst(ethernet.IEEE_BRIDGES, ethernet.IEEE_RESERVED_MASK)
     learning_only = of.metadata(layout.LEARNING_ONLY, layout.LEARNING_ONLY)
     rules = [
@@ -42,38 +42,38 @@ def add_common_rules(ledger: Ledger) -> bytes:
         (EGRESS, MISS, b"", of.goto(SOURCE)),
         (SOURCE, MISS, b"", _COPY_UP),
     ]
-    return b"".join(ledger.add(*rule, COOKIE) for rule in rules)
+    return b"".join(shadow.add(*rule, COOKIE) for rule in rules)
 
 
-def limit_learning(ledger: Ledger, rate: int) -> bytes:
+def limit_learning(shadow: ShadowTables, rate: int) -> bytes:
     """A meter instruction drops the frame, which behind a patch port may have further to go.
 
     So it is only for a switch that lacks Open vSwitch's way to meter the copy alone.
     """
-    meter, is_new = layout.LEARNING_METER, layout.LEARNING_METER not in ledger.meters
-    messages = ledger.set_meter(of.set_meter(meter, rate, layout.LEARNING_BURST))
+    meter, is_new = layout.LEARNING_METER, layout.LEARNING_METER not in shadow.meters
+    messages = shadow.set_meter(of.set_meter(meter, rate, layout.LEARNING_BURST))
     forms = of.metered(meter) + _COPY_UP, of.apply(of.metered_copy_up(meter, layout.HEADER_BYTES))
     for steps in forms if is_new else ():
-        messages += ledger.add_metered(SOURCE, MISS, b"", steps, COOKIE)
+        messages += shadow.add_metered(SOURCE, MISS, b"", steps, COOKIE)
     return messages
 
 
-def add_port(ledger: Ledger, port: int) -> bytes:
+def add_port(shadow: ShadowTables, port: int) -> bytes:
     """The meter makes one port's flood of BPDUs leave room for the other ports'."""
     meter = layout.control_meter(port)
-    messages = limit_port(ledger, port, layout.TRUNK_LIMIT)
+    messages = limit_port(shadow, port, layout.TRUNK_LIMIT)
     for key in _protocol_rules(port):
-        messages += ledger.add_metered(*key, of.metered(meter) + _SEND_UP, COOKIE)
-    return messages + ledger.add(*_stray_tags(port), b"", COOKIE)
+        messages += shadow.add_metered(*key, of.metered(meter) + _SEND_UP, COOKIE)
+    return messages + shadow.add(*_stray_tags(port), b"", COOKIE)
 
 
-def limit_port(ledger: Ledger, port: int, limit: layout.Limit) -> bytes:
-    return ledger.set_meter(of.set_meter(layout.control_meter(port), *limit))
+def limit_port(shadow: ShadowTables, port: int, limit: layout.Limit) -> bytes:
+    return shadow.set_meter(of.set_meter(layout.control_meter(port), *limit))
 
 
-def remove_port(ledger: Ledger, port: int) -> bytes:
-    rules = [ledger.delete(*key) for key in (*_protocol_rules(port), _stray_tags(port))]
-    return b"".join(rules) + ledger.delete_meter(layout.control_meter(port))
+def remove_port(shadow: ShadowTables, port: int) -> bytes:
+    rules = [shadow.delete(*key) for key in (*_protocol_rules(port), _stray_tags(port))]
+    return b"".join(rules) + shadow.delete_meter(layout.control_meter(port))
 
 
 def _protocol_rules(port: int) -> list[Key]:

@@ -29,7 +29,7 @@ FLOOD = 0
 
 COOKIE = 0x5354 << 48
 COOKIE_MASK = 0xFFFF << 48
-_GATE_COOKIE, STATION_COOKIE = COOKIE | 1 << 40, COOKIE | 1 << 41
+_PORT_STATE_COOKIE, STATION_COOKIE = COOKIE | 1 << 40, COOKIE | 1 << 41
 
 LEARNING_METER = 0x5354
 LEARNING_BURST = 100
@@ -71,8 +71,8 @@ def is_station(cookie: int) -> bool:
     return cookie & (COOKIE_MASK | STATION_COOKIE) == STATION_COOKIE
 
 
-def gate_cookie(vlan: int, port: int) -> int:
-    return _GATE_COOKIE | arrival(vlan, port)
+def port_state_cookie(vlan: int, port: int) -> int:
+    return _PORT_STATE_COOKIE | arrival(vlan, port)
 
 
 def port_behind(message: bytes) -> tuple[int, int] | None:
@@ -82,7 +82,7 @@ def port_behind(message: bytes) -> tuple[int, int] | None:
         return 0, value & 0xFFFF_FFFF
     return (
         read_arrival(value)
-        if message[1:2] == b"\x0e" and value >> 32 == _GATE_COOKIE >> 32
+        if message[1:2] == b"\x0e" and value >> 32 == _PORT_STATE_COOKIE >> 32
         else None
     )
 

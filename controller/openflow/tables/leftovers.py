@@ -13,7 +13,7 @@ from ..decoding import Action, Group
 from . import layout
 from .comparison import Comparison
 from .reading import Found, Reading
-from .shadow import Ledger
+from .shadow import ShadowTables
 
 
 def open_ports(reading: Reading) -> list[OpenPort] | None:
@@ -39,28 +39,28 @@ def _open_port(marks: int, entries: set[tuple[int, int]]) -> OpenPort:
     return OpenPort(vlan, port, not marks & layout.LEARNING_ONLY, tagging, members)
 
 
-def held_by(ledger: Ledger) -> Reading:
+def held_by(shadow: ShadowTables) -> Reading:
     """As if it had been read from the switch."""
     reading = Reading()
-    reading.rules = [Found(*key, *body, 0, 0, 0) for key, body in ledger.rules.items()]
-    reading.groups = dict(decoding.read_group(change[8:]) for change in ledger.groups.values())
-    reading.meters = {meter: change[10:] for meter, change in ledger.meters.items()}
+    reading.rules = [Found(*key, *body, 0, 0, 0) for key, body in shadow.rules.items()]
+    reading.groups = dict(decoding.read_group(change[8:]) for change in shadow.groups.values())
+    reading.meters = {meter: change[10:] for meter, change in shadow.meters.items()}
     return reading
 
 
-def sweep(left: Reading, ledger: Ledger) -> bytes:
+def sweep(left: Reading, shadow: ShadowTables) -> bytes:
     """Deletes whatever has not been set again. Other applications' groups and meters stay."""
-    comparison = Comparison(dict(ledger.rules))
+    comparison = Comparison(dict(shadow.rules))
     comparison.take(left.rules)
     comparison.finish()
     messages = [of.delete_flow(*found[:3]) for found in comparison.extra]
     for number, group in sorted(left.groups.items()):
-        if number not in ledger.groups and _is_our_group(number, group):
+        if number not in shadow.groups and _is_our_group(number, group):
             messages.append(of.delete_group(number))
     for number, meter in sorted(left.meters.items()):
         limits = layout.TRUNK_LIMIT, layout.ACCESS_LIMIT
         is_ours = any(meter == of.set_meter(number, *limit)[10:] for limit in limits)
-        if number not in ledger.meters and is_ours:
+        if number not in shadow.meters and is_ours:
             messages.append(of.optional(of.delete_meter(number)))
     return b"".join(messages)
 

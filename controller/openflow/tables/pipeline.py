@@ -11,15 +11,15 @@ from ...switch.effects import (
     Effect,
     ForgetPort,
     ForgetStation,
-    Gate,
     LearnStation,
+    PortState,
     ResetTables,
     SendFrame,
     SetBundle,
     SetDetourHop,
     SetFailover,
-    SetGate,
     SetPortPower,
+    SetPortState,
     SetTrunking,
     Tagging,
 )
@@ -30,7 +30,7 @@ from . import fixed_rules, layout, leftovers, station_rules
 from .detour_rules import failover_group, hop_rule
 from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, SOURCE
 from .reading import Reading
-from .shadow import Ledger
+from .shadow import ShadowTables
 
 _ARRIVAL = layout.VLAN_MASK | layout.ARRIVAL_MASK
 _EXIT = layout.VLAN_MASK | layout.EXIT_MASK
@@ -40,7 +40,7 @@ class Pipeline:
     """`found` is what the switch held when it connected."""
 
     def __init__(self, speed: float = 1, found: Reading | None = None) -> None:
-        self.ledger = Ledger()
+        self.shadow = ShadowTables()
         self._port_macs: dict[int, int] = {}
         self._learning_rate = layout.learning_rate(1)
         self._speed = speed
@@ -50,7 +50,7 @@ class Pipeline:
 
     def _forget_tables(self) -> None:
         self._last_opened: dict[int, int] = {}
-        self._open: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
+        self._open: defaultdict[int, dict[int, SetPortState]] = defaultdict(dict)
         self._bundles: dict[int, tuple[int, ...]] = {}
         self._has_group: set[int] = set()
         self._detoured: set[int] = set()
@@ -60,12 +60,12 @@ class Pipeline:
         before, self._learning_rate = self._learning_rate, rate
         if rate == before or not self._started:
             return b""
-        return fixed_rules.limit_learning(self.ledger, rate)
+        return fixed_rules.limit_learning(self.shadow, rate)
 
     def translate(self, effect: Effect) -> bytes:
         """The messages for one effect. Call `complete` before sending them."""
-        if isinstance(effect, SetGate):
-            return self._set_gate(effect)
+        if isinstance(effect, SetPortState):
+            return self._set_port_state(effect)
         if isinstance(effect, ForgetPort):
             return of.delete_flows(layout.station_cookie(effect.vlan, effect.port))
         if isinstance(effect, Barrier):
@@ -77,27 +77,27 @@ class Pipeline:
         """By now a start has set again all that it keeps, so the rest can go with no frame lost."""
         messages = self._refresh_floods() if self._stale_floods else b""
         if self._leftovers is not None and self._started:
-            messages += leftovers.sweep(self._leftovers, self.ledger)
+            messages += leftovers.sweep(self._leftovers, self.shadow)
             self._leftovers = None
         return messages
 
     def _refresh_floods(self) -> bytes:
-        """Flood sets follow a run of gate changes, so that each is rewritten once."""
+        """Flood sets follow a run of port-state changes, so that each is rewritten once."""
         vlans, self._stale_floods = self._stale_floods, {}
         return b"".join(self._flood_rules(vlan) for vlan in vlans)
 
     def _start(self, keep_ports: bool) -> bytes:
-        self._leftovers = self._leftovers or leftovers.held_by(self.ledger)
+        self._leftovers = self._leftovers or leftovers.held_by(self.shadow)
         self._started = True
         self._forget_tables()
-        self.ledger.start_over()
+        self.shadow.start_over()
         if keep_ports:
             messages = station_rules.forget_all()
         else:
             messages, self._leftovers.rules = of.delete_flows(COOKIE, layout.COOKIE_MASK), []
-        messages += fixed_rules.add_common_rules(self.ledger)
-        messages += fixed_rules.limit_learning(self.ledger, self._learning_rate)
-        return messages + b"".join(fixed_rules.add_port(self.ledger, n) for n in self._port_macs)
+        messages += fixed_rules.add_common_rules(self.shadow)
+        messages += fixed_rules.limit_learning(self.shadow, self._learning_rate)
+        return messages + b"".join(fixed_rules.add_port(self.shadow, n) for n in self._port_macs)
 
     def _translate_other(self, effect: Effect) -> bytes:
         if isinstance(effect, SendFrame):
@@ -109,84 +109,93 @@ class Pipeline:
         if isinstance(effect, SetFailover):
             return self._set_failover(effect)
         if isinstance(effect, SetDetourHop):
-            return hop_rule(self.ledger, effect)
+            return hop_rule(self.shadow, effect)
         if isinstance(effect, SetBundle):
             return self._set_bundle(effect)
         if isinstance(effect, ResetTables):
             return self._start(effect.keep_ports)
         if isinstance(effect, AttachPort):
             self._port_macs[effect.port] = other_address(effect.port, effect.mac)
-            return fixed_rules.add_port(self.ledger, effect.port)
+            return fixed_rules.add_port(self.shadow, effect.port)
         if isinstance(effect, DetachPort) and effect.port in self._port_macs:
             del self._port_macs[effect.port]
-            return fixed_rules.remove_port(self.ledger, effect.port)
+            return fixed_rules.remove_port(self.shadow, effect.port)
         if isinstance(effect, SetTrunking) and effect.port in self._port_macs:
             limit = layout.control_limit(effect.is_trunk, self._speed)
-            return fixed_rules.limit_port(self.ledger, effect.port, limit)
+            return fixed_rules.limit_port(self.shadow, effect.port, limit)
         if isinstance(effect, SetPortPower) and effect.port in self._port_macs:
             return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
         return b""
 
-    def _set_gate(self, effect: SetGate) -> bytes:
+    def _set_port_state(self, effect: SetPortState) -> bytes:
         vlan, port = effect.vlan, effect.port
-        forwards = effect.gate is Gate.FORWARDING
+        forwards = effect.port_state is PortState.FORWARDING
         before = self._open[vlan].pop(port, None)
-        if effect.gate is not Gate.CLOSED:
+        if effect.port_state is not PortState.CLOSED:
             self._open[vlan][port] = effect
         messages = self._ingress_rules(effect, self._bundles.get(port, (port,)))
         exit_match = of.metadata(layout.exit_by(port) | vlan, _EXIT)
         if forwards:
             messages += self._egress_rule(
-                ENTRY, exit_match, self._outputs(vlan, [effect]), layout.gate_cookie(vlan, port)
+                ENTRY,
+                exit_match,
+                self._outputs(vlan, [effect]),
+                layout.port_state_cookie(vlan, port),
             )
             self._last_opened[vlan] = port
             self._stale_floods[vlan] = None
-        elif before is not None and before.gate is Gate.FORWARDING:
-            messages += self.ledger.delete(EGRESS, ENTRY, exit_match)
+        elif before is not None and before.port_state is PortState.FORWARDING:
+            messages += self.shadow.delete(EGRESS, ENTRY, exit_match)
             if port in self._bundles or port in self._has_group:
-                messages += self.ledger.delete(EGRESS, EXCEPTION, _flood_from(vlan, port))
+                messages += self.shadow.delete(EGRESS, EXCEPTION, _flood_from(vlan, port))
             self._stale_floods[vlan] = None
         return messages
 
-    def _ingress_rules(self, gate: SetGate, members: tuple[int, ...]) -> bytes:
-        marks = layout.arrival(gate.vlan, gate.port)
-        marks |= layout.LEARNING_ONLY if gate.gate is Gate.LEARNING else 0
+    def _ingress_rules(self, port_state: SetPortState, members: tuple[int, ...]) -> bytes:
+        marks = layout.arrival(port_state.vlan, port_state.port)
+        marks |= layout.LEARNING_ONLY if port_state.port_state is PortState.LEARNING else 0
         onward = of.write_metadata(marks, of.EVERY_BIT) + of.goto(DESTINATION)
-        tags = [] if gate.tagging is Tagging.TAGGED else [0, of.TAG_PRESENT]
-        tags += [] if gate.tagging is Tagging.ACCESS else [of.TAG_PRESENT | gate.vlan]
+        tags = [] if port_state.tagging is Tagging.TAGGED else [0, of.TAG_PRESENT]
+        tags += [] if port_state.tagging is Tagging.ACCESS else [of.TAG_PRESENT | port_state.vlan]
         messages = b""
         for member in members:
             for tag in tags:
                 fields = of.in_port(member) + of.vlan_vid(tag)
-                if gate.gate is Gate.CLOSED:
-                    messages += self.ledger.delete(INGRESS, ENTRY, fields)
+                if port_state.port_state is PortState.CLOSED:
+                    messages += self.shadow.delete(INGRESS, ENTRY, fields)
                 else:
                     untag = of.apply(of.POP_TAG) if tag else b""
-                    messages += self.ledger.add(
+                    messages += self.shadow.add(
                         INGRESS,
                         ENTRY,
                         fields,
                         untag + onward,
-                        layout.gate_cookie(gate.vlan, gate.port),
+                        layout.port_state_cookie(port_state.vlan, port_state.port),
                     )
         return messages
 
     def _flood_rules(self, vlan: int) -> bytes:
         match = of.metadata(layout.exit_by(layout.FLOOD) | vlan, _EXIT)
-        gates = [gate for gate in self._open[vlan].values() if gate.gate is Gate.FORWARDING]
-        if not gates:
-            return self.ledger.delete(EGRESS, ENTRY, match)
+        port_states = [
+            port_state
+            for port_state in self._open[vlan].values()
+            if port_state.port_state is PortState.FORWARDING
+        ]
+        if not port_states:
+            return self.shadow.delete(EGRESS, ENTRY, match)
         messages = self._egress_rule(
             ENTRY,
             match,
-            self._outputs(vlan, gates),
-            layout.gate_cookie(vlan, self._last_opened[vlan]),
+            self._outputs(vlan, port_states),
+            layout.port_state_cookie(vlan, self._last_opened[vlan]),
         )
         # OpenFlow skips the arrival port by itself, but not the rest of its bundle or its detour.
         for bundle in (
-            gate for gate in gates if gate.port in self._bundles or gate.port in self._has_group
+            port_state
+            for port_state in port_states
+            if port_state.port in self._bundles or port_state.port in self._has_group
         ):
-            others = [gate for gate in gates if gate is not bundle]
+            others = [port_state for port_state in port_states if port_state is not bundle]
             rule = self._egress_rule(
                 EXCEPTION, _flood_from(vlan, bundle.port), self._outputs(vlan, others)
             )
@@ -198,31 +207,33 @@ class Pipeline:
         before = self._bundles.pop(port, ())
         hairpin = _hairpin(port)
         if not members:
-            return self.ledger.delete(EGRESS, EXCEPTION, hairpin) + self.ledger.delete_group(port)
+            return self.shadow.delete(EGRESS, EXCEPTION, hairpin) + self.shadow.delete_group(port)
         self._bundles[port] = members
         messages = b""
         if not before:
             messages += self._egress_rule(EXCEPTION, hairpin, b"")
         left = tuple(member for member in before if member not in members)
         joined = tuple(member for member in members if member not in before)
-        for gate in [gates[port] for gates in self._open.values() if port in gates]:
-            closed = SetGate(gate.vlan, port, Gate.CLOSED, gate.tagging)
-            messages += self._ingress_rules(closed, left) + self._ingress_rules(gate, joined)
-        return messages + self.ledger.set_group(of.select_group(port, members))
+        for port_state in [
+            port_states[port] for port_states in self._open.values() if port in port_states
+        ]:
+            closed = SetPortState(port_state.vlan, port, PortState.CLOSED, port_state.tagging)
+            messages += self._ingress_rules(closed, left) + self._ingress_rules(port_state, joined)
+        return messages + self.shadow.set_group(of.select_group(port, members))
 
     def _set_failover(self, failover: SetFailover) -> bytes:
         port, is_new = failover.port, failover.port not in self._has_group
         was_detoured = port in self._detoured
-        messages = b"" if self._has_group else self.ledger.set_group(of.always_live_group())
-        messages += self.ledger.set_group(failover_group(failover))
+        messages = b"" if self._has_group else self.shadow.set_group(of.always_live_group())
+        messages += self.shadow.set_group(failover_group(failover))
         messages += self._egress_rule(EXCEPTION, _hairpin(port), b"") if is_new else b""
         self._has_group.add(port)
         (self._detoured.discard if failover.first_hop is None else self._detoured.add)(port)
-        for gates in self._open.values() if was_detoured != (port in self._detoured) else ():
-            messages += self._set_gate(gates[port]) if port in gates else b""
+        for port_states in self._open.values() if was_detoured != (port in self._detoured) else ():
+            messages += self._set_port_state(port_states[port]) if port in port_states else b""
         return messages
 
-    def _outputs(self, vlan: int, gates: list[SetGate]) -> bytes:
+    def _outputs(self, vlan: int, port_states: list[SetPortState]) -> bytes:
         def output(port: int) -> bytes:
             return (
                 of.to_group(port)
@@ -230,15 +241,23 @@ class Pipeline:
                 else of.output(port)
             )
 
-        plain = b"".join(output(gate.port) for gate in gates if gate.tagging is not Tagging.TAGGED)
-        tagged = b"".join(output(gate.port) for gate in gates if gate.tagging is Tagging.TAGGED)
+        plain = b"".join(
+            output(port_state.port)
+            for port_state in port_states
+            if port_state.tagging is not Tagging.TAGGED
+        )
+        tagged = b"".join(
+            output(port_state.port)
+            for port_state in port_states
+            if port_state.tagging is Tagging.TAGGED
+        )
         return plain + (of.push_tag(vlan) + tagged if tagged else b"")
 
     def _egress_rule(
         self, priority: int, fields: bytes, actions: bytes, cookie: int = COOKIE
     ) -> bytes:
         steps = of.apply(actions) + of.goto(SOURCE)
-        return self.ledger.add(EGRESS, priority, fields, steps, cookie)
+        return self.shadow.add(EGRESS, priority, fields, steps, cookie)
 
 
 def _flood_from(vlan: int, port: int) -> bytes:

@@ -17,7 +17,7 @@ Body = Tuple[bytes, int]
 _Lesser = Tuple[Optional[Body], ...]
 
 
-class Ledger:
+class ShadowTables:
     """Groups and meters are kept as the messages that modify them."""
 
     def __init__(self) -> None:

@@ -18,8 +18,8 @@ def learn(station: LearnStation, speed: float) -> bytes:
     messages = of.add_flow(DESTINATION, ENTRY, _destination(vlan, mac), _towards(port), cookie)
     if station.moved_from is not None:
         messages += of.delete_flow(SOURCE, ENTRY, _source(vlan, station.moved_from, mac))
-    if station.watch is not None:
-        idle = max(1, int(station.watch / speed))
+    if station.idle_timeout is not None:
+        idle = max(1, int(station.idle_timeout / speed))
         messages += of.add_flow(SOURCE, ENTRY, _source(vlan, port, mac), b"", cookie, idle)
     return messages
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Mapping
 
 from ...wire.tree_frames import RootLinkQuery, TreeMessage
-from ..tree import BridgeConfig, Inconsistency, PortConfig, PortMemory, Role, State
+from ..tree import BridgeConfig, Inconsistency, PortConfig, PortSnapshot, Role, State
 from . import (
     bridge_detection,
     port_information,
@@ -55,20 +55,20 @@ class RstpTree(BridgeVariables):
         self.reselect = port.received is not None
         self._run(*(uplink for uplink in self.uplinks if uplink is not port))
 
-    def resume_port(self, port: RstpPort, memory: PortMemory) -> None:
+    def resume_port(self, port: RstpPort, snapshot: PortSnapshot) -> None:
         port.role, port.state = (
-            memory.role,
-            State.FORWARDING if memory.forwarding else State.DISCARDING,
+            snapshot.role,
+            State.FORWARDING if snapshot.forwarding else State.DISCARDING,
         )
-        port.tc_active = port.agreed = port.synced = memory.forwarding
+        port.tc_active = port.agreed = port.synced = snapshot.forwarding
         port.proposing, port.mine = False, None
         if port.received:
-            port.start(RCVD_INFO_WHILE, self.now + 3 * memory.times.hello)
-        if memory.forwarding:
+            port.start(RCVD_INFO_WHILE, self.now + 3 * snapshot.times.hello)
+        if snapshot.forwarding:
             port.stop(FD_WHILE)
 
-    def resume(self, memories: Mapping[int, PortMemory]) -> None:
-        super().resume(memories)
+    def resume(self, snapshots: Mapping[int, PortSnapshot]) -> None:
+        super().resume(snapshots)
         # Its neighbours agreed to this very information before, so nothing needs a new sync.
         for port in self.ports.values():
             port.agreed = port.synced = port.forwarding or port.synced

@@ -11,7 +11,7 @@ from .procedures import Procedures, StpPort
 
 
 @dataclass
-class _Doubt:
+class _PendingQuery:
     """An inferior BPDU that waits for word on whether the root can still be reached."""
 
     bpdu: ConfigBpdu
@@ -22,7 +22,7 @@ class _Doubt:
 class BackboneFast:
     def __init__(self, tree: Procedures) -> None:
         self._tree = tree
-        self._doubts: dict[StpPort, _Doubt] = {}
+        self._pending: dict[StpPort, _PendingQuery] = {}
 
     def inferior_bpdu(self, port: StpPort, bpdu: ConfigBpdu) -> None:
         tree, known = self._tree, port.received
@@ -32,14 +32,14 @@ class BackboneFast:
             return
         tree.counters["inferior_bpdus"] += 1
         paths = [p for p in tree.ports.values() if p is not port and tree.leads_to_root(p)]
-        self._doubts[port] = _Doubt(bpdu, tree.root_id, set(paths))
+        self._pending[port] = _PendingQuery(bpdu, tree.root_id, set(paths))
         for path in paths:
             self._send(path, RootLinkQuery(False, tree.offer(path), tree.config.times))
         if not paths:
             self._expire(port, "has no other path to ask about")
 
     def forget(self, port: StpPort) -> None:
-        self._doubts.pop(port, None)
+        self._pending.pop(port, None)
 
     def receive(self, port: StpPort, query: RootLinkQuery) -> None:
         tree = self._tree
@@ -69,16 +69,16 @@ class BackboneFast:
 
     def _conclude(self, path: StpPort, reachable_root: int) -> None:
         tree = self._tree
-        for port, doubt in list(self._doubts.items()):
-            if path not in doubt.unanswered or port not in self._doubts:
+        for port, pending in list(self._pending.items()):
+            if path not in pending.unanswered or port not in self._pending:
                 continue
-            doubt.unanswered.remove(path)
-            positive = reachable_root == doubt.root
-            if not positive and path.received and path.received.root == doubt.root:
+            pending.unanswered.remove(path)
+            positive = reachable_root == pending.root
+            if not positive and path.received and path.received.root == pending.root:
                 tree.reason = f"BackboneFast's query found no root behind {path.config.label}"
                 tree.discard(path)
                 tree.reselect()
-            if (positive or not doubt.unanswered) and port in self._doubts:
+            if (positive or not pending.unanswered) and port in self._pending:
                 finding = f"found the root behind {path.config.label}"
                 self._expire(port, finding if positive else "found the root nowhere")
 
@@ -87,7 +87,7 @@ class BackboneFast:
         tree = self._tree
         tree.reason = f"{port.config.label} heard an inferior BPDU, and BackboneFast {finding} and so skipped max age"
         tree.counters["backbonefast_transitions"] += 1
-        tree.accept(port, self._doubts.pop(port).bpdu)
+        tree.accept(port, self._pending.pop(port).bpdu)
         if port.received is None:
             tree.transmit_config(port)
 

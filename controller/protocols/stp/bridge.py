@@ -11,7 +11,7 @@ from ..tree import (
     BridgeConfig,
     Inconsistency,
     PortConfig,
-    PortMemory,
+    PortSnapshot,
     Role,
     State,
     path_through,
@@ -71,20 +71,20 @@ class StpTree(Procedures):
         if port.state in (State.LEARNING, State.FORWARDING) and not port.edge:
             self.change.detect(port)
 
-    def resume_port(self, port: StpPort, memory: PortMemory) -> None:
-        if memory.forwarding:
-            self.forward_at_once(port, memory.role)
+    def resume_port(self, port: StpPort, snapshot: PortSnapshot) -> None:
+        if snapshot.forwarding:
+            self.forward_at_once(port, snapshot.role)
         elif port.state is State.FORWARDING:
             port.state = State.BLOCKING
         if port.received:
             self.timers.start(
                 ("message age", port.number),
-                self.now + memory.times.max_age - memory.times.message_age,
+                self.now + snapshot.times.max_age - snapshot.times.message_age,
             )
-        if memory.role is Role.ROOT and port.received:
+        if snapshot.role is Role.ROOT and port.received:
             self.root_port = port
             self.timers.stop(("hello", _BRIDGE))
-        if not memory.held_down:  # a hold-down starts over
+        if not snapshot.held_down:  # a hold-down starts over
             port.up_at = -NEVER
 
     def holds_down(self, port: StpPort) -> bool:

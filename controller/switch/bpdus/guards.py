@@ -25,7 +25,7 @@ class Guards:
         # By VLAN and port, the bridge and port whose BPDU last set root guard off.
         self._offenders: dict[tuple[int, int], tuple[int, ...]] = {}
 
-    def unrest(self, vlan: Vlan, now: float) -> str | None:
+    def why_not_ready(self, vlan: Vlan, now: float) -> str | None:
         """A port whose offending BPDUs have stopped is about to be freed."""
         late = now - vlan.tree.times.hello - LATE_AFTER_HELLO
         for (number, port), offended_at in self._offended_at.items():

@@ -84,7 +84,7 @@ class Ingress:
     def _note_sender(self, port: PhysicalPort, data: bytes, now: float) -> None:
         switch, spec = self._switch, port.spec
         shared = spec.shared or not switch.settings.port(port.key).is_point_to_point(spec.shared)
-        switch.warden.heard((switch.name, spec.number), data, shared, now)
+        switch.policy.heard((switch.name, spec.number), data, shared, now)
 
     def _hand_over(self, vlan: Vlan, port: BridgePort, message: TreeMessage, now: float) -> None:
         switch, seen = self._switch, vlan.tree.ports[port.number]

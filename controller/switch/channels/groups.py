@@ -13,9 +13,9 @@ from ..port_names import BUNDLE_PREFIX
 from ..ports import FIRST_BUNDLE, BridgePort, PhysicalPort
 from ..settings import PortSettings
 from .lacp import LacpMember
-from .member import Member, MemberMemory, Membership
+from .member import Member, Membership, MemberSnapshot
 from .pagp import PagpMember
-from .rules import PROTOCOLS, bundle_settings, likeness
+from .rules import PROTOCOLS, bundle_settings, bundling_parameters
 
 _MEMBERS: dict[str, type[Member]] = {"-": Member, "PAgP": PagpMember, "LACP": LacpMember}
 
@@ -28,7 +28,7 @@ class Channels:
         self.bundle_of: dict[int, int] = {}
         self.timers: Timers[int] = Timers()
         # For the members that are about to be made again after a restart.
-        self.remembered: dict[int, MemberMemory] = {}
+        self.to_restore: dict[int, MemberSnapshot] = {}
         self._programmed: dict[int, tuple[int, ...]] = {}
         self._regrouped: dict[int, None] = {}
 
@@ -44,14 +44,14 @@ class Channels:
         number, own = port.spec.number, self._switch.settings.port(port.key)
         wanted = usable and own.channel_mode != "off"
         if number in self.members:
-            self._dismiss(self.members[number], wanted, now)
+            self._remove_members(self.members[number], wanted, now)
         member = self.members.get(number)
         if wanted and member is None:
             identity = self._switch.name, self._switch.mac
             member = _MEMBERS[PROTOCOLS[own.channel_mode]](identity, port.spec, own, now)
             self.members[number] = self._groups[member.group][number] = member
-            if number in self.remembered:
-                member.resume(self.remembered.pop(number), now)
+            if number in self.to_restore:
+                member.resume(self.to_restore.pop(number), now)
         if member is None:
             self._set_alone(port, usable, now)
         else:
@@ -71,7 +71,7 @@ class Channels:
             self._regroup(self.members[number].group, now, settings_changed=False)
 
     def collect_bundles(self) -> None:
-        """Members leave with the closings and join with the openings, which the warden has judged."""
+        """Members leave with the closings and join with the openings, which the policy has allowed."""
         outbox = self._switch.outbox
         for number in self._regrouped:
             before, members = self._programmed.pop(number, ()), self._wires(number)
@@ -98,7 +98,7 @@ class Channels:
             self._switch.revision += 1
             self._regroup(self.members[number].group, now, settings_changed=False)
 
-    def _dismiss(self, asking: Member, may_stay: bool, now: float) -> None:
+    def _remove_members(self, asking: Member, may_stay: bool, now: float) -> None:
         """One command can change many members, and all go before the rest are regrouped."""
         switch, group = self._switch, self._groups[asking.group]
         count = len(group)
@@ -108,7 +108,7 @@ class Channels:
             if not _matches(member, own) or (member is asking and not may_stay):
                 del self.members[number], group[number]
                 self.timers.stop(number)
-                if port.carrier and port.powered and (frame := member.farewell()):
+                if port.carrier and port.powered and (frame := member.leaving_frame()):
                     switch.send(member.spec, [frame], now)
         if len(group) < count:
             self._regroup(asking.group, now)
@@ -142,7 +142,7 @@ class Channels:
 
     def _kind(self, member: Member) -> object:
         key = self._switch.physical[member.spec.number].key
-        return member.partner, likeness(self._switch, key)
+        return member.partner, bundling_parameters(self._switch, key)
 
     def _set_bundle(
         self, group: int, members: list[Member], now: float, settings_changed: bool

@@ -61,7 +61,7 @@ class LacpMember(Negotiator):
         partner = self._heard.actor if self._heard else LacpParty()
         return lacp.lacp_frame(self.spec.mac, Lacpdu(self._actor(), partner))
 
-    def farewell(self) -> bytes | None:
+    def leaving_frame(self) -> bytes | None:
         """It calls itself an individual link. It is active in that, or a passive port would not listen."""
         if self._heard is None:
             return None

@@ -18,7 +18,7 @@ class Membership(Enum):
     SUSPENDED = "suspended"
 
 
-class MemberMemory(NamedTuple):
+class MemberSnapshot(NamedTuple):
     """With no `membership`, it is known only that there was a partner."""
 
     partner_frame: bytes = b""
@@ -59,10 +59,10 @@ class Member:
     def hear_bridge(self, now: float) -> None:
         """A BPDU has arrived while the port is in no tree."""
 
-    def resume(self, memory: MemberMemory, now: float) -> None:
+    def resume(self, snapshot: MemberSnapshot, now: float) -> None:
         """Take up where a former controller left off."""
 
-    def farewell(self) -> bytes | None:
+    def leaving_frame(self) -> bytes | None:
         """The frame that tells the partner that this port has left the group."""
         return None
 

@@ -9,7 +9,7 @@ from ...protocols.timers import NEVER
 from ...wire.ethernet import parse_frame
 from ..ports import PortSpec
 from ..settings import PortSettings
-from .member import Member, MemberMemory, Membership
+from .member import Member, Membership, MemberSnapshot
 
 FAST_HELLO, SLOW_HELLO = 1.0, 30.0
 
@@ -84,15 +84,15 @@ class Negotiator(Member, ABC):
             self._timed_out, self.seeks_partner = False, True
             self._give_up_at = now + self.silent_partner_wait
 
-    def resume(self, memory: MemberMemory, now: float) -> None:
-        if memory.membership is None:
+    def resume(self, snapshot: MemberSnapshot, now: float) -> None:
+        if snapshot.membership is None:
             self.seeks_partner = True
             return
-        self._timed_out = memory.membership is Membership.SUSPENDED
-        if memory.membership is not Membership.HIDDEN:
+        self._timed_out = snapshot.membership is Membership.SUSPENDED
+        if snapshot.membership is not Membership.HIDDEN:
             self._give_up_at = NEVER
-        if memory.partner_frame and self.receive(parse_frame(memory.partner_frame), now):
-            self.last_heard = memory.partner_frame
+        if snapshot.partner_frame and self.receive(parse_frame(snapshot.partner_frame), now):
+            self.last_heard = snapshot.partner_frame
 
     def expire_timers(self, now: float) -> None:
         if now >= self.partner_expires_at:

@@ -54,7 +54,7 @@ class PagpMember(Negotiator):
             self.reply_owed = not self.agreed
         return self._heard is not None
 
-    def farewell(self) -> bytes | None:
+    def leaving_frame(self) -> bytes | None:
         """It offers no group, and names no partner."""
         if self._heard is None:
             return None

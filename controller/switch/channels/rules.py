@@ -15,7 +15,7 @@ SWITCHPORT_FIELDS = ("routed", "switchport_mode", "access_vlan", "native_vlan", 
 _DEFAULTS = PortSettings()
 
 
-def likeness(switch: Chassis, key: str) -> dict[str, object]:
+def bundling_parameters(switch: Chassis, key: str) -> dict[str, object]:
     own = switch.settings.port(key)
     return {
         "protocol": PROTOCOLS[own.channel_mode],
@@ -40,7 +40,7 @@ def mismatches(switch: Chassis) -> Iterator[tuple[str, str]]:
         keys = [key for key in keys if switch.settings.ports[key].channel_mode != "auto"]
         keys.sort(key=lambda key: switch.find_port(key) is None)
         for key in keys[1:]:
-            first, own = likeness(switch, keys[0]), likeness(switch, key)
+            first, own = bundling_parameters(switch, keys[0]), bundling_parameters(switch, key)
             differing = [what for what in own if own[what] not in (None, first.get(what))]
             if differing:
                 yield (

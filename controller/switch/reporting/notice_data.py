@@ -26,7 +26,11 @@ def _fields(notice: Recorded) -> Json:
             "role": notice.role.value,
             "state": notice.state.value,
             "reason": notice.reason,
-            **({"why": explain_role(notice.role, notice.standing)} if notice.standing else {}),
+            **(
+                {"why": explain_role(notice.role, notice.priority_vectors)}
+                if notice.priority_vectors
+                else {}
+            ),
             **_evidence(notice.trigger),
             "wires": list(notice.wires),
             "tagged": notice.tagged,
@@ -41,7 +45,7 @@ def _fields(notice: Recorded) -> Json:
         }
     if isinstance(notice, DetourChanged):
         return {"protects": list(notice.start), "detour": [list(hop) for hop in notice.hops]}
-    return {"pinned": notice.pinned, "reason": notice.reason}
+    return {"pinned": notice.frozen, "reason": notice.reason}
 
 
 def _evidence(trigger: Trigger) -> Json:

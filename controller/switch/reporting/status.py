@@ -83,5 +83,5 @@ def _why_blocked(vlan: Vlan, number: int) -> str:
     if number in vlan.held:
         return vlan.held[number].reason
     if port.role in (Role.ALTERNATE, Role.BACKUP):
-        return explain_role(port.role, vlan.tree.standing(port))
+        return explain_role(port.role, vlan.tree.priority_vectors(port))
     return f"{vlan.reported[number].reason}; it waits for an agreement, or for forward delay"

@@ -21,7 +21,7 @@ class Stations:
         self._by_port: defaultdict[int, dict[int, None]] = defaultdict(dict)
         self._silent_since: dict[int, float] = {}
         self._ageing = NEVER
-        self._watch = NEVER
+        self._idle_timeout = NEVER
 
     def __len__(self) -> int:
         return len(self._ports)
@@ -42,10 +42,10 @@ class Stations:
     def next_deadline(self) -> float:
         return next(iter(self._silent_since.values()), NEVER) + self._ageing
 
-    def set_periods(self, ageing: float, watch: float) -> None:
+    def set_periods(self, ageing: float, idle_timeout: float) -> None:
         self._ageing = ageing
-        if watch != self._watch:
-            self._watch = watch
+        if idle_timeout != self._idle_timeout:
+            self._idle_timeout = idle_timeout
             for mac, port in self._ports.items():
                 if mac not in self._silent_since:
                     self._program(mac, port)
@@ -63,7 +63,7 @@ class Stations:
 
     def fell_silent(self, mac: int, port: int, now: float) -> None:
         if self._ports.get(mac) == port:
-            self._silent_since.setdefault(mac, now - self._watch)
+            self._silent_since.setdefault(mac, now - self._idle_timeout)
 
     def expire(self, now: float) -> None:
         while self.next_deadline <= now:
@@ -101,5 +101,5 @@ class Stations:
         return isinstance(effect, LearnStation) and (effect.vlan, effect.port) == (self._vlan, port)
 
     def _program(self, mac: int, port: int, moved_from: int | None = None) -> None:
-        watch = None if mac in self._silent_since else self._watch
-        self._outbox.stations.append(LearnStation(self._vlan, mac, port, watch, moved_from))
+        idle_timeout = None if mac in self._silent_since else self._idle_timeout
+        self._outbox.stations.append(LearnStation(self._vlan, mac, port, idle_timeout, moved_from))

@@ -37,8 +37,8 @@ def _known_to_each_other(hosts: Sequence[Any]) -> Iterator[None]:
     added: dict[Any, list[str]] = {}
     try:
         for host in wired:
-            pinned = _ip(host, ["neigh show nud permanent"]).split()
-            others = macs.keys() - {host.IP(), *pinned}
+            frozen = _ip(host, ["neigh show nud permanent"]).split()
+            others = macs.keys() - {host.IP(), *frozen}
             added[host] = [f"{ip} lladdr {macs[ip]} dev {host.defaultIntf()}" for ip in others]
             _ip(host, [f"neigh replace {entry} nud permanent" for entry in added[host]])
         yield

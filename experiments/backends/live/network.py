@@ -93,13 +93,13 @@ class LiveNetwork(Network):
     def introduce(self, hosts: Sequence[str]) -> None:
         self.testbed.await_bfd(self.faults.failed_links())
         # The slow part of starting probes comes first, since a host's entry ages once it has spoken.
-        self._pin_neighbours(self.lab.probes)
+        self._add_static_arp(self.lab.probes)
         for host in hosts:
             self.testbed.speak(host)
         time.sleep(_LEARNING_TIME)
 
     def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
-        self._pin_neighbours(probes)
+        self._add_static_arp(probes)
         return self._prober.start(probes)
 
     def stop_probes(self) -> list[ProbeLog]:
@@ -148,9 +148,9 @@ class LiveNetwork(Network):
             "os_ken": metadata.version("os-ken"),
         }
 
-    def _pin_neighbours(self, probes: Sequence[Probe]) -> None:
+    def _add_static_arp(self, probes: Sequence[Probe]) -> None:
         pairs = [(probe.source, probe.target) for probe in probes]
-        self.testbed.pin_neighbours(pairs + [(target, source) for source, target in pairs])
+        self.testbed.add_static_arp(pairs + [(target, source) for source, target in pairs])
 
     def _controller_options(self) -> Options:
         plan, dpids, options = self.lab.plan(), self.testbed.topo.dpids, self.options

@@ -45,7 +45,7 @@ class Testbed:
         self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
         self._handles: dict[int, socket.socket] = {}
         self._bfd_period = 0
-        self._pinned: set[tuple[str, str]] = set()
+        self._frozen: set[tuple[str, str]] = set()
         self._unplugged_at: dict[int, End] = {}
         setLogLevel("error")
         Mininet.inited = True  # or it would raise limits of the whole machine
@@ -148,10 +148,10 @@ class Testbed:
             handle.bind((node.defaultIntf().name, 0))
         return handle.send
 
-    def pin_neighbours(self, pairs: Sequence[tuple[str, str]]) -> None:
+    def add_static_arp(self, pairs: Sequence[tuple[str, str]]) -> None:
         """Without ARP, whose retries would add up to a second to an outage."""
-        for source, target in set(pairs) - self._pinned:
-            self._pinned.add((source, target))
+        for source, target in set(pairs) - self._frozen:
+            self._frozen.add((source, target))
             node, far = self.nodes[source], self.lab.hosts[target]
             entry = f"{far.address} lladdr {format_mac(far.mac)} dev {node.defaultIntf()}"
             node.cmd("ip neigh replace", entry, "nud permanent")

@@ -25,7 +25,7 @@ class Packet(NamedTuple):
 
 
 @dataclass
-class Watch:
+class IdleTimer:
     """A rule that reports its station after `period` of silence."""
 
     period: float
@@ -38,7 +38,7 @@ class Hop(NamedTuple):
     exits: Sequence[tuple[int, Tags]] = ()
     vlan: int | None = None
     reports: Sequence[Any] = ()
-    watch: Watch | None = None
+    idle_timer: IdleTimer | None = None
 
 
 class Tables(Protocol):
@@ -47,9 +47,9 @@ class Tables(Protocol):
 
 
 @dataclass
-class Journey:
+class Trace:
     copies: Counter[str] = field(default_factory=Counter)
-    watched: list[Watch] = field(default_factory=list)
+    refreshed: list[IdleTimer] = field(default_factory=list)
     # What each switch has to tell the controller of the frame.
     reports: list[tuple[str, Any]] = field(default_factory=list)
 
@@ -64,20 +64,20 @@ class Cabling:
         # Links that the datapaths themselves know to be dead, by carrier or by BFD.
         self.known_dead: set[int] = set()
         self.lossy: set[tuple[int, int]] = set()
-        self.sockets: dict[tuple[str, int], tuple[int, int]] = {}
+        self.switch_ports: dict[tuple[str, int], tuple[int, int]] = {}
         self.hub_ports: dict[str, list[int]] = {hub: [] for hub in lab.hubs}
         for index, link in enumerate(lab.links):
             for side, end in enumerate(link.ends):
-                self.sockets[end.node, end.number] = index, side
+                self.switch_ports[end.node, end.number] = index, side
                 self.hub_ports.get(end.node, []).append(end.number)
 
     def is_live(self, node: str, wire: int) -> bool:
-        return self.sockets[node, wire][0] not in self.known_dead
+        return self.switch_ports[node, wire][0] not in self.known_dead
 
     def carry(
         self, node: str, wire: int, packet: Packet, tags: Tags = (), now: float | None = None
-    ) -> Journey:
-        journey = Journey()
+    ) -> Trace:
+        trace = Trace()
         passes: dict[tuple[str, int, Tags], int] = {}
         leaving = deque([(node, wire, tags)])
         while leaving:
@@ -88,33 +88,33 @@ class Cabling:
                 continue
             if self.tap and packet.data and len(tags) < 2:
                 data = retag(packet.data, tags[0][0] if tags else None)
-                self.tap(self.sockets[node, wire][0], data)
-            for port, onward in self._arrive(*far, tags, packet, journey, now):
+                self.tap(self.switch_ports[node, wire][0], data)
+            for port, onward in self._arrive(*far, tags, packet, trace, now):
                 leaving.append((far[0], port, onward))
-        return journey
+        return trace
 
     def cross(self, node: str, wire: int) -> tuple[str, int] | None:
         """Where a frame that leaves by this port arrives, if it does."""
-        socket = self.sockets.get((node, wire))
-        if socket is None or not self.carrier[socket[0]] or socket in self.lossy:
+        switch_port = self.switch_ports.get((node, wire))
+        if switch_port is None or not self.carrier[switch_port[0]] or switch_port in self.lossy:
             return None
-        far = self._lab.links[socket[0]].ends[1 - socket[1]]
+        far = self._lab.links[switch_port[0]].ends[1 - switch_port[1]]
         return far.node, far.number
 
     def _arrive(
-        self, node: str, wire: int, tags: Tags, packet: Packet, journey: Journey, now: float | None
+        self, node: str, wire: int, tags: Tags, packet: Packet, trace: Trace, now: float | None
     ) -> Sequence[tuple[int, Tags]]:
         datapath = self.datapaths.get(node)
         if datapath is not None:
             hop = datapath.forward(wire, tags, packet, now)
             for report in hop.reports:
-                journey.reports.append((node, report))
-            if hop.watch is not None:
-                journey.watched.append(hop.watch)
+                trace.reports.append((node, report))
+            if hop.idle_timer is not None:
+                trace.refreshed.append(hop.idle_timer)
             return hop.exits
         if node in self.hub_ports:
             return [(port, tags) for port in self.hub_ports[node] if port != wire]
         addressed = packet.destination == self._lab.hosts[node].mac
         if not tags and (addressed or packet.destination & GROUP_BIT):
-            journey.copies[node] += 1
+            trace.copies[node] += 1
         return ()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import Any, Mapping
 
-from ....controller.fabric.restart.snapshot import Memory
+from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.fabric.restart.start import PortReport
 from ....controller.fabric.supervisor import Supervisor
 from ....controller.json_types import Json
@@ -31,7 +31,7 @@ class Control(ABC):
         """The datapaths', which run on without it."""
 
     @abstractmethod
-    def start(self, state: Memory) -> None: ...
+    def start(self, state: Snapshot) -> None: ...
 
     @abstractmethod
     def kill(self) -> None: ...

@@ -10,18 +10,18 @@ from ....controller.switch.effects import (
     Effect,
     ForgetPort,
     ForgetStation,
-    Gate,
     LearnStation,
+    PortState,
     ResetTables,
     SetBundle,
     SetDetourHop,
     SetFailover,
-    SetGate,
+    SetPortState,
     Tagging,
 )
 from ....controller.switch.settings import DEFAULT_VLAN
 from ....controller.wire.ethernet import IEEE_BRIDGES, is_reserved
-from .cabling import Hop, Packet, Tags, Watch
+from .cabling import Hop, IdleTimer, Packet, Tags
 
 # The priority of a detour's tag, whose VLAN ID is here the whole label.
 _DETOUR = 1
@@ -41,8 +41,8 @@ class Datapath:
     def __init__(self, is_live: Callable[[int], bool], plain: bool = False) -> None:
         self.plain = plain
         self._is_live = is_live
-        self.gates: defaultdict[int, dict[int, SetGate]] = defaultdict(dict)
-        self.watches: dict[tuple[int, int, int], Watch] = {}
+        self.port_states: defaultdict[int, dict[int, SetPortState]] = defaultdict(dict)
+        self.idle_timers: dict[tuple[int, int, int], IdleTimer] = {}
         self.failovers: dict[int, SetFailover] = {}
         self.detour_hops: dict[tuple[int, int], SetDetourHop] = {}
         self._untagged: dict[int, int] = {}
@@ -51,20 +51,22 @@ class Datapath:
         self._bundle_of: dict[int, int] = {}
 
     def apply(self, effect: Effect, now: float) -> None:
-        if isinstance(effect, SetGate):
-            self._set_gate(effect)
+        if isinstance(effect, SetPortState):
+            self._set_port_state(effect)
         elif isinstance(effect, LearnStation):
             self._stations[effect.vlan, effect.mac] = effect.port
-            self.watches.pop((effect.vlan, effect.moved_from or 0, effect.mac), None)
-            if effect.watch is not None:
-                self.watches[effect.vlan, effect.port, effect.mac] = Watch(effect.watch, now)
+            self.idle_timers.pop((effect.vlan, effect.moved_from or 0, effect.mac), None)
+            if effect.idle_timeout is not None:
+                self.idle_timers[effect.vlan, effect.port, effect.mac] = IdleTimer(
+                    effect.idle_timeout, now
+                )
         elif isinstance(effect, ForgetStation):
             del self._stations[effect.vlan, effect.mac]
         elif isinstance(effect, ForgetPort):
             for (vlan, mac), port in list(self._stations.items()):
                 if (vlan, port) == (effect.vlan, effect.port):
                     del self._stations[vlan, mac]
-                    self.watches.pop((vlan, port, mac), None)
+                    self.idle_timers.pop((vlan, port, mac), None)
         elif isinstance(effect, SetFailover):
             self.failovers[effect.port] = effect
         elif isinstance(effect, SetDetourHop):
@@ -80,14 +82,14 @@ class Datapath:
     def open_ports(self) -> list[OpenPort]:
         return [
             OpenPort(
-                gate.vlan,
-                gate.port,
-                gate.gate is Gate.FORWARDING,
-                gate.tagging,
-                self._bundles.get(gate.port, (gate.port,)),
+                port_state.vlan,
+                port_state.port,
+                port_state.port_state is PortState.FORWARDING,
+                port_state.tagging,
+                self._bundles.get(port_state.port, (port_state.port,)),
             )
-            for gates in self.gates.values()
-            for gate in gates.values()
+            for port_states in self.port_states.values()
+            for port_state in port_states.values()
         ]
 
     def forward(self, wire: int, tags: Tags, packet: Packet, now: float | None) -> Hop:
@@ -104,43 +106,53 @@ class Datapath:
         entry = self._admit(wire, tags[0][0] if tags else None)
         if entry is None:
             return _NOWHERE
-        exits = self._exits(entry, packet, tags) if entry.gate is Gate.FORWARDING else []
-        watch = self.watches.get((entry.vlan, entry.port, packet.source))
-        if watch is None:
+        exits = self._exits(entry, packet, tags) if entry.port_state is PortState.FORWARDING else []
+        idle_timer = self.idle_timers.get((entry.vlan, entry.port, packet.source))
+        if idle_timer is None:
             return Hop(exits, entry.vlan, [UnknownSource(entry.vlan, entry.port)])
         if now is not None:
-            watch.last_seen = now
-        return Hop(exits, entry.vlan, watch=watch)
+            idle_timer.last_seen = now
+        return Hop(exits, entry.vlan, idle_timer=idle_timer)
 
     def _reset(self, keep_ports: bool) -> None:
-        for table in (self.watches, self.failovers, self.detour_hops, self._stations):
+        for table in (self.idle_timers, self.failovers, self.detour_hops, self._stations):
             table.clear()
-        kept = {port for gates in self.gates.values() for port in gates} if keep_ports else set()
+        kept = (
+            {port for port_states in self.port_states.values() for port in port_states}
+            if keep_ports
+            else set()
+        )
         self._bundles = {port: members for port, members in self._bundles.items() if port in kept}
         self._bundle_of = {m: port for port, members in self._bundles.items() for m in members}
         if not keep_ports:
-            self.gates.clear()
+            self.port_states.clear()
             self._untagged.clear()
 
-    def _admit(self, wire: int, tag: int | None) -> SetGate | None:
-        """The gate through which a frame enters, if one is open to it."""
+    def _admit(self, wire: int, tag: int | None) -> SetPortState | None:
+        """The port and VLAN by which a frame enters, if they are open to it."""
         port = self._bundle_of.get(wire, wire)
         if self.plain:
-            return self.gates[DEFAULT_VLAN].get(port)
-        gate = self.gates[tag or self._untagged.get(port, 0)].get(port)
-        return None if gate is None or (tag and gate.tagging is Tagging.ACCESS) else gate
+            return self.port_states[DEFAULT_VLAN].get(port)
+        port_state = self.port_states[tag or self._untagged.get(port, 0)].get(port)
+        return (
+            None
+            if port_state is None or (tag and port_state.tagging is Tagging.ACCESS)
+            else port_state
+        )
 
-    def _exits(self, entry: SetGate, packet: Packet, tags: Tags) -> list[tuple[int, Tags]]:
-        gates, exits = self.gates[entry.vlan], []
+    def _exits(self, entry: SetPortState, packet: Packet, tags: Tags) -> list[tuple[int, Tags]]:
+        port_states, exits = self.port_states[entry.vlan], []
         known = self._stations.get((entry.vlan, packet.destination))
-        for gate in gates.values() if known is None else filter(None, [gates.get(known)]):
-            if gate.gate is not Gate.FORWARDING or gate.port == entry.port:
+        for port_state in (
+            port_states.values() if known is None else filter(None, [port_states.get(known)])
+        ):
+            if port_state.port_state is not PortState.FORWARDING or port_state.port == entry.port:
                 continue
             if not self.plain:
-                tags = ((entry.vlan, 0),) if gate.tagging is Tagging.TAGGED else ()
-            failover = self.failovers.get(gate.port)
-            if failover is None or failover.first_hop is None or self._is_live(gate.port):
-                exits.append((self._wire(gate.port, packet), tags))
+                tags = ((entry.vlan, 0),) if port_state.tagging is Tagging.TAGGED else ()
+            failover = self.failovers.get(port_state.port)
+            if failover is None or failover.first_hop is None or self._is_live(port_state.port):
+                exits.append((self._wire(port_state.port, packet), tags))
             else:
                 exits.append((failover.first_hop, ((failover.label, _DETOUR), *tags)))
         return exits
@@ -149,12 +161,12 @@ class Datapath:
         members = self._bundles.get(port) or (port,)
         return members[(packet.source ^ packet.destination) % len(members)]
 
-    def _set_gate(self, gate: SetGate) -> None:
-        if gate.gate is Gate.CLOSED:
-            del self.gates[gate.vlan][gate.port]
-            if self._untagged.get(gate.port) == gate.vlan:
-                del self._untagged[gate.port]
+    def _set_port_state(self, port_state: SetPortState) -> None:
+        if port_state.port_state is PortState.CLOSED:
+            del self.port_states[port_state.vlan][port_state.port]
+            if self._untagged.get(port_state.port) == port_state.vlan:
+                del self._untagged[port_state.port]
         else:
-            self.gates[gate.vlan][gate.port] = gate
-            if gate.tagging is not Tagging.TAGGED:
-                self._untagged[gate.port] = gate.vlan
+            self.port_states[port_state.vlan][port_state.port] = port_state
+            if port_state.tagging is not Tagging.TAGGED:
+                self._untagged[port_state.port] = port_state.vlan

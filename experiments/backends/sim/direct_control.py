@@ -7,7 +7,7 @@ from typing import Any, Tuple
 
 from ....controller.console.errors import CommandError
 from ....controller.fabric.fabric import Work
-from ....controller.fabric.restart.snapshot import Memory
+from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.fabric.restart.start import PortReport
 from ....controller.fabric.supervisor import Supervisor
 from ....controller.json_types import Json
@@ -16,14 +16,14 @@ from ....controller.switch.effects import (
     NOTICES,
     Barrier,
     Effect,
-    Gate,
     LearnStation,
+    PortState,
     SendFrame,
     SetBundle,
     SetDetourHop,
     SetFailover,
-    SetGate,
     SetPortPower,
+    SetPortState,
 )
 from ....topologies.model import OUR_ENGINE
 from .cabling import Packet
@@ -42,7 +42,7 @@ class DirectControl(Control):
 
     def __init__(self, network: SimEngine) -> None:
         self._network = network
-        self._watches: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
+        self._idle_timers: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
         self._has_run = False
         self.datapaths = {
             name: Datapath(partial(network.cabling.is_live, name), switch.engine != OUR_ENGINE)
@@ -55,9 +55,9 @@ class DirectControl(Control):
 
     @property
     def next_idle_timeout(self) -> float:
-        return self._watches.next_deadline
+        return self._idle_timers.next_deadline
 
-    def start(self, state: Memory) -> None:
+    def start(self, state: Snapshot) -> None:
         network, now = self._network, self._network.controller_time
         self.supervisor = Supervisor(network.lab.plan())
         self.supervisor.take_over(state, now)
@@ -78,15 +78,15 @@ class DirectControl(Control):
 
     def expire_idle_rules(self) -> None:
         network, now = self._network, self._network.now()
-        name, key = next(self._watches.expired(now))
-        watches = self.datapaths[name].watches
-        if key not in watches:
+        name, key = next(self._idle_timers.expired(now))
+        idle_timers = self.datapaths[name].idle_timers
+        if key not in idle_timers:
             return
-        silent_at = watches[key].last_seen + watches[key].period
+        silent_at = idle_timers[key].last_seen + idle_timers[key].period
         if silent_at > now:
-            self._watches.start((name, key), silent_at)
+            self._idle_timers.start((name, key), silent_at)
             return
-        del watches[key]
+        del idle_timers[key]
         network.version += 1
         network.tell_controller(0, self._station_silent, name, *key)
 
@@ -159,12 +159,12 @@ class DirectControl(Control):
         else:
             self.datapaths[name].apply(effect, network.now())
             network.tables_changed(may_open=_may_open(effect))
-            if isinstance(effect, LearnStation) and effect.watch is not None:
+            if isinstance(effect, LearnStation) and effect.idle_timeout is not None:
                 key = effect.vlan, effect.port, effect.mac
-                self._watches.start((name, key), network.now() + effect.watch)
+                self._idle_timers.start((name, key), network.now() + effect.idle_timeout)
 
 
 def _may_open(effect: Effect) -> bool:
-    if isinstance(effect, SetGate):
-        return effect.gate is Gate.FORWARDING
+    if isinstance(effect, SetPortState):
+        return effect.port_state is PortState.FORWARDING
     return isinstance(effect, (SetBundle, SetFailover, SetDetourHop))

@@ -14,7 +14,7 @@ from ....controller.wire.ethernet import parse_frame
 from ....topologies.model import Lab
 from ...measure.captures import Captures
 from ..network import Network
-from .cabling import Cabling, Journey, Packet, Tags
+from .cabling import Cabling, Packet, Tags, Trace
 from .control import Control
 
 # A round figure that gives events an order. It is a model, not a measurement.
@@ -74,7 +74,7 @@ class SimEngine(Network):
         notices, self._notices = self._notices, []
         return notices
 
-    def send_from_host(self, host: str, destination: int) -> Journey:
+    def send_from_host(self, host: str, destination: int) -> Trace:
         return self._carry(host, 1, Packet(self.lab.hosts[host].mac, destination), ())
 
     def send_from_switch(self, name: str, port: int, data: bytes) -> None:
@@ -83,14 +83,14 @@ class SimEngine(Network):
         self._carry(name, port, Packet(frame.source, frame.destination, data), tags)
 
     def port_reports(self, name: str) -> list[PortReport]:
-        sockets, carrier = self.cabling.sockets, self.cabling.carrier
+        switch_ports, carrier = self.cabling.switch_ports, self.cabling.carrier
         ports = self.lab.switches[name].ports
-        return [PortReport(port, carrier[sockets[name, port.number][0]]) for port in ports]
+        return [PortReport(port, carrier[switch_ports[name, port.number][0]]) for port in ports]
 
     def set_power(self, name: str, port: int, enabled: bool) -> None:
-        socket = self.cabling.sockets[name, port]
-        (self._unpowered.discard if enabled else self._unpowered.add)(socket)
-        self._update_carrier(socket[0])
+        switch_port = self.cabling.switch_ports[name, port]
+        (self._unpowered.discard if enabled else self._unpowered.add)(switch_port)
+        self._update_carrier(switch_port[0])
 
     def tables_changed(self, may_open: bool) -> None:
         self.version += 1
@@ -123,11 +123,11 @@ class SimEngine(Network):
         elif life == self._life:
             self._unread.append((action, arguments))
 
-    def _carry(self, node: str, wire: int, packet: Packet, tags: Tags) -> Journey:
-        journey = self.cabling.carry(node, wire, packet, tags, self._now)
-        for name, report in journey.reports:
+    def _carry(self, node: str, wire: int, packet: Packet, tags: Tags) -> Trace:
+        trace = self.cabling.carry(node, wire, packet, tags, self._now)
+        for name, report in trace.reports:
             self.control.report(name, report, packet)
-        return journey
+        return trace
 
     def _notice_liveness(self, link: int) -> None:
         lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)]) and self.lab.bfd_interval

@@ -8,7 +8,7 @@ import math
 from typing import Callable, Sequence
 
 from ....controller.fabric.fabric import Fabric
-from ....controller.fabric.restart.snapshot import Memory
+from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.json_types import Json
 from ....controller.protocols.timers import NEVER
 from ....controller.wire.ethernet import BROADCAST
@@ -36,7 +36,7 @@ class SimNetwork(SimEngine):
         self._keeps_saving = any(
             e.action == "controller" and e.target == "kill" for e in lab.events
         )
-        self._saved: Memory = {}
+        self._saved: Snapshot = {}
         self._saved_revision: object = None
         self._save_at = NEVER
         self.control = control(self)

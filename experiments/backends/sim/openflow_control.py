@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Callable
 
-from ....controller.fabric.restart.snapshot import Memory
+from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.fabric.restart.start import PortReport
 from ....controller.json_types import Json
 from ....controller.openflow import messages as of
@@ -80,7 +80,7 @@ class OpenFlowControl(Control):
     def next_idle_timeout(self) -> float:
         return min(datapath.model.next_deadline for datapath in self.datapaths.values())
 
-    def start(self, state: Memory) -> None:
+    def start(self, state: Snapshot) -> None:
         network = self._network
         self.driver = Driver(network.lab.plan(), self._send, flow_cache=self._flow_cache)
         self.driver.listeners.append(lambda name, notice, _: network.note(name, notice))

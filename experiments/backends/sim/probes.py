@@ -8,7 +8,7 @@ from typing import Sequence
 from ....controller.wire.ethernet import BROADCAST
 from ....topologies.model import Probe
 from ...measure.probe_log import ProbeLog
-from .cabling import Watch
+from .cabling import IdleTimer
 from .engine import SimEngine
 
 _TCP_FIRST_TIMEOUT, _TCP_LAST_TIMEOUT = 0.2, 120.0
@@ -22,7 +22,7 @@ class _Sender:
         self._probe = probe
         self._start = start
         self._answers = 0
-        self._watched: list[Watch] = []
+        self._refreshed: list[IdleTimer] = []
         self._retransmit_at = 0.0
         self._timeout = _TCP_FIRST_TIMEOUT
 
@@ -33,7 +33,7 @@ class _Sender:
     def send(self) -> None:
         network, probe, now = self._network, self._probe, self.due
         version, target = network.version, network.lab.hosts[probe.target]
-        self._answers, self._watched = 0, []
+        self._answers, self._refreshed = 0, []
         if now >= self._retransmit_at:
             address = BROADCAST if probe.kind == "broadcast" else target.mac
             self._answers = self._leg(probe.source, address, probe.target)
@@ -54,13 +54,13 @@ class _Sender:
         while times and times[-1] >= limit:
             times.pop()
         self.log.record_sends(times, self._answers)
-        for watch in self._watched if times else ():
-            watch.last_seen = max(watch.last_seen, times[-1])
+        for idle_timeout in self._refreshed if times else ():
+            idle_timeout.last_seen = max(idle_timeout.last_seen, times[-1])
 
     def _leg(self, sender: str, destination: int, receiver: str) -> int:
-        journey = self._network.send_from_host(sender, destination)
-        self._watched += journey.watched
-        return journey.copies[receiver]
+        trace = self._network.send_from_host(sender, destination)
+        self._refreshed += trace.refreshed
+        return trace.copies[receiver]
 
     def _back_off(self, now: float) -> None:
         self._answers = min(self._answers, 1)

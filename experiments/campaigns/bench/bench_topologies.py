@@ -27,7 +27,7 @@ UNSEEN_FAULTS = ("silent", "one-way")
 
 
 @dataclass(frozen=True)
-class Shot:
+class FaultCase:
     """A fault, the hosts to watch, and the link that their traffic must be crossing."""
 
     source: str
@@ -36,7 +36,7 @@ class Shot:
     fault: Event | None
 
 
-class Arena:
+class BenchTopology:
     def __init__(self, topology: str) -> None:
         source, self.source, self.target = TOPOLOGIES[topology]
         self.lab = load_lab(source)
@@ -57,7 +57,7 @@ class Arena:
             node = far.node
         return hops
 
-    def shots(self, fault: str) -> list[Shot]:
+    def fault_cases(self, fault: str) -> list[FaultCase]:
         """Trials take these in turn."""
         if fault == "each-link":
             return self._each_link()
@@ -69,7 +69,7 @@ class Arena:
         event: Event | None = self._event(action, link, far if fault == "one-way" else near)
         if fault in ("root", "none"):
             event = Event(0, "power-off", self.root) if fault == "root" else None
-        return [Shot(self.source, self.target, link, event)]
+        return [FaultCase(self.source, self.target, link, event)]
 
     def variant(self, mode: str, engine: str, everywhere: str, on_access: str, **keys: Any) -> Lab:
         data = copy.deepcopy(self.lab.resolved)
@@ -84,25 +84,27 @@ class Arena:
         data.update(mode=mode, probes=[], events=[], duration=None, **keys)
         return build_lab(Document(data, self.lab.name))
 
-    def _each_link(self) -> list[Shot]:
+    def _each_link(self) -> list[FaultCase]:
         """Every link of the tree that some traffic crosses, with the nearest pair that does."""
         hosts = list(self.lab.hosts)
-        shots: dict[int, Shot] = {}
+        fault_cases: dict[int, FaultCase] = {}
         pairs = [(one, other) for i, one in enumerate(hosts) for other in hosts[i + 1 :]]
         for pair, hops in sorted(
             ((p, self.hops(*p)) for p in pairs), key=lambda item: len(item[1])
         ):
             for link, near, _ in hops[1:-1]:
-                shots.setdefault(link, Shot(*pair, link, self._event("down", link, near)))
-        return [shots[link] for link in sorted(shots)]
+                fault_cases.setdefault(
+                    link, FaultCase(*pair, link, self._event("down", link, near))
+                )
+        return [fault_cases[link] for link in sorted(fault_cases)]
 
     def _event(self, action: str, link: int, end: End) -> Event:
         return Event(0, action, str(end), link, self.lab.links[link].ends.index(end))
 
 
 @lru_cache(maxsize=None)
-def arena(topology: str) -> Arena:
-    return Arena(topology)
+def bench_topology(topology: str) -> BenchTopology:
+    return BenchTopology(topology)
 
 
 def cut_at(lab: Lab, end: str, at: float = 0) -> Event:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from ....topologies.model import Lab
 from ...backends.live.options import LiveOptions
-from .bench_topologies import FAULTS, UNSEEN_FAULTS, arena
+from .bench_topologies import FAULTS, UNSEEN_FAULTS, bench_topology
 
 _SINGLE_FAULTS = tuple(fault for fault in FAULTS if fault != "each-link")
 _LINK_FAULTS = tuple(fault for fault in FAULTS if fault != "root")
 # Faults that drop the carrier need no BFD, whose frames would only load the other contenders.
-_KEEN_BFD, _IDLE_BFD = 0.01, 0.3
+_FAST_BFD, _IDLE_BFD = 0.01, 0.3
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Contender:
     stand_in: str = ""
     protection: bool = False
     # Its controller is killed once the network is ready.
-    headless: bool = False
+    without_controller: bool = False
     # Its timers run this much faster, to shorten the wait between trials and nothing else.
     speed: float = 1
 
@@ -37,7 +37,9 @@ class Contender:
         return self.engine != "stplab" or bool(self.stand_in)
 
     def takes_part(self, topology: str, fault: str) -> bool:
-        return fault in self.faults and (not self.on_access or arena(topology).has_alternate)
+        return fault in self.faults and (
+            not self.on_access or bench_topology(topology).has_alternate
+        )
 
     def flow_caches(self, fault: str) -> tuple[bool, ...]:
         """A peer's milliseconds are measured both ways. Ours are with a lab's default."""
@@ -46,9 +48,9 @@ class Contender:
     def set_up(
         self, topology: str, fault: str, flow_cache: bool, datapath: str
     ) -> tuple[Lab, LiveOptions]:
-        bfd = _KEEN_BFD if fault in UNSEEN_FAULTS else _IDLE_BFD
+        bfd = _FAST_BFD if fault in UNSEEN_FAULTS else _IDLE_BFD
         keys = {"protection": "true", "bfd": f"{bfd}s"} if self.protection else {}
-        lab = arena(topology).variant(
+        lab = bench_topology(topology).variant(
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
         stand_in = (
@@ -80,7 +82,12 @@ CONTENDERS = {
             "protection", "rstp", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, protection=True
         ),
         Contender(
-            "protection-alone", "rstp", faults=_CUTS, quick_on=_CUTS, protection=True, headless=True
+            "protection-alone",
+            "rstp",
+            faults=_CUTS,
+            quick_on=_CUTS,
+            protection=True,
+            without_controller=True,
         ),
         Contender("ovs-stp", engine="ovs"),
         Contender("ovs-rstp", "rstp", "ovs", faults=FAULTS, quick_on=_RAPID),

@@ -15,7 +15,7 @@ from ...backends.live.sandbox import Sandbox
 from ...results.stats import median, ranked, summarise
 from ...trials.run import HELLO
 from ...trials.workers import side_by_side
-from .bench_topologies import UNSEEN_FAULTS, Shot, arena
+from .bench_topologies import UNSEEN_FAULTS, FaultCase, bench_topology
 from .contenders import CONTENDERS
 from .failover_trial import (
     QUICK,
@@ -71,12 +71,13 @@ class Failover:
                 for n in range(self._done(c), self._wanted(c))
             ]
             side_by_side(
-                tasks, most=max(2, _SWITCHES_SIDE_BY_SIDE // len(arena(topology).lab.switches))
+                tasks,
+                most=max(2, _SWITCHES_SIDE_BY_SIDE // len(bench_topology(topology).lab.switches)),
             )
 
     def _wanted(self, cell: Cell) -> int:
         return (
-            max(self.trials, len(arena(cell.topology).shots(cell.fault)))
+            max(self.trials, len(bench_topology(cell.topology).fault_cases(cell.fault)))
             if cell.is_quick
             else self.slow_trials
         )
@@ -95,11 +96,11 @@ class Failover:
         """Every network stays up and idle, and each step goes round them in a new order."""
         with ExitStack() as stack:
             first = {cell[2:]: cell for cell in reversed(cells)}
-            rigs = {key: stack.enter_context(self._open(cell)) for key, cell in first.items()}
-            for (name, _), rig in rigs.items():
-                self._note_environment(rig.call(await_ready))
-                if CONTENDERS[str(name)].headless:
-                    rig.call(kill_controller)
+            sandboxes = {key: stack.enter_context(self._open(cell)) for key, cell in first.items()}
+            for (name, _), sandbox in sandboxes.items():
+                self._note_environment(sandbox.call(await_ready))
+                if CONTENDERS[str(name)].without_controller:
+                    sandbox.call(kill_controller)
             for number in range(max(map(self._wanted, cells), default=0)):
                 due = [cell for cell in cells if self._done(cell) == number < self._wanted(cell)]
                 generator = random.Random(f"{self.seed} {number}")
@@ -113,45 +114,50 @@ class Failover:
                     generator.shuffle(turn)
                     for step in (self._strike, self._repair):
                         for cell in turn:
-                            step(rigs[cell[2:]], cell, number, due)
+                            step(sandboxes[cell[2:]], cell, number, due)
 
     def _alone(self, cell: Cell, number: int) -> None:
-        with self._open(cell) as rig:
-            self._note_environment(rig.call(await_ready))
+        with self._open(cell) as sandbox:
+            self._note_environment(sandbox.call(await_ready))
             struck = cell._replace(fault="direct") if cell.fault == "restored" else cell
-            self._strike(rig, struck, number, [cell])
+            self._strike(sandbox, struck, number, [cell])
             if cell.fault == "restored":
-                self._repair(rig, struck, number, [cell])
+                self._repair(sandbox, struck, number, [cell])
 
-    def _strike(self, rig: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
-        shot = _shot(cell, number)
+    def _strike(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
+        fault_case = _fault_case(cell, number)
         if cell in due:
             self._time(
-                rig, cell, number, Attempt(shot.source, shot.target, shot.link, shot.fault, QUICK)
+                sandbox,
+                cell,
+                number,
+                Attempt(
+                    fault_case.source, fault_case.target, fault_case.link, fault_case.fault, QUICK
+                ),
             )
-        elif shot.fault is not None:
-            rig.call(await_ready)
-            rig.call(partial(apply_unwatched, shot.fault))
+        elif fault_case.fault is not None:
+            sandbox.call(await_ready)
+            sandbox.call(partial(apply_unwatched, fault_case.fault))
 
-    def _repair(self, rig: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
-        shot, restored = _shot(cell, number), cell._replace(fault="restored")
-        if shot.fault is None:
+    def _repair(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
+        fault_case, restored = _fault_case(cell, number), cell._replace(fault="restored")
+        if fault_case.fault is None:
             return
-        repair = replace(shot.fault, action=REPAIRS[shot.fault.action])
+        repair = replace(fault_case.fault, action=REPAIRS[fault_case.fault.action])
         if cell.fault == "direct" and restored in due:
             contender = CONTENDERS[cell.contender]
             waits = contender.mode == "stp" and contender.name != "floor"
             least = _RETURN_TIME / contender.speed if waits else 0
             self._time(
-                rig,
+                sandbox,
                 restored,
                 number,
-                Attempt(shot.source, shot.target, None, repair, QUICK, least=least),
+                Attempt(fault_case.source, fault_case.target, None, repair, QUICK, least=least),
             )
         else:
-            rig.call(partial(apply_unwatched, repair))
+            sandbox.call(partial(apply_unwatched, repair))
 
-    def _time(self, rig: Sandbox, cell: Cell, number: int, attempt: Attempt) -> None:
+    def _time(self, sandbox: Sandbox, cell: Cell, number: int, attempt: Attempt) -> None:
         self.report(
             f"{cell.topology}, {cell.fault}: {cell.contender}, trial {number + 1} of {self._wanted(cell)}"
         )
@@ -159,7 +165,7 @@ class Failover:
             0, _QUICK_PHASE if cell.is_quick else HELLO
         )
         attempt = replace(attempt, pace=QUICK if cell.is_quick else SLOW, phase=phase)
-        self.journal.add({**cell._asdict(), **rig.call(partial(time_outage, attempt))})
+        self.journal.add({**cell._asdict(), **sandbox.call(partial(time_outage, attempt))})
 
     def _note_environment(self, environment: Json) -> None:
         if not self.journal.find(kind="environment"):
@@ -167,9 +173,9 @@ class Failover:
             self.journal.add({"kind": "environment", "values": environment})
 
 
-def _shot(cell: Cell, number: int) -> Shot:
-    shots = arena(cell.topology).shots(cell.fault)
-    return shots[number % len(shots)]
+def _fault_case(cell: Cell, number: int) -> FaultCase:
+    fault_cases = bench_topology(cell.topology).fault_cases(cell.fault)
+    return fault_cases[number % len(fault_cases)]
 
 
 def plan_cells(

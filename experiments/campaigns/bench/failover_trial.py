@@ -80,7 +80,7 @@ def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> J
     )
     refusal = _refusal(attempt, network, log) if was_ready else "the network was not ready"
     start = network.now()
-    settled = False if refusal else _watch(attempt, network, log)
+    settled = False if refusal else _apply_and_wait(attempt, network, log)
     network.stop_probes()
     first = log.boundary(start, network.probe_flight_time)
     figures = log.figures(first, len(log.sent), start)
@@ -106,7 +106,7 @@ def describe_loss(timed: Json) -> str:
     return f"{lost} in {timed['gap_count']} gaps" if timed["gap_count"] > 1 else lost
 
 
-def _watch(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> bool:
+def _apply_and_wait(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> bool:
     """Applies the fault, and tells whether the path healed and the network then settled."""
     start, trial = network.now(), Trial(network)
     if attempt.event is not None:

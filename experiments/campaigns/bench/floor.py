@@ -12,13 +12,13 @@ from ....controller.wire.ethernet import format_mac
 from ....topologies.model import End
 from ...backends.live import daemons
 from ...backends.live.kernel import SCRATCH
-from .bench_topologies import FAULTS, arena
-from .peer_networks import StandIn
+from .bench_topologies import FAULTS, bench_topology
+from .peer_networks import PeerNetwork
 
 _FIRST_TAG = 100
 
 
-class Floor(StandIn):
+class Floor(PeerNetwork):
     """Fixed paths, each hop with a tagged detour in a fast-failover group."""
 
     def start_switches(self) -> None:
@@ -32,8 +32,12 @@ class Floor(StandIn):
             self._graph.add_edge(
                 *(end.node for end in link.ends), ends={end.node: end for end in link.ends}
             )
-        place = arena(topology)
-        pairs = {(shot.source, shot.target) for fault in FAULTS for shot in place.shots(fault)}
+        place = bench_topology(topology)
+        pairs = {
+            (fault_case.source, fault_case.target)
+            for fault in FAULTS
+            for fault_case in place.fault_cases(fault)
+        }
         for source, target in (
             ordered for pair in pairs for ordered in itertools.permutations(pair)
         ):

@@ -13,7 +13,7 @@ from ...backends.live.network import LiveNetwork
 _STPLIB_SETTLING = 70
 
 
-class StandIn(LiveNetwork):
+class PeerNetwork(LiveNetwork):
     settling = 0.0
     changed_at = 0.0
 
@@ -29,7 +29,7 @@ class StandIn(LiveNetwork):
         self.changed_at = self.now()
 
 
-class Stplib(StandIn):
+class Stplib(PeerNetwork):
     settling = _STPLIB_SETTLING
 
     def start_switches(self) -> None:

@@ -78,13 +78,13 @@ def _judge_batch(seeds: range, _: Progress | None) -> list[Outcome]:
 
 
 def _judge_live(seed: int, options: LiveOptions, _: Progress | None) -> list[Outcome]:
-    return [Outcome(seed, LIVE, judge_live(lab_of(draw_scenario(seed, tame=True)), options))]
+    return [Outcome(seed, LIVE, judge_live(lab_of(draw_scenario(seed, for_live=True)), options))]
 
 
 def _lab_file(outcome: Outcome, shrinks: bool) -> str:
     """A live failure may be a matter of timing, so its scenario is kept whole."""
     seed, backend, verdict = outcome
-    scenario, model_seed = draw_scenario(seed, tame=backend == LIVE), _model_seed(seed)
+    scenario, model_seed = draw_scenario(seed, for_live=backend == LIVE), _model_seed(seed)
     if shrinks and backend != LIVE:
         scenario = shrink(scenario, lambda lab: judge(lab, model_seed).kind == outcome.verdict.kind)
         verdict = judge(lab_of(scenario), model_seed)

@@ -23,13 +23,15 @@ def soak(count: int, seed: int, network: Network, progress: Progress | None = No
     trunks = [i for i, link in enumerate(lab.links) if all(end.port for end in link.ends)]
     trial.wait_until_ready()
     logs, unreached = network.start_probes(lab.probes), []
-    standing: list[Event] = []
+    priority_vectors: list[Event] = []
     for number in range(count):
         away = generator.choice([*_RETURNS, *[""] * 18])
         if away:
             network.faults.apply(Event(0, "controller", away))
-        if len(standing) == _MOST_FAULTS_AT_ONCE or (standing and generator.random() < 0.5):
-            fault = standing.pop(generator.randrange(len(standing)))
+        if len(priority_vectors) == _MOST_FAULTS_AT_ONCE or (
+            priority_vectors and generator.random() < 0.5
+        ):
+            fault = priority_vectors.pop(generator.randrange(len(priority_vectors)))
             event = replace(fault, action=REPAIRS[fault.action])
         else:
             link = generator.choice(
@@ -42,7 +44,7 @@ def soak(count: int, seed: int, network: Network, progress: Progress | None = No
                 link,
             )
             event = replace(event, link=None) if event.action == "power-off" else event
-            standing.append(event)
+            priority_vectors.append(event)
         network.faults.apply(event)
         if away:
             trial.wait(network.now() + generator.uniform(0, 8))

@@ -22,7 +22,7 @@ from ...backends.sim.network import SimNetwork
 from ...backends.sim.openflow_control import OpenFlowControl
 from ...trials.trial import patience, quiet_time
 from .expectation import Expectation
-from .loop_finder import REACTION, LoopWatch
+from .loop_finder import REACTION, LoopFinder
 from .right_tree import RightTree, Undecided
 
 _POLL = 0.25
@@ -55,7 +55,7 @@ def judge(lab: Lab, openflow_seed: int | None = None) -> Verdict:
     """With a seed, through the OpenFlow driver and model switches that answer late."""
     try:
         with _quiet_log(), _watchdog():
-            return Verdict(judged=Referee(lab, openflow_seed).play())
+            return Verdict(judged=Judge(lab, openflow_seed).play())
     except Failure as failure:
         return Verdict(*failure.args)
     except _Hang:
@@ -76,13 +76,13 @@ def _quiet_log() -> Iterator[None]:
 
 @contextmanager
 def _watchdog() -> Iterator[None]:
-    def bark(*_: object) -> None:
+    def on_timeout(*_: object) -> None:
         raise _Hang
 
     if threading.current_thread() is not threading.main_thread():  # it alone gets signals
         yield
         return
-    before = signal.signal(signal.SIGVTALRM, bark)
+    before = signal.signal(signal.SIGVTALRM, on_timeout)
     signal.setitimer(signal.ITIMER_VIRTUAL, _MOST_PROCESSOR_TIME)
     try:
         yield
@@ -91,7 +91,7 @@ def _watchdog() -> Iterator[None]:
         signal.signal(signal.SIGVTALRM, before)
 
 
-class Referee:
+class Judge:
     def __init__(self, lab: Lab, openflow_seed: int | None = None) -> None:
         control = (
             DirectControl if openflow_seed is None else partial(OpenFlowControl, seed=openflow_seed)
@@ -103,7 +103,7 @@ class Referee:
         self._expected = Expectation(lab, self.network.faults)
         self._had_no_tree_at: dict[tuple[str, int], float] = {}
         self._loops = (
-            LoopWatch(self.network, self._has_tree) if lab.interlock or lab.protection else None
+            LoopFinder(self.network, self._has_tree) if lab.interlock or lab.protection else None
         )
         self._speakers = itertools.cycle(lab.hosts)
         self._next_speech = 0.0

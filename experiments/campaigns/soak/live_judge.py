@@ -1,4 +1,4 @@
-"""Plays a tame scenario as a trial, on real switches, and judges how it ends."""
+"""Plays a scenario as a trial, on real switches, and judges how it ends."""
 
 from __future__ import annotations
 

@@ -30,7 +30,7 @@ class _Step(NamedTuple):
     trail: tuple[tuple[str, int], ...]
 
 
-class LoopWatch:
+class LoopFinder:
     def __init__(self, network: SimNetwork, has_tree: Callable[[str, int], bool]) -> None:
         self.loop: str | None = None
         self._network, self._cabling, self._lab = network, network.cabling, network.lab
@@ -53,7 +53,9 @@ class LoopWatch:
     def forget(self, link: int) -> None:
         hubs = [end.node for end in self._lab.links[link].ends if end.node in self._lab.hubs]
         cables = [
-            self._cabling.sockets[hub, p][0] for hub in hubs for p in self._cabling.hub_ports[hub]
+            self._cabling.switch_ports[hub, p][0]
+            for hub in hubs
+            for p in self._cabling.hub_ports[hub]
         ]
         for index in (link, *cables):
             self._changed_at[index] = self._network.now()
@@ -88,14 +90,14 @@ class LoopWatch:
 
     def _frame_read(self, name: str, wire: int, data: bytes) -> None:
         frame, now = parse_frame(data), self._network.now()
-        for socket in filter(None, [(name, wire), self._owners.get(frame.source)]):
-            link = self._cabling.sockets[socket][0]
+        for switch_port in filter(None, [(name, wire), self._owners.get(frame.source)]):
+            link = self._cabling.switch_ports[switch_port][0]
             if now >= self._changed_at[link] + REACTION:
                 for ieee in {False, frame.destination != CISCO_PVST}:
                     self._known_since.setdefault((link, ieee), now)
 
     def _is_known(self, step: _Step) -> bool:
-        link, now = self._cabling.sockets[step.node, step.wire][0], self._network.now()
+        link, now = self._cabling.switch_ports[step.node, step.wire][0], self._network.now()
         ieee = not step.tags or step.tags[-1][0] == DEFAULT_VLAN
         return self._known_since.get((link, ieee), now) <= now - REACTION
 

@@ -42,10 +42,10 @@ class Lan:
 
 @dataclass
 class Draft:
-    """A `tame` one holds nothing that may loop unseen, so that any loop in it is a failure."""
+    """A `for_live` one holds nothing that may loop unseen, so that any loop in it is a failure."""
 
     rng: random.Random
-    tame: bool
+    for_live: bool
     vlans: list[int] = field(default_factory=list)
     configs: dict[str, list[str]] = field(default_factory=dict)
     lans: list[Lan] = field(default_factory=list)
@@ -73,11 +73,11 @@ class Draft:
         return len(self.links) - 1
 
 
-def draw_network(rng: random.Random, tame: bool = False) -> Draft:
-    draft = Draft(rng, tame, vlans=list(range(1, rng.choice([2, 2, 2, 3, 3, 4]))))
+def draw_network(rng: random.Random, for_live: bool = False) -> Draft:
+    draft = Draft(rng, for_live, vlans=list(range(1, rng.choice([2, 2, 2, 3, 3, 4]))))
     if draft.chance(0.3):
         draft.top["protection"] = "true"
-    elif draft.chance(0.08) and not tame:
+    elif draft.chance(0.08) and not for_live:
         draft.top["interlock"] = "false"
     names = [f"S{number}" for number in range(1, rng.choice([3, 4, 4, 5, 5, 6, 7]))]
     rapid_share, short_timers = rng.choice([0, 0.5, 1, 1]), draft.chance(0.8)
@@ -133,7 +133,7 @@ def draw_port_setting(draft: Draft) -> str:
         f"spanning-tree cost {draft.rng.choice([1, 19, 200])}",
         f"spanning-tree port-priority {draft.rng.choice([16, 240])}",
     ]
-    if not draft.tame:
+    if not draft.for_live:
         choices += ["spanning-tree portfast trunk", "spanning-tree bpduguard enable"]
     return draft.rng.choice(choices)
 
@@ -148,7 +148,7 @@ def _bridge_config(draft: Draft, rapid: bool, short_timers: bool) -> list[str]:
     for vlan in draft.vlans:
         if draft.chance(0.4):
             lines.append(f"spanning-tree vlan {vlan} priority {rng.choice(PRIORITIES)}")
-        if draft.chance(0.03) and not draft.tame:
+        if draft.chance(0.03) and not draft.for_live:
             lines.append(f"no spanning-tree vlan {vlan}")
     features = {
         "spanning-tree uplinkfast": 0.2,
@@ -171,7 +171,7 @@ def _add_cables(draft: Draft, one: str, other: str, is_bundle: bool) -> None:
         draft.add_link(f"{one}:{near}", f"{other}:{far}", speed)
         for near, far in zip(ends[0].numbers, ends[1].numbers)
     ]
-    modes = rng.choice(CHANNEL_MODES[:-1] if draft.tame else CHANNEL_MODES) if is_bundle else ()
+    modes = rng.choice(CHANNEL_MODES[:-1] if draft.for_live else CHANNEL_MODES) if is_bundle else ()
     draft.lans.append(Lan(ends, links, channel_modes=modes))
 
 

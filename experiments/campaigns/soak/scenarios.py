@@ -24,9 +24,9 @@ _GAPS = (0, 0.0003, 0.001, 0.003, 0.02, 0.1, 0.3, 1, 1, 2.5, 2.5, 7, 7, 16, 16, 
 _PARTNER_TIMEOUT = 110
 
 
-def draw_scenario(seed: int, tame: bool = False) -> Json:
-    """The data of a lab file. In a `tame` one no loop can form that the interlock cannot see."""
-    draft = draw_network(random.Random(seed), tame)
+def draw_scenario(seed: int, for_live: bool = False) -> Json:
+    """The data of a lab file. In a `for_live` one no loop can form that the interlock cannot see."""
+    draft = draw_network(random.Random(seed), for_live)
     events = _Script(draft).draw()
     return {"name": f"soak-{seed}", **draft.as_lab(), "events": events}
 
@@ -43,9 +43,11 @@ class _Script:
         self._controller_away: str | None = None
         # What ends each fault or change that is in force, and whether it must end.
         self._undos: list[tuple[Json, bool]] = []
-        # A link that comes up silent cannot be mapped, so a tame one does one or the other.
+        # A link that comes up silent cannot be mapped, so a live one does one or the other.
         quiet = (lan for lan in draft.lans if not lan.is_hub and draft.chance(0.4))
-        self._never_down = {index for lan in quiet for index in lan.links} if draft.tame else set()
+        self._never_down = (
+            {index for lan in quiet for index in lan.links} if draft.for_live else set()
+        )
 
     def draw(self) -> list[Json]:
         rng = self._rng
@@ -86,7 +88,7 @@ class _Script:
         draft, rng = self._draft, self._rng
         index = rng.choice(rng.choice(draft.lans).links)
         actions = ["down", "down", "silence", "one-way"]
-        if draft.tame:
+        if draft.for_live:
             actions = actions[2:] if index in self._never_down else actions[:1]
         action, ends = rng.choice(actions), draft.links[index]["ends"]
         target = rng.choice(ends) if ":" in ends[1] else ends[0]
@@ -122,7 +124,7 @@ class _Script:
             ),
             rng.choice(["show spanning-tree detail", "show spantree", "show mac address-table"]),
         ]
-        if not draft.tame:
+        if not draft.for_live:
             choices += [f"no spanning-tree vlan {vlan}"] * 2
             choices += [f"no vlan {vlan}"] if vlan > 1 else []
         line = rng.choice(choices)
@@ -143,7 +145,7 @@ class _Script:
     def _retag(self) -> None:
         """One end after the other, so that they disagree for a while."""
         lan, lines = self._rng.choice(self._draft.lans), draw_switchport(self._draft)
-        if lines and not lan.channel_modes and not self._draft.tame:
+        if lines and not lan.channel_modes and not self._draft.for_live:
             for end in self._rng.sample(lan.ends, len(lan.ends)):
                 self._add(_command(end, *lines))
 

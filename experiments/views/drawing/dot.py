@@ -1,11 +1,11 @@
-"""A sketch in Graphviz's language."""
+"""A tree's picture in Graphviz's language."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 
 from ..story import palette
-from .tree_picture import Port, Sketch, Wire
+from .tree_picture import Port, TreePicture, Wire
 
 _ARROWS = {
     "circle": "dot",
@@ -17,23 +17,23 @@ _ARROWS = {
 _SHAPES = {"switch": "box", "host": "ellipse", "hub": "hexagon"}
 
 
-def as_dot(sketch: Sketch) -> str:
-    ids = {name: f"n{number}" for number, name in enumerate(sketch.nodes)}
+def as_dot(picture: TreePicture) -> str:
+    ids = {name: f"n{number}" for number, name in enumerate(picture.nodes)}
     lines = [
-        f"label={_quote(sketch.title)}; labelloc=t; fontname=Helvetica; nodesep=2.8; ranksep=1.8",
+        f"label={_quote(picture.title)}; labelloc=t; fontname=Helvetica; nodesep=2.8; ranksep=1.8",
         "node [fontname=Helvetica, style=filled]",
         "edge [fontname=Helvetica, fontsize=9, dir=both, labeldistance=5, labelangle=-35]",
     ]
     ranks: defaultdict[int, list[str]] = defaultdict(list)
-    for name, node in sketch.nodes.items():
+    for name, node in picture.nodes.items():
         label = _quote(name, *[node.caption] * bool(node.caption))
         lines.append(
             f'{ids[name]} [label={label}, shape={_SHAPES[node.kind]}, fillcolor="{node.fill}"]'
         )
         ranks[node.depth].append(ids[name])
     lines += [f"{{rank=same; {'; '.join(members)}}}" for members in ranks.values()]
-    for wire in sketch.wires:
-        sides = sorted((0, 1), key=lambda side: sketch.nodes[wire.nodes[side]].depth)
+    for wire in picture.wires:
+        sides = sorted((0, 1), key=lambda side: picture.nodes[wire.nodes[side]].depth)
         ends = " -- ".join(ids[wire.nodes[side]] for side in sides)
         lines.append(f"{ends} [{_attributes(wire, *(wire.ports[side] for side in sides))}]")
     return "graph tree {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"

@@ -1,4 +1,4 @@
-"""A sketch as SVG. Graphviz would lay out a dense graph better, and may not be installed."""
+"""A tree's picture as SVG. Graphviz would lay out a dense graph better, and may not be installed."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ....topologies.problems import printable
 from ..story import palette
-from .tree_picture import Port, Sketch, Wire
+from .tree_picture import Port, TreePicture, Wire
 
 _COLUMN, _ROW, _MARGIN, _LEAST_WIDTH = 330, 230, 90, 640
 _NODE_HEIGHT, _LETTER = 46, 8.5
@@ -22,8 +22,8 @@ _OUTLINES = {
 }
 
 
-def as_svg(sketch: Sketch) -> str:
-    places = _lay_out(sketch)
+def as_svg(picture: TreePicture) -> str:
+    places = _lay_out(picture)
     extent = max(place.real for place in places.values())
     width = max(extent + 2 * _MARGIN + 60, _LEAST_WIDTH)
     height = max(place.imag for place in places.values()) + 2 * _MARGIN + 40
@@ -32,13 +32,13 @@ def as_svg(sketch: Sketch) -> str:
     svg = Element(
         "svg", {"xmlns": "http://www.w3.org/2000/svg", "font-family": "sans-serif", **size}
     )
-    SubElement(svg, "title").text = printable(sketch.title)
+    SubElement(svg, "title").text = printable(picture.title)
     SubElement(svg, "rect", width="100%", height="100%", fill="white")
-    _text(svg, complex(width / 2, 30), sketch.title, 15)
+    _text(svg, complex(width / 2, 30), picture.title, 15)
     wires, labels = SubElement(svg, "g", fill="none"), SubElement(svg, "g")
-    for wire, curve in zip(sketch.wires, _curves(sketch, places)):
+    for wire, curve in zip(picture.wires, _curves(picture, places)):
         _draw_wire(wires, labels, wire, curve)
-    for name, node in sketch.nodes.items():
+    for name, node in picture.nodes.items():
         half = complex(max(len(name), len(node.caption), 3) * _LETTER / 2 + 12, _NODE_HEIGHT / 2)
         corner, radius = places[name] - half, 7 if node.kind == "switch" else half.imag
         box = {
@@ -62,10 +62,10 @@ def as_svg(sketch: Sketch) -> str:
     return tostring(svg, encoding="unicode") + "\n"
 
 
-def _lay_out(sketch: Sketch) -> dict[str, complex]:
+def _lay_out(picture: TreePicture) -> dict[str, complex]:
     """Leaves take a column each, and a parent stands over the middle of its children."""
     children: defaultdict[str | None, list[str]] = defaultdict(list)
-    for name, node in sketch.nodes.items():
+    for name, node in picture.nodes.items():
         children[node.parent].append(name)
     columns, x, waiting = itertools.count(), {}, children[None][::-1]
     while waiting:
@@ -73,17 +73,17 @@ def _lay_out(sketch: Sketch) -> dict[str, complex]:
         waiting += children[name][::-1]
         if not children[name]:
             x[name] = float(next(columns) * _COLUMN)
-    for name in (name for name in reversed(sketch.nodes) if children[name]):
+    for name in (name for name in reversed(picture.nodes) if children[name]):
         x[name] = (x[children[name][0]] + x[children[name][-1]]) / 2
-    return {name: complex(x[name], node.depth * _ROW) for name, node in sketch.nodes.items()}
+    return {name: complex(x[name], node.depth * _ROW) for name, node in picture.nodes.items()}
 
 
-def _curves(sketch: Sketch, places: dict[str, complex]) -> list[list[complex]]:
+def _curves(picture: TreePicture, places: dict[str, complex]) -> list[list[complex]]:
     """Cubic curves. Parallel links bow apart, and one along a row bows under the nodes between."""
-    total = Counter(frozenset(wire.nodes) for wire in sketch.wires)
+    total = Counter(frozenset(wire.nodes) for wire in picture.wires)
     seen: Counter[frozenset[str]] = Counter()
     curves = []
-    for wire in sketch.wires:
+    for wire in picture.wires:
         start, end = (places[name] for name in wire.nodes)
         pair = frozenset(wire.nodes)
         seen[pair] += 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ....controller.json_types import Json
 from ....topologies.model import End, Lab
 from ..story import palette
-from ..story.diagram import board_of
+from ..story.diagram import diagram_of
 
 
 class Node(NamedTuple):
@@ -34,7 +34,7 @@ class Wire(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sketch:
+class TreePicture:
     """Nodes come parents first, and a parent is one link nearer the root."""
 
     title: str
@@ -42,18 +42,18 @@ class Sketch:
     wires: list[Wire]
 
 
-def sketch_tree(lab: Lab, status: Json, vlan: str) -> Sketch:
+def picture_of_tree(lab: Lab, status: Json, vlan: str) -> TreePicture:
     import networkx
 
-    board = board_of(lab)
+    diagram = diagram_of(lab)
     trees = {n: s["vlans"][vlan] for n, s in status["switches"].items() if vlan in s["vlans"]}
-    wires = [_wire(ends, trees, board.kinds) for ends in board.links.values()]
+    wires = [_wire(ends, trees, diagram.kinds) for ends in diagram.links.values()]
     graph = networkx.Graph()
-    graph.add_nodes_from(board.kinds)
+    graph.add_nodes_from(diagram.kinds)
     graph.add_edges_from(wire.nodes for wire in sorted(wires, key=lambda wire: not wire.in_tree))
     roots = [name for name, tree in trees.items() if tree["root_port"] is None]
     nodes: dict[str, Node] = {}
-    for top in (name for name in (*roots, *board.kinds) if name not in nodes):
+    for top in (name for name in (*roots, *diagram.kinds) if name not in nodes):
         for parent, name in [(None, top), *networkx.bfs_edges(graph, top)]:
             caption = (
                 "root"
@@ -70,8 +70,10 @@ def sketch_tree(lab: Lab, status: Json, vlan: str) -> Sketch:
                 else "#ffffff"
             )
             depth = 0 if parent is None else nodes[parent].depth + 1
-            nodes[name] = Node(board.kinds[name], caption, fill, depth, parent)
-    return Sketch(f"{lab.name}, VLAN {vlan}: the tree that will form (simulated)", nodes, wires)
+            nodes[name] = Node(diagram.kinds[name], caption, fill, depth, parent)
+    return TreePicture(
+        f"{lab.name}, VLAN {vlan}: the tree that will form (simulated)", nodes, wires
+    )
 
 
 def _wire(ends: tuple[End, End], trees: Json, kinds: dict[str, str]) -> Wire:

@@ -12,15 +12,15 @@ from ....controller.json_types import Json
 from ....controller.process.control_socket.client import Client, ControllerUnreachable
 from ...trials.workers import end_with_parent
 from ..story.story import Story
-from .feed import Watch
-from .learned_diagram import LearnedBoard
-from .server import Door, serve_view
+from .feed import Feed
+from .learned_diagram import LearnedDiagram
+from .server import ListeningSocket, serve_view
 
 # Links are found by BPDUs, which may come with no port changing.
 _WIRING_PERIOD = 2
 
 
-class ControllerWatch(Watch):
+class ControllerFeed(Feed):
     def __init__(self, path: Path, title: str, speed: float) -> None:
         faster = f", timers {speed:g} times faster" * (speed != 1)
         description = {
@@ -34,7 +34,7 @@ class ControllerWatch(Watch):
         self._path, self._speed = path, speed
         self._client: Client | None = None
         self._next_notice = 0
-        self._learned = LearnedBoard()
+        self._learned = LearnedDiagram()
         self._connected: set[str] = set()
         self._wiring_due = 0.0
 
@@ -58,22 +58,22 @@ class ControllerWatch(Watch):
 
     def _take_wiring(self, wiring: Json) -> list[Json]:
         self._wiring_due = time.monotonic() + _WIRING_PERIOD
-        board = self._learned.update(wiring)
-        if board != self._story.board:
-            self._story.board, self._board_version = board, self._board_version + 1
+        diagram = self._learned.update(wiring)
+        if diagram != self._story.diagram:
+            self._story.diagram, self._diagram_version = diagram, self._diagram_version + 1
         gone, self._connected = self._connected - set(wiring["switches"]), set(wiring["switches"])
         return [{"time": self._now(), "switch": name, "gone": True} for name in sorted(gone)]
 
 
-def watch_controller(door: Door, path: Path, title: str, speed: float) -> None:
+def show_controller(listening: ListeningSocket, path: Path, title: str, speed: float) -> None:
     """In a process of its own, so that drawing never holds up a failover."""
     context = multiprocessing.get_context("fork")
-    context.Process(target=_serve, args=(door, path, title, speed), daemon=True).start()
-    os.close(door.descriptor)
+    context.Process(target=_serve, args=(listening, path, title, speed), daemon=True).start()
+    os.close(listening.descriptor)
 
 
-def _serve(door: Door, path: Path, title: str, speed: float) -> None:
+def _serve(listening: ListeningSocket, path: Path, title: str, speed: float) -> None:
     end_with_parent()
     signal.signal(signal.SIGHUP, signal.SIG_IGN)  # it asks the controller to reload
-    serve_view(door, ControllerWatch(path, title, speed))
+    serve_view(listening, ControllerFeed(path, title, speed))
     signal.pause()

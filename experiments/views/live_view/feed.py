@@ -22,13 +22,13 @@ class Refusal(Exception):
     pass
 
 
-class Watch(ABC):
+class Feed(ABC):
     def __init__(self, story: Story, description: Json) -> None:
         self.description = description
         self._story = story
         self._lock = threading.RLock()
         self._origin: float | None = None
-        self._board_version = 0
+        self._diagram_version = 0
         self._state = "starting"
         self._problems: list[Json] = []
 
@@ -64,7 +64,7 @@ class Watch(ABC):
             self._story.fold(max(len(self._story.steps) - MOST_STEPS, 0))
             self._state = "ready" if ready else "not ready"
 
-    def news(self, since: int | None, board_version: int | None) -> bytes:
+    def news(self, since: int | None, diagram_version: int | None) -> bytes:
         """A page that is new, or too far behind, gets `base` and starts over."""
         with self._lock:
             story = self._story
@@ -77,10 +77,12 @@ class Watch(ABC):
                 "vlans": sorted(story.vlans),
                 "next": end,
                 "steps": story.steps if first is None else story.steps[first - story.folded :],
-                "board_version": self._board_version,
+                "board_version": self._diagram_version,
                 **({"base": story.base} if first is None else {}),
                 **(
-                    {"board": story.board.as_json()} if board_version != self._board_version else {}
+                    {"diagram": story.diagram.as_json()}
+                    if diagram_version != self._diagram_version
+                    else {}
                 ),
             }
             return json.dumps(news).encode()

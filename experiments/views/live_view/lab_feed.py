@@ -12,7 +12,7 @@ from ...measure.event_figures import describe_event, describe_probe
 from ..story.replay import MOST_PROBES
 from ..story.story import Story
 from ..tables import probe_name, provenance
-from .feed import Refusal, Watch
+from .feed import Feed, Refusal
 
 _LONGEST_ADVANCE = 60
 _MOST_UNREAD = 10_000
@@ -20,7 +20,7 @@ _REACTION = 0.1
 _STATUS_PERIOD = 2
 
 
-class LabWatch(Watch):
+class LabFeed(Feed):
     """It reads the network's notices, so the prompt gets them from here."""
 
     def __init__(self, network: Network) -> None:

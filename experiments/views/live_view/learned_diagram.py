@@ -1,34 +1,34 @@
-"""A board from a controller's link map. A link that goes down leaves that map, and stays here."""
+"""A diagram from a controller's link map. A link that goes down leaves that map, and stays here."""
 
 from __future__ import annotations
 
-from ....controller.fabric.protection.detours import Socket
+from ....controller.fabric.protection.detours import SwitchPort
 from ....controller.json_types import Json
 from ....topologies.model import End
-from ..story.diagram import Board
+from ..story.diagram import Diagram
 
 
-class LearnedBoard:
+class LearnedDiagram:
     def __init__(self) -> None:
         self._switches: Json = {}
-        self._joined: dict[Socket, set[Socket]] = {}
+        self._joined: dict[SwitchPort, set[SwitchPort]] = {}
         self._numbers: dict[tuple[End, End], int] = {}
 
-    def update(self, wiring: Json) -> Board:
+    def update(self, wiring: Json) -> Diagram:
         self._switches.update(wiring["switches"])
         for segment in wiring["segments"]:
             # BPDUs cross one member of a bundle, so the rest are paired off in order.
             for group in zip(*([(switch, wire) for wire in wires] for switch, wires in segment)):
                 self._join(set(group))
-        return self._board()
+        return self._diagram()
 
-    def _join(self, group: set[Socket]) -> None:
+    def _join(self, group: set[SwitchPort]) -> None:
         if not group <= self._joined.get(min(group), set()):
             for socket in group:
                 self._joined.get(socket, set()).discard(socket)
                 self._joined[socket] = group
 
-    def _board(self) -> Board:
+    def _diagram(self) -> Diagram:
         ends = {
             (name, number): End(name, number, port)
             for name, switch in sorted(self._switches.items())
@@ -45,4 +45,6 @@ class LearnedBoard:
             else:
                 continue
             links[self._numbers.setdefault((end, far), len(self._numbers))] = end, far
-        return Board(kinds, links, {switch["mac"]: name for name, switch in self._switches.items()})
+        return Diagram(
+            kinds, links, {switch["mac"]: name for name, switch in self._switches.items()}
+        )

@@ -14,7 +14,7 @@ from urllib.parse import parse_qs, urlsplit
 from ....controller.process.control_socket.client import ControllerUnreachable
 from ...backends.network import MachineError
 from ..page.html import render_page
-from .feed import Refusal, Watch
+from .feed import Feed, Refusal
 
 _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 _LONGEST_BODY = 1024
@@ -27,7 +27,7 @@ _HEADERS = {
 }
 
 
-class Door(NamedTuple):
+class ListeningSocket(NamedTuple):
     """A listening socket, by its descriptor: it stays in this network when a lab inherits it."""
 
     descriptor: int
@@ -35,7 +35,7 @@ class Door(NamedTuple):
     token: str
 
 
-def open_door(port: int, with_token: bool) -> Door:
+def listen_on_loopback(port: int, with_token: bool) -> ListeningSocket:
     """Port 0 takes any that is free. The token follows a "#", so that no browser passes it on."""
     try:
         listener = socket.create_server(("127.0.0.1", port))
@@ -46,24 +46,24 @@ def open_door(port: int, with_token: bool) -> Door:
         ) from None
     token = secrets.token_hex(16)
     address = f"http://127.0.0.1:{listener.getsockname()[1]}/" + f"#token={token}" * with_token
-    return Door(listener.detach(), address, token)
+    return ListeningSocket(listener.detach(), address, token)
 
 
-def serve_view(door: Door, watch: Watch) -> None:
+def serve_view(listening: ListeningSocket, feed: Feed) -> None:
     """On daemon threads, which end with the process."""
-    server = _Server(door, watch)
-    for work in (server.serve_forever, watch.follow):
+    server = _Server(listening, feed)
+    for work in (server.serve_forever, feed.follow):
         threading.Thread(target=work, daemon=True).start()
 
 
 class _Server(ThreadingHTTPServer):
-    def __init__(self, door: Door, watch: Watch) -> None:
+    def __init__(self, listening: ListeningSocket, feed: Feed) -> None:
         super().__init__(("127.0.0.1", 0), _Handler, bind_and_activate=False)
         self.socket.close()
-        self.socket = socket.socket(fileno=door.descriptor)
+        self.socket = socket.socket(fileno=listening.descriptor)
         self.socket.set_inheritable(False)
-        self.token, self.watch = door.token, watch
-        self.page = render_page({"live": watch.description})
+        self.token, self.feed = listening.token, feed
+        self.page = render_page({"live": feed.description})
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -87,8 +87,8 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(HTTPStatus.OK, "text/html", self.server.page)
         elif path == "/story":
             fields = parse_qs(query)
-            since, board = (_count(fields.get(key, [""])[0]) for key in ("since", "board"))
-            self._reply(HTTPStatus.OK, "application/json", self.server.watch.news(since, board))
+            since, diagram = (_count(fields.get(key, [""])[0]) for key in ("since", "diagram"))
+            self._reply(HTTPStatus.OK, "application/json", self.server.feed.news(since, diagram))
         else:
             self._refuse(HTTPStatus.NOT_FOUND, "there is only /")
 
@@ -113,7 +113,7 @@ class _Handler(BaseHTTPRequestHandler):
         try:
             if not isinstance(order, dict):
                 raise Refusal(f"an action is a JSON object of up to {_LONGEST_BODY} bytes")
-            self.server.watch.act(order)
+            self.server.feed.act(order)
         except Refusal as error:
             self._refuse(HTTPStatus.BAD_REQUEST, str(error))
         except (MachineError, ControllerUnreachable, OSError) as error:

@@ -14,7 +14,7 @@ from ...results.migrations import with_all_figures
 from ...results.stats import ranked, worst
 from ...results.stored_lab import lab_of, mode_of
 from .. import sweep_tables, tables
-from ..story.diagram import board_of
+from ..story.diagram import diagram_of
 from ..story.replay import MOST_PROBES, events_of, followed_probes, replay
 from .html import render_page
 
@@ -77,7 +77,7 @@ def _runs(result: Json, lab: Lab) -> Iterator[Json]:
             "kind": "run",
             "mode": f"{mode}, protected" if stored["protection"] else mode,
             "trial": f"trial {number + 1} of {len(trials)}" if len(trials) > 1 else "",
-            "board": story.board.as_json(),
+            "diagram": story.diagram.as_json(),
             "vlans": sorted(story.vlans),
             "knows_roots": "roots" in trial,
             "base": story.base,
@@ -127,7 +127,7 @@ def _sweep(result: Json, lab: Lab) -> Json:
     trees = {name: s["vlans"][vlan] for name, s in switches.items() if vlan in s["vlans"]}
     return {
         "kind": "sweep",
-        "board": board_of(lab).as_json(),
+        "diagram": diagram_of(lab).as_json(),
         "roots": [name for name, tree in trees.items() if tree["root_port"] is None],
         "fault": str(result["sweep"]["fault"]),
         "marks": marks,

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ....controller.fabric.protection.detours import Socket
+from ....controller.fabric.protection.detours import SwitchPort
 from ....controller.json_types import Json
 from ....controller.wire.ethernet import format_mac
 from ....topologies.model import End, Lab
 
 
 @dataclass
-class Board:
+class Diagram:
     """A node is a switch, host or hub, or a stub: the unknown far end of a port."""
 
     kinds: dict[str, str] = field(default_factory=dict)
@@ -19,7 +19,7 @@ class Board:
     names_by_mac: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.link_at: dict[Socket, int] = {
+        self.link_at: dict[SwitchPort, int] = {
             (end.node, end.number): link for link, ends in self.links.items() for end in ends
         }
 
@@ -39,9 +39,9 @@ class Board:
         }
 
 
-def board_of(lab: Lab) -> Board:
+def diagram_of(lab: Lab) -> Diagram:
     nodes = {"switch": lab.switches, "hub": lab.hubs, "host": lab.hosts}
-    return Board(
+    return Diagram(
         {name: kind for kind, names in nodes.items() for name in names},
         {index: link.ends for index, link in enumerate(lab.links)},
         {format_mac(switch.mac): name for name, switch in lab.switches.items()},

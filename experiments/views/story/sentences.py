@@ -6,7 +6,7 @@ import re
 from typing import Iterator, Mapping
 
 from ....controller.json_types import Json
-from .diagram import Board, port_name
+from .diagram import Diagram, port_name
 
 _BRIDGE_ID = re.compile(r"\b[0-9]{1,5}\.((?:[0-9a-f]{2}:){5}[0-9a-f]{2})\b")
 _VERBS = {
@@ -52,23 +52,23 @@ def name_bridges(text: str, names_by_mac: Mapping[str, str]) -> str:
     return _BRIDGE_ID.sub(lambda found: names_by_mac.get(found[1], found[0]), text)
 
 
-def port_line(change: Json, state_before: str | None, board: Board) -> Json:
+def port_line(change: Json, state_before: str | None, diagram: Diagram) -> Json:
     """A change of role alone names the role."""
     keeps_state = change["state"] == state_before and "why" in change
     verb = f"becomes {_ROLES[change['role']]}" if keeps_state else _VERBS[change["state"]]
-    line = _line(f"{port_name(change['switch'], change['port'])} {verb}", change, board)
+    line = _line(f"{port_name(change['switch'], change['port'])} {verb}", change, diagram)
     if "why" in change:
-        line["why"] = name_bridges(change["why"], board.names_by_mac)
+        line["why"] = name_bridges(change["why"], diagram.names_by_mac)
     return line
 
 
-def root_line(change: Json, board: Board) -> Json:
-    root, cost = name_bridges(change["root_id"], board.names_by_mac), change["root_cost"]
+def root_line(change: Json, diagram: Diagram) -> Json:
+    root, cost = name_bridges(change["root_id"], diagram.names_by_mac), change["root_cost"]
     belief = f"reaches the root {root} at cost {cost}" if cost else "takes itself for the root"
-    return _line(f"{change['switch']} {belief}", change, board)
+    return _line(f"{change['switch']} {belief}", change, diagram)
 
 
-def pin_line(change: Json) -> Json:
+def freeze_line(change: Json) -> Json:
     deed = (
         "pins the tree in the switches"
         if change["pinned"]
@@ -77,20 +77,20 @@ def pin_line(change: Json) -> Json:
     return {"text": f"Protection {deed}: {change['reason']}"}
 
 
-def detour_line(link: int, hops: list[int], board: Board) -> Json:
-    ends = {end.node for end in board.links[link]}
-    passed = {e.node: None for hop in hops for e in board.links[hop] if e.node not in ends}
+def detour_line(link: int, hops: list[int], diagram: Diagram) -> Json:
+    ends = {end.node for end in diagram.links[link]}
+    passed = {e.node: None for hop in hops for e in diagram.links[hop] if e.node not in ends}
     way = f"by {', '.join(passed)}" if passed else "over a parallel link"
     return {
-        "text": f"The frames of {board.link_name(link)} take its detour {way}: the switches turn to it once carrier or BFD shows the link dead"
+        "text": f"The frames of {diagram.link_name(link)} take its detour {way}: the switches turn to it once carrier or BFD shows the link dead"
     }
 
 
-def event_line(event: Json, board: Board) -> Json:
+def event_line(event: Json, diagram: Diagram) -> Json:
     action, target = event["action"], event["target"]
     if action == "controller":
         return {"text": f"The controller {_CONTROLLER[target]}", "kind": "event"}
-    link = board.link_name(event["link"]) if "link" in event else f"at {target}"
+    link = diagram.link_name(event["link"]) if "link" in event else f"at {target}"
     text = _EVENTS[action].format(link=link, target=target)
     if event.get("commands"):
         text += f": {'; '.join(event['commands'])}"
@@ -98,14 +98,14 @@ def event_line(event: Json, board: Board) -> Json:
     return {"text": text, "kind": "event", **output}
 
 
-def _line(deed: str, change: Json, board: Board) -> Json:
+def _line(deed: str, change: Json, diagram: Diagram) -> Json:
     line = {"text": f"{deed}: {change['reason']}", "vlan": change["vlan"]}
     if "bpdu" in change:
         bpdu = change["bpdu"]
         line["evidence"] = (
             f"{_MESSAGES[bpdu['type']]} on {port_name(change['switch'], bpdu['port'])}"
         )
-        line["fields"] = list(_bpdu_fields(bpdu, board.names_by_mac))
+        line["fields"] = list(_bpdu_fields(bpdu, diagram.names_by_mac))
     elif "timer" in change:
         timer = change["timer"]
         line["evidence"] = f"Timer on {port_name(change['switch'], timer['port'])}: {timer['name']}"

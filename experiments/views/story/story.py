@@ -23,7 +23,7 @@ from ....controller.json_types import Json
 from ....topologies.model import Event, Lab, Probe
 from ...measure.faults import FaultState
 from . import sentences
-from .diagram import Board, board_of
+from .diagram import Diagram, diagram_of
 from .traffic import Traffic
 
 # Other lines say what these do, and say why.
@@ -34,7 +34,7 @@ class Story:
     """Entries come in order, shaped as in a result. `base` is the picture before the first step."""
 
     def __init__(self, lab: Lab | None = None, probes: Sequence[Probe] = ()) -> None:
-        self.board = board_of(lab) if lab else Board()
+        self.diagram = diagram_of(lab) if lab else Diagram()
         self.vlans: set[int] = set()
         self.base: Json = {}
         self.steps: list[Json] = []
@@ -78,15 +78,15 @@ class Story:
             yield self._take_port(entry)
         elif "root_cost" in entry:
             self._set(f"root:{entry['vlan']}:{entry['switch']}", entry["root_cost"])
-            yield sentences.root_line(entry, self.board)
+            yield sentences.root_line(entry, self.diagram)
         elif "action" in entry:
             self._take_event(entry)
-            yield sentences.event_line(entry, self.board)
+            yield sentences.event_line(entry, self.diagram)
         elif "protects" in entry:
             self._take_detour(entry)
         elif "pinned" in entry:
-            self._traffic.pin(entry["pinned"])
-            yield sentences.pin_line(entry)
+            self._traffic.freeze(entry["pinned"])
+            yield sentences.freeze_line(entry)
         elif "gone" in entry:
             for key in [key for key in self._picture if _is_of_switch(key, entry["switch"])]:
                 self._set(key, None)
@@ -101,7 +101,7 @@ class Story:
         self.vlans.add(vlan)
         keys = {wire: f"port:{vlan}:{wire}:{switch}" for wire in change["wires"]}
         before = next((self._picture.get(key) for key in keys.values()), None) or {}
-        line = sentences.port_line(change, before.get("state"), self.board)
+        line = sentences.port_line(change, before.get("state"), self.diagram)
         shown = {"name": name, "at": change["at_s"], "text": line["text"]}
         for wire in self._wires.get((vlan, switch, name), []):  # it may have left a bundle
             key = f"port:{vlan}:{wire}:{switch}"
@@ -110,7 +110,7 @@ class Story:
         self._wires[vlan, switch, name] = change["wires"]
         for key in keys.values():
             self._set(key, {**shown, "role": change["role"], "state": change["state"]})
-        self._traffic.set_port(change, self.board)
+        self._traffic.set_port(change, self.diagram)
         return line
 
     def _take_event(self, entry: Json) -> None:
@@ -118,7 +118,7 @@ class Story:
         if action == "controller":
             self._set("controller", target if target in ("pause", "kill") else None)
             if target == "start":
-                self._traffic.pin(False)
+                self._traffic.freeze(False)
         elif link is not None or action.startswith("power"):
             for move in self._faults.moves(Event(0, action, target, link, entry.get("side", 0))):
                 self._show_fault(move.link)
@@ -131,9 +131,9 @@ class Story:
         self._traffic.set_fault(link, fault, self._faults.passes(link))
 
     def _take_detour(self, entry: Json) -> None:
-        sockets = [(switch, wire) for switch, wire in (entry["protects"], *entry["detour"])]
-        if all(socket in self.board.link_at for socket in sockets):
-            link, *hops = (self.board.link_at[socket] for socket in sockets)
+        switch_ports = [(switch, wire) for switch, wire in (entry["protects"], *entry["detour"])]
+        if all(switch_port in self.diagram.link_at for switch_port in switch_ports):
+            link, *hops = (self.diagram.link_at[switch_port] for switch_port in switch_ports)
             self._traffic.detours.pop(link, None)
             if hops:
                 self._traffic.detours[link] = hops
@@ -142,10 +142,10 @@ class Story:
 
     def _show_traffic(self) -> Iterator[Json]:
         self._traffic.moved = False
-        before, diverted = self._picture.get("diverted") or [], self._traffic.diverted(self.board)
+        before, diverted = self._picture.get("diverted") or [], self._traffic.diverted(self.diagram)
         self._set("diverted", diverted or None)
         for link in (link for link in diverted if link not in before):
-            yield sentences.detour_line(link, self._traffic.detours[link], self.board)
+            yield sentences.detour_line(link, self._traffic.detours[link], self.diagram)
         for index, path in enumerate(self._traffic.paths(self._probes)):
             self._set(f"path:{index}", path)
         if self.shows_loops and self._traffic.has_loop() != bool(self._picture.get("loop")):

@@ -1,15 +1,15 @@
-"""Where frames go: by the protocol's ports, or by protection's pinned tree and its detours."""
+"""Where frames go: by the protocol's ports, or by protection's frozen tree and its detours."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from typing import Sequence
 
-from ....controller.fabric.protection.detours import Socket
+from ....controller.fabric.protection.detours import SwitchPort
 from ....controller.json_types import Json
 from ....topologies.model import Lab, Probe
 from ...measure.forwarding_graph import ForwardingGraph
-from .diagram import Board
+from .diagram import Diagram
 
 
 class Traffic:
@@ -23,20 +23,20 @@ class Traffic:
         self._faults: dict[int, tuple[str, tuple[bool, bool]]] = {}
         self._bridged: set[int] = set()
         # The VLANs in which each port forwards in the datapath, and is up in the protocol.
-        self._open: defaultdict[Socket, set[int]] = defaultdict(set)
-        self._up: defaultdict[Socket, set[int]] = defaultdict(set)
+        self._open: defaultdict[SwitchPort, set[int]] = defaultdict(set)
+        self._up: defaultdict[SwitchPort, set[int]] = defaultdict(set)
         self._put_off: list[Json] | None = None
 
-    def set_port(self, change: Json, board: Board) -> None:
-        sockets = [(change["switch"], wire) for wire in change["wires"]]
-        for socket in sockets:
-            vlans = self._up[socket]
+    def set_port(self, change: Json, diagram: Diagram) -> None:
+        switch_ports = [(change["switch"], wire) for wire in change["wires"]]
+        for switch_port in switch_ports:
+            vlans = self._up[switch_port]
             (vlans.discard if change["state"] == "disabled" else vlans.add)(change["vlan"])
-        if self._put_off is not None and any(_joins_switches(s, board) for s in sockets):
+        if self._put_off is not None and any(_joins_switches(s, diagram) for s in switch_ports):
             self._put_off.append(change)
             self.moved = True
         else:
-            self._move_gate(change)
+            self._apply_port_state(change)
 
     def set_fault(self, link: int, fault: str | None, passes: tuple[bool, bool]) -> None:
         self._faults.pop(link, None)
@@ -45,27 +45,27 @@ class Traffic:
         self._set_link(link)
         self.moved = True
 
-    def pin(self, pinned: bool) -> None:
+    def freeze(self, frozen: bool) -> None:
         for change in self._put_off or ():
-            self._move_gate(change)
-        self._put_off, self.moved = [] if pinned else None, True
+            self._apply_port_state(change)
+        self._put_off, self.moved = [] if frozen else None, True
 
-    def diverted(self, board: Board) -> list[int]:
+    def diverted(self, diagram: Diagram) -> list[int]:
         """The dead links whose frames now take their detours."""
 
         def is_dead(link: int) -> bool:
-            ends = [(end.node, end.number) for end in board.links.get(link, ())]
+            ends = [(end.node, end.number) for end in diagram.links.get(link, ())]
             if link in self._faults:
                 return self._has_bfd or self._faults[link][0] == "down"
             return self._graph is None and not all(self._up[end] for end in ends)
 
         def is_open(link: int) -> bool:
-            return all(self._open[end.node, end.number] for end in board.links[link])
+            return all(self._open[end.node, end.number] for end in diagram.links[link])
 
         bridged = {
             link
             for link, hops in self.detours.items()
-            if link in board.links
+            if link in diagram.links
             and is_dead(link)
             and is_open(link)
             and not any(map(is_dead, hops))
@@ -104,7 +104,7 @@ class Traffic:
             broken = link in self._faults and link not in self._bridged
             self._graph.set_link(link, self._faults[link][1] if broken else (True, True))
 
-    def _move_gate(self, change: Json) -> None:
+    def _apply_port_state(self, change: Json) -> None:
         forwards = change["state"] == "forwarding"
         for vlans in (self._open[change["switch"], wire] for wire in change["wires"]):
             self.moved |= forwards or change["vlan"] in vlans
@@ -117,6 +117,6 @@ def _is_answered(probe: Probe) -> bool:
     return probe.kind in ("ping", "tcp")
 
 
-def _joins_switches(socket: Socket, board: Board) -> bool:
-    ends = board.links[board.link_at[socket]] if socket in board.link_at else ()
-    return bool(ends) and all(board.kinds[end.node] in ("switch", "hub") for end in ends)
+def _joins_switches(switch_port: SwitchPort, diagram: Diagram) -> bool:
+    ends = diagram.links[diagram.link_at[switch_port]] if switch_port in diagram.link_at else ()
+    return bool(ends) and all(diagram.kinds[end.node] in ("switch", "hub") for end in ends)

@@ -4,7 +4,7 @@ import pytest
 
 from stplab.controller.fabric.interlock.interlock import Interlock
 from stplab.controller.switch.effects import Tagging
-from stplab.controller.switch.forwarding_policy import Attachment, Endpoint
+from stplab.controller.switch.forwarding_policy import PortBinding, VlanPort
 from stplab.controller.wire.ethernet import CISCO_PVST, IEEE_BRIDGES, build_frame
 
 TRIANGLE = "A1-B1 B2-C1 C2-A2"
@@ -19,11 +19,11 @@ def mac(end):
 
 
 def port(end, vlan=1):
-    return Endpoint(end[0], vlan, int(end[1]))
+    return VlanPort(end[0], vlan, int(end[1]))
 
 
 def plain(end, **how):
-    return Attachment((int(end[1]),), **{"tagging": Tagging.ACCESS, **how})
+    return PortBinding((int(end[1]),), **{"tagging": Tagging.ACCESS, **how})
 
 
 class Bench:
@@ -46,9 +46,9 @@ class Bench:
             frame = build_frame(to, mac(speaker), b"")
             self.interlock.heard(socket(end), frame, len(listeners) > 1, self.now)
 
-    def open(self, end, attachment=None, vlan=1):
-        self.interlock.joined(port(end, vlan), attachment or plain(end))
-        return self.interlock.objection(port(end, vlan), self.now)
+    def open(self, end, binding=None, vlan=1):
+        self.interlock.joined(port(end, vlan), binding or plain(end))
+        return self.interlock.hold(port(end, vlan), self.now)
 
     def close(self, end):
         self.interlock.closed(port(end))
@@ -65,9 +65,9 @@ def all_but_a2():
 
 def test_a_port_waits_until_another_switch_has_confirmed_its_closing():
     bench = all_but_a2()
-    assert not bench.open("A2").passing
+    assert not bench.open("A2").is_brief
     bench.close("B2")
-    assert bench.open("A2").passing and not bench.interlock.stale_vlans
+    assert bench.open("A2").is_brief and not bench.interlock.stale_vlans
     bench.confirm("B")
     assert bench.open("A2") is None and bench.interlock.stale_vlans == {1}
 
@@ -89,7 +89,7 @@ def test_a_closing_that_a_lost_switch_never_confirmed_counts_as_open():
 def test_a_former_controller_may_have_opened_any_port_since_it_saved():
     bench = Bench(TRIANGLE, "A1 C1 C2")
     bench.interlock.adopt("B", {port("B1"): plain("B1")}, {port("B2"): plain("B2")})
-    assert bench.open("A2").passing
+    assert bench.open("A2").is_brief
     bench.interlock.stop_waiting_for_the_absent()
     assert bench.open("A2") is None
 
@@ -98,7 +98,7 @@ def test_a_switch_that_is_being_reset_may_forward_until_its_barrier():
     bench = all_but_a2()
     bench.interlock.reset_switch("B")
     bench.interlock.barrier_sent("B")
-    assert bench.open("A2").passing
+    assert bench.open("A2").is_brief
     bench.confirm("B")
     assert bench.open("A2") is None
 
@@ -136,7 +136,7 @@ def test_a_hub_counts_as_its_parts_until_they_hear_each_other_again():
 
 def test_a_bundle_may_not_gain_a_member_that_leads_back_to_its_partner():
     bench = Bench("A1-B1 A2-B2", "A1 B1 B2")
-    assert bench.open("A1", Attachment((1, 2), Tagging.ACCESS)) is not None
+    assert bench.open("A1", PortBinding((1, 2), Tagging.ACCESS)) is not None
 
 
 def test_a_native_vlan_also_takes_in_its_tagged_frames_and_meets_untagged_ones():

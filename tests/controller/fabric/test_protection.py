@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from stplab.controller.switch.effects import Gate, SetGate, Tagging
+from stplab.controller.switch.effects import PortState, SetPortState, Tagging
 from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
 from stplab.controller.wire.ethernet import BROADCAST
 from stplab.controller.wire.tree_frames import ieee_frame
@@ -26,7 +26,7 @@ def forbid_copies(net):
     """After every opening, no broadcast reaches a host twice, by link or by detour."""
 
     def check(_, effect):
-        if isinstance(effect, SetGate) and effect.gate is Gate.FORWARDING:
+        if isinstance(effect, SetPortState) and effect.port_state is PortState.FORWARDING:
             for host in net.lab.hosts.values():
                 copies = net.network.cabling.carry(host.name, 1, Packet(host.mac, BROADCAST)).copies
                 assert max(copies.values(), default=0) <= 1 and host.name not in copies
@@ -156,11 +156,11 @@ def test_no_label_has_the_id_of_a_vlan():
 def test_a_link_that_comes_up_stays_closed_until_the_hand_over():
     net = triangle(mode="rstp", extra=PROTECTED).fault("down", "A:2/1").settle()
     forbid_copies(net)
-    gates = net.network.cabling.datapaths["A"].gates[1]
+    port_states = net.network.cabling.datapaths["A"].port_states[1]
     assert net.fault("up", "A:2/1").wait(0.05).state("A:2/1") == "forwarding"
-    assert sorted(gates) == [2, 3] and not net.network.is_ready()
+    assert sorted(port_states) == [2, 3] and not net.network.is_ready()
     net.wait(0.2)
-    assert sorted(gates) == [1, 3]
+    assert sorted(port_states) == [1, 3]
 
 
 @pytest.mark.parametrize("model_seed", range(30))
@@ -183,5 +183,5 @@ def test_a_port_on_its_detour_does_not_stay_open_with_its_former_tagging():
     net.do("A", "interface 2/1;switchport trunk native vlan 5;switchport mode trunk")
     net.effects.clear()
     net.fault("up", "A:2/1").wait(0.0015)
-    gates = [e for _, name, e in net.effects if name == "A" and isinstance(e, SetGate)]
-    assert SetGate(1, 1, Gate.CLOSED, Tagging.ACCESS) in gates
+    port_states = [e for _, name, e in net.effects if name == "A" and isinstance(e, SetPortState)]
+    assert SetPortState(1, 1, PortState.CLOSED, Tagging.ACCESS) in port_states

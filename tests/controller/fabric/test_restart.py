@@ -76,7 +76,7 @@ def test_root_guard_holds_through_a_restart_and_then_times_out(mode):
 def test_loop_guard_holds_through_a_cold_start():
     net = triangle(a="spanning-tree loopguard default", extra="interlock: false")
     net.fault("one-way", "D2:2/1").network.order_controller("kill")
-    del net.network.cabling.datapaths["A"].gates[1][3]
+    del net.network.cabling.datapaths["A"].port_states[1][3]
     net.network.order_controller("start")
     assert net.state("A:3/1") == "forwarding" and net.wait(3).state("A:2/1") == "listening"
     assert net.wait(100).port("A:2/2")["inconsistent"] == "loop" and net.broadcast("C") == {"S": 1}
@@ -103,7 +103,7 @@ def test_a_learning_port_costs_no_other_port_its_state():
     net = triangle().fault("down", "A:2/2").wait(1).fault("up", "A:2/2").wait(20)
     assert net.state("D2:2/1") == "learning"
     assert restart(net).state("D2:2/1") == "listening" and net.reaches("C", "S")
-    assert 2 not in net.network.cabling.datapaths["D2"].gates[1]
+    assert 2 not in net.network.cabling.datapaths["D2"].port_states[1]
 
 
 def connect(supervisor, names, found=None, carrier=True, settings=None):
@@ -195,14 +195,14 @@ def test_old_settings_that_name_a_port_like_a_range_are_read():
     assert settings_from(old).ports == {"e0-1": PortSettings(cost=7)}
 
 
-def test_what_was_remembered_is_not_ready_until_the_neighbours_have_had_time_to_speak():
+def test_what_was_restored_is_not_ready_until_the_neighbours_have_had_time_to_speak():
     net = restart(triangle(mode="rstp")).wait(1)
     assert net.reaches("C", "S") and not net.network.is_ready()
     assert net.wait(4).network.is_ready()
 
 
 @pytest.mark.parametrize(("tagging", "is_warm"), [(Tagging.ACCESS, True), (Tagging.TAGGED, False)])
-def test_tables_with_other_tagging_than_was_remembered_are_not_taken_up(tagging, is_warm):
+def test_tables_with_other_tagging_than_was_saved_are_not_taken_up(tagging, is_warm):
     old = Supervisor(Plan())
     connect(old, ["1"])
     old.execute(0, "s1", "set spantree portfast 1 enable", 0)

@@ -1,22 +1,27 @@
 from stplab.controller.openflow.channel import Channel
 from stplab.controller.openflow.tables import layout
 from stplab.controller.openflow.tables.pipeline import Pipeline
-from stplab.controller.switch.effects import Barrier, Gate, SendFrame, SetGate, Tagging
+from stplab.controller.switch.effects import Barrier, PortState, SendFrame, SetPortState, Tagging
 
 from openflow import flow_mods, split
 
 
-def gate(port, level):
-    return SetGate(1, port, level, Tagging.ACCESS)
+def port_state(port, level):
+    return SetPortState(1, port, level, Tagging.ACCESS)
 
 
 def hand_over(settle):
     sent = []
     channel = Channel(sent.append, Pipeline(), settle)
-    channel.submit([gate(1, Gate.FORWARDING), gate(3, Gate.FORWARDING)])
+    channel.submit([port_state(1, PortState.FORWARDING), port_state(3, PortState.FORWARDING)])
     sent.clear()
     channel.submit(
-        [gate(1, Gate.CLOSED), Barrier(), gate(2, Gate.FORWARDING), SendFrame(2, bytes(60))]
+        [
+            port_state(1, PortState.CLOSED),
+            Barrier(),
+            port_state(2, PortState.FORWARDING),
+            SendFrame(2, bytes(60)),
+        ]
     )
     return channel, sent
 

@@ -45,7 +45,7 @@ def forbid_second_copies(bench):
 
 
 def as_sent(bench, name):
-    return bench.driver._by_name[name].channel.pipeline.ledger.rules
+    return bench.driver._by_name[name].channel.pipeline.shadow.rules
 
 
 @pytest.mark.parametrize("name", ["A", "D1", "D2"])
@@ -88,12 +88,12 @@ def test_it_stays_a_problem_while_another_application_fights_back(bench):
 
 
 def test_a_repair_does_not_undo_what_was_sent_while_the_tables_were_read(bench, caplog):
-    bench.tamper("A", of.delete_flows(layout.gate_cookie(1, 5)))
+    bench.tamper("A", of.delete_flows(layout.port_state_cookie(1, 5)))
     bench.now += CHECK_PERIOD
     bench.driver.check_switches(bench.now)
     bench.set_link("A", 5, up=False).wait(10)
     ingress = [rule for rule in bench.models["A"].rules() if rule.table == layout.INGRESS]
-    assert ingress and layout.gate_cookie(1, 5) not in {rule.cookie for rule in ingress}
+    assert ingress and layout.port_state_cookie(1, 5) not in {rule.cookie for rule in ingress}
     assert bench.problems() == [] and "Traceback" not in caplog.text
 
 

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from stplab.controller.console.errors import CommandError
-from stplab.controller.switch.effects import Gate, SetGate, Tagging
+from stplab.controller.switch.effects import PortState, SetPortState, Tagging
 from stplab.controller.wire.ethernet import CISCO_PVST, IEEE_BRIDGES, parse_frame
 from stplab.controller.wire.station_update import STATION_UPDATE
 from stplab.controller.wire.tree_frames import decode_tree_frame
@@ -216,5 +216,7 @@ def test_an_open_port_that_becomes_a_trunk_closes_before_it_opens_with_tags():
     net = pair("no shutdown", "no shutdown").settle()
     net.effects.clear()
     net.do("L", "interface 1;switchport trunk native vlan 5;switchport mode trunk")
-    gates = [e for _, _, e in net.effects if isinstance(e, SetGate) and (e.vlan, e.port) == (1, 1)]
-    assert (gates[0].gate, gates[0].tagging) == (Gate.CLOSED, Tagging.ACCESS)
+    port_states = [
+        e for _, _, e in net.effects if isinstance(e, SetPortState) and (e.vlan, e.port) == (1, 1)
+    ]
+    assert (port_states[0].port_state, port_states[0].tagging) == (PortState.CLOSED, Tagging.ACCESS)

@@ -73,7 +73,7 @@ def _port(context: Context, vlan: Vlan, port: TreePort) -> Iterator[str]:
     designated = port.received or vlan.tree.offer(port)
     identifier = priority_and_number(config.port_id, port.number)
     state = vlan.state(port.number).value.replace(State.DISCARDING.value, "blocking")
-    standing = (
+    priority_vectors = (
         f"broken ({port.inconsistency.name} Inconsistent)"
         if port.inconsistency
         else f"{port.role.value} {state}"
@@ -82,7 +82,7 @@ def _port(context: Context, vlan: Vlan, port: TreePort) -> Iterator[str]:
     delays = (
         f"{name} {_left(context, vlan, name, port.number)}" for name in ("forward delay", "hold")
     )
-    yield f" Port {port_id_number(port.number)} ({full_name(config.name)}) of {ios_name(vlan)} is {standing}"
+    yield f" Port {port_id_number(port.number)} ({full_name(config.name)}) of {ios_name(vlan)} is {priority_vectors}"
     yield f"   Port path cost {config.cost}, Port priority {identifier.partition('.')[0]}, Port Identifier {identifier}."
     yield f"   Designated root has {_bridge_id(designated.root)}"
     yield f"   Designated bridge has {_bridge_id(designated.bridge)}"

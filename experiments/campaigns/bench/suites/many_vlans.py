@@ -34,11 +34,11 @@ def vlans(datapath: str) -> Iterator[Json]:
         (100, "stp", "UplinkFast", 1),
     ):
         lab = _trunked_triangle(count, mode)
-        with Sandbox(lab, LiveOptions(1, datapath)) as rig:
-            rig.call(await_ready)
-            flows[count] = rig.call(_count_flows)
+        with Sandbox(lab, LiveOptions(1, datapath)) as sandbox:
+            sandbox.call(await_ready)
+            flows[count] = sandbox.call(_count_flows)
             if cuts:
-                yield from _judge(f"{count} VLANs, {name}", rig, cut_at(lab, "A:1"), cuts)
+                yield from _judge(f"{count} VLANs, {name}", sandbox, cut_at(lab, "A:1"), cuts)
     yield verdict(
         "flow entries grow linearly in VLANs",
         f"{flows[10]} for 10, {flows[100]} for 100",
@@ -46,14 +46,14 @@ def vlans(datapath: str) -> Iterator[Json]:
     )
 
 
-def _judge(subject: str, rig: Sandbox, cut: Event, cuts: int) -> Iterator[Json]:
-    load, trials = rig.call(idle_load), []
+def _judge(subject: str, sandbox: Sandbox, cut: Event, cuts: int) -> Iterator[Json]:
+    load, trials = sandbox.call(idle_load), []
     for number in range(cuts):
         if number:
-            rig.call(partial(apply_unwatched, replace(cut, action="up")))
+            sandbox.call(partial(apply_unwatched, replace(cut, action="up")))
             time.sleep(3)
         attempt = Attempt("C", "S", cut.link, cut, QUICK)
-        trials.append(rig.call(partial(time_outage, attempt)))
+        trials.append(sandbox.call(partial(time_outage, attempt)))
     yield judge_recovery(subject, trials)
     yield verdict(f"{subject}: the idle controller under 15% of a core", f"{load:.1%}", load < 0.15)
 

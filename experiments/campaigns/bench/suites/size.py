@@ -51,10 +51,10 @@ def _measure_campus(access_switches: int, datapath: str) -> tuple[float, float, 
     lab = _with_hosts(f"campus,{access_switches}", per_switch=2)
     cut = cut_at(lab, "a1:1")
     attempt = Attempt("h1", f"h{access_switches}", cut.link, cut, PATIENT)
-    with Sandbox(lab, LiveOptions(1, datapath, flow_cache=True)) as rig:
-        rig.call(await_ready)
-        load, megabytes = rig.call(idle_load), rig.call(peak_megabytes)
-        return load, megabytes, rig.call(partial(time_outage, attempt))
+    with Sandbox(lab, LiveOptions(1, datapath, flow_cache=True)) as sandbox:
+        sandbox.call(await_ready)
+        load, megabytes = sandbox.call(idle_load), sandbox.call(peak_megabytes)
+        return load, megabytes, sandbox.call(partial(time_outage, attempt))
 
 
 def _with_hosts(source: str, per_switch: int) -> Lab:

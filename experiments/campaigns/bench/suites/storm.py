@@ -33,7 +33,9 @@ _ARP_REQUEST = bytes.fromhex("0001 0800 06 04 0001")
 
 def storm(datapath: str) -> Iterator[Json]:
     seen = run_in_sandbox(
-        load_lab("fattree,6", mode="rstp"), LiveOptions(1, datapath, flow_cache=True), weather_storm
+        load_lab("fattree,6", mode="rstp"),
+        LiveOptions(1, datapath, flow_cache=True),
+        run_under_floods,
     )
     measured = (
         f"{seen['role_changes']} role changes; a cut {describe_loss(seen)};"
@@ -47,7 +49,7 @@ def storm(datapath: str) -> Iterator[Json]:
     )
 
 
-def weather_storm(network: LiveNetwork, _: Progress | None, seconds: float = 8) -> Json:
+def run_under_floods(network: LiveNetwork, _: Progress | None, seconds: float = 8) -> Json:
     """Every host sends ARP at once; one floods a host from new addresses, and another BPDUs and TCNs."""
     await_ready(network)
     hosts, calm = list(network.lab.hosts.values()), threading.Event()

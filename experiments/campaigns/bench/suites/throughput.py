@@ -13,7 +13,7 @@ from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox
 from ....progress import Progress
 from ....results.stats import median
-from ..bench_topologies import arena
+from ..bench_topologies import bench_topology
 from ..failover_trial import await_ready
 from ..targets import verdict
 
@@ -30,17 +30,17 @@ def throughput(datapath: str) -> Iterator[Json]:
     reported = 0
     with ExitStack() as stack:
         labs = {
-            engine: arena("triangle").variant("rstp", engine, "", "")
+            engine: bench_topology("triangle").variant("rstp", engine, "", "")
             for engine in ("stplab", "ovs")
         }
-        rigs = {
+        sandboxes = {
             way: stack.enter_context(Sandbox(labs[way[0]], LiveOptions(1, datapath, way[1])))
             for way in ways
         }
-        for rig in rigs.values():
-            rig.call(await_ready)
+        for sandbox in sandboxes.values():
+            sandbox.call(await_ready)
         for way in ways * _TRANSFERS:
-            rate, packet_ins = rigs[way].call(_transfer)
+            rate, packet_ins = sandboxes[way].call(_transfer)
             rates[way].append(rate)
             reported += packet_ins
     medians = {

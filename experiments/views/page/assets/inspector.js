@@ -66,7 +66,7 @@ class Inspector {
 function detourOf(tree, link) {
   const hops = new Set(tree.state.get(`detour:${link.id}`));
   const passed = new Set(
-    tree.view.board.links
+    tree.view.diagram.links
       .filter(({ id }) => hops.has(id))
       .flatMap(({ ends }) => ends.map((end) => end.node)),
   );

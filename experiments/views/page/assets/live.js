@@ -11,10 +11,10 @@ const CLOCK_PACES = [
 
 class LiveView {
   constructor(description) {
-    this.view = { ...description, board: { nodes: [], links: [] }, vlans: [] };
-    this.stage = new Stage(
+    this.view = { ...description, diagram: { nodes: [], links: [] }, vlans: [] };
+    this.player = new Player(
       [this.view],
-      new Reel([{}]),
+      new Timeline([{}]),
       description.can_act ? (link) => this.toggle(link) : undefined,
     );
     this.state = make("b", { role: "status" });
@@ -28,13 +28,13 @@ class LiveView {
       {},
       make("h1", {}, "stplab, live"),
       this.state,
-      this.stage.choosers,
+      this.player.choosers,
       hint,
     );
-    this.stage.transport.controls.append(...(description.simulated ? [this.clock.element] : []));
-    const parts = [top, this.alert, this.problems, this.stage.elements];
+    this.player.playback.controls.append(...(description.simulated ? [this.clock.element] : []));
+    const parts = [top, this.alert, this.problems, this.player.elements];
     fill(document.body, make("main.screen", {}, parts));
-    this.stage.start();
+    this.player.start();
     this.follow();
   }
 
@@ -47,7 +47,7 @@ class LiveView {
         await this.act({ action: "advance", seconds: seconds * this.clock.value });
       const fields = new URLSearchParams({
         since: this.since ?? "",
-        board: this.boardVersion ?? "",
+        diagram: this.diagramVersion ?? "",
       });
       const news = await fetch(`story?${fields}`)
         .then((reply) => reply.json())
@@ -61,25 +61,25 @@ class LiveView {
   }
 
   take(news) {
-    const { stage } = this;
-    const following = news.base || (stage.reel.time >= stage.reel.end && !stage.reel.nextStep());
-    if (news.base) stage.reel = new Reel([news.base]);
-    stage.reel.extend([news.steps], Math.max(news.now, stage.reel.end));
-    if (following) stage.reel.seek(stage.reel.end);
-    if (news.board) {
-      this.view.board = news.board;
-      stage.panes[0].picture.setBoard(news.board);
+    const { player } = this;
+    const following = news.base || (player.timeline.time >= player.timeline.end && !player.timeline.nextStep());
+    if (news.base) player.timeline = new Timeline([news.base]);
+    player.timeline.extend([news.steps], Math.max(news.now, player.timeline.end));
+    if (following) player.timeline.seek(player.timeline.end);
+    if (news.diagram) {
+      this.view.diagram = news.diagram;
+      player.panes[0].picture.setDiagram(news.diagram);
     }
     this.view.vlans = news.vlans;
     this.state.textContent = news.state;
     this.showProblems(news.problems);
-    this.since = stage.reel.frames.length > MOST_STEPS_KEPT && following ? null : news.next;
-    this.boardVersion = news.board_version;
-    stage.refresh();
+    this.since = player.timeline.frames.length > MOST_STEPS_KEPT && following ? null : news.next;
+    this.diagramVersion = news.diagram_version;
+    player.refresh();
     // At first every switch takes itself for the root. After that, nothing moves unless asked to.
-    const elected = stage.panes[0].tree.roots().length === 1 || news.state === "ready";
-    if (news.board || (elected && !this.laidOut)) {
-      stage.layOut();
+    const elected = player.panes[0].tree.roots().length === 1 || news.state === "ready";
+    if (news.diagram || (elected && !this.laidOut)) {
+      player.layOut();
       this.laidOut = elected;
     }
   }
@@ -96,13 +96,13 @@ class LiveView {
   }
 
   async toggle(link) {
-    const action = this.stage.reel.tracks[0].state.get(`fault:${link.id}`) ? "mend" : "cut";
+    const action = this.player.timeline.tracks[0].state.get(`fault:${link.id}`) ? "mend" : "cut";
     this.catchUp();
     await this.act({ action, link: link.id });
   }
 
   catchUp() {
-    this.stage.transport.go(this.stage.transport.moves.End);
+    this.player.playback.go(this.player.playback.moves.End);
   }
 
   async act(order) {

@@ -3,17 +3,17 @@
 const READABLE_ZOOM = 0.5;
 
 class Pane {
-  constructor(view, stage, toggleLink) {
+  constructor(view, player, toggleLink) {
     this.view = view;
-    this.stage = stage;
+    this.player = player;
     this.picture = new Picture(view, {
       roots: () => this.tree.roots(),
-      caption: () => `VLAN ${stage.reel.vlan} at ${formatClock(stage.reel.time)}`,
-      onNode: (name) => stage.inspect(name),
-      onLink: toggleLink ?? ((link) => stage.inspect(link.ends.find((end) => end.port)?.node)),
+      caption: () => `VLAN ${player.timeline.vlan} at ${formatClock(player.timeline.time)}`,
+      onNode: (name) => player.inspect(name),
+      onLink: toggleLink ?? ((link) => player.inspect(link.ends.find((end) => end.port)?.node)),
     });
-    this.story = new StoryList((step) => stage.transport.go(() => stage.reel.show(step)));
-    this.inspector = new Inspector(() => stage.inspect(null), toggleLink);
+    this.story = new StoryList((step) => player.playback.go(() => player.timeline.show(step)));
+    this.inspector = new Inspector(() => player.inspect(null), toggleLink);
     this.banner = make("div.banner", { hidden: true });
     this.spoken = make("div.unseen", { "aria-live": "polite" });
     this.picture.element.append(this.banner);
@@ -37,7 +37,7 @@ class Pane {
       track,
       track.applied,
       track.steps.length,
-      this.view.board,
+      this.view.diagram,
       vlan,
       probe,
       inspected,

@@ -1,4 +1,4 @@
-// A board in the graph library, with zoom by mouse, button and key. Others say how each thing looks.
+// A diagram in the graph library, with zoom by mouse, button and key. Others say how each thing looks.
 
 const MOST_HOSTS_SHOWN = 8;
 const MOST_LINKS_UNFADED = 60;
@@ -63,11 +63,11 @@ class Picture {
     this.cy.destroy();
   }
 
-  setBoard(board) {
+  setDiagram(diagram) {
     this.cy.elements().remove();
     this.chosen = null;
     this.nodes = new Map(
-      board.nodes.map(({ name, kind }, index) => {
+      diagram.nodes.map(({ name, kind }, index) => {
         const width = Math.max(kind === "switch" ? 112 : 50, 12 * [...name].length + 24);
         return [
           name,
@@ -76,7 +76,7 @@ class Picture {
       }),
     );
     this.cy.add(
-      board.links.map((link) => {
+      diagram.links.map((link) => {
         const [source, target] = link.ends.map((end) => this.nodes.get(end.node).id());
         return { data: { source, target, link, look: PLAIN_LINK, bow: 0 } };
       }),
@@ -84,7 +84,7 @@ class Picture {
     addPortMarks(this.cy);
     this.foldHosts(
       this.hostsWanted ??
-        board.nodes.filter((node) => ["host", "stub"].includes(node.kind)).length <=
+        diagram.nodes.filter((node) => ["host", "stub"].includes(node.kind)).length <=
           MOST_HOSTS_SHOWN,
     );
   }

@@ -1,4 +1,4 @@
-// Plays, pauses and steps a reel, by button and by key.
+// Plays, pauses and steps a timeline, by button and by key.
 
 // A failover of milliseconds would flash by, so this pace stops at each change and hurries between.
 const EACH_CHANGE = 0;
@@ -12,15 +12,15 @@ const PACES = [
 ];
 const MOST_STEPS_TO_DWELL = 400;
 
-class Transport {
-  constructor(stage) {
-    this.stage = stage;
+class PlaybackControls {
+  constructor(player) {
+    this.player = player;
     this.playing = false;
     this.moves = {
-      Home: () => stage.reel.frames.length && stage.reel.show(stage.reel.frames[0].step),
-      ArrowLeft: () => stage.reel.stepBack(),
-      ArrowRight: () => stage.reel.stepForward(),
-      End: () => stage.reel.seek(stage.reel.end),
+      Home: () => player.timeline.frames.length && player.timeline.show(player.timeline.frames[0].step),
+      ArrowLeft: () => player.timeline.stepBack(),
+      ArrowRight: () => player.timeline.stepForward(),
+      End: () => player.timeline.seek(player.timeline.end),
     };
     const mover = (text, title, key) => button(text, title, () => this.go(this.moves[key]));
     this.playButton = make(
@@ -30,10 +30,10 @@ class Transport {
     );
     this.pace = new Chooser("Pace", () => {}).offer(
       PACES,
-      stage.reel.frames.length > MOST_STEPS_TO_DWELL ? 5 : EACH_CHANGE,
+      player.timeline.frames.length > MOST_STEPS_TO_DWELL ? 5 : EACH_CHANGE,
     );
     this.clock = make("span.clock");
-    this.strip = new Strip((time) => this.go(() => stage.reel.seek(time)));
+    this.strip = new Strip((time) => this.go(() => player.timeline.seek(time)));
     this.controls = make("div.row", {}, [
       mover("Start", "To the start (Home)", "Home"),
       mover("◀ Back", "Step back (Left)", "ArrowLeft"),
@@ -43,43 +43,43 @@ class Transport {
       this.clock,
       this.pace.element,
     ]);
-    this.element = make("div.transport", {}, this.controls, this.strip.element);
+    this.element = make("div.playback", {}, this.controls, this.strip.element);
   }
 
   go(move) {
     this.play(false);
     move();
-    this.stage.show();
+    this.player.show();
   }
 
   play(playing) {
-    const { reel } = this.stage;
+    const { timeline } = this.player;
     this.playing = playing;
     this.playButton.textContent = playing ? "Pause" : "Play";
     cancelAnimationFrame(this.request);
     if (!playing) return;
-    if (reel.time >= reel.end) this.moves.Home();
+    if (timeline.time >= timeline.end) this.moves.Home();
     this.dwelling = 0;
     this.request = requestAnimationFrame((now) => this.tick(now, now));
   }
 
   tick(before, now) {
-    const { reel } = this.stage;
+    const { timeline } = this.player;
     this.advance(Math.min((now - before) / 1000, 0.25));
-    this.stage.show();
-    if (reel.time >= reel.end && !reel.nextStep()) this.play(false);
+    this.player.show();
+    if (timeline.time >= timeline.end && !timeline.nextStep()) this.play(false);
     else this.request = requestAnimationFrame((next) => this.tick(now, next));
   }
 
   advance(seconds) {
-    const { reel } = this.stage;
-    if (this.pace.value !== EACH_CHANGE) return reel.seek(reel.time + seconds * this.pace.value);
+    const { timeline } = this.player;
+    if (this.pace.value !== EACH_CHANGE) return timeline.seek(timeline.time + seconds * this.pace.value);
     this.dwelling -= seconds;
     if (this.dwelling > 0) return;
-    const step = reel.nextStep();
-    if (!step || step.at > reel.time + seconds * HURRY)
-      return reel.seek(reel.time + seconds * HURRY);
-    reel.show(step);
+    const step = timeline.nextStep();
+    if (!step || step.at > timeline.time + seconds * HURRY)
+      return timeline.seek(timeline.time + seconds * HURRY);
+    timeline.show(step);
     this.dwelling = DWELL_SECONDS;
   }
 

@@ -1,11 +1,11 @@
 // One or two panes on a common clock, with the choice of VLAN, probe and switch.
 
-class Stage {
-  constructor(views, reel, toggleLink) {
+class Player {
+  constructor(views, timeline, toggleLink) {
     this.views = views;
-    this.reel = reel;
+    this.timeline = timeline;
     this.panes = views.map((view) => new Pane(view, this, toggleLink));
-    this.transport = new Transport(this);
+    this.playback = new PlaybackControls(this);
     this.vlan = new Chooser("VLAN", () => this.changeVlan());
     this.probe = new Chooser("Path of", () => this.followProbe());
     this.inspected = new Chooser("Ports of", (name) => this.inspect(name));
@@ -15,15 +15,15 @@ class Stage {
       {},
       this.panes.map((pane) => pane.element),
     );
-    this.elements = [panes, treeLegend(), this.transport.element];
-    this.onKey = (event) => this.transport.onKey(event);
+    this.elements = [panes, treeLegend(), this.playback.element];
+    this.onKey = (event) => this.playback.onKey(event);
   }
 
   start() {
     document.addEventListener("keydown", this.onKey);
     for (const pane of this.panes) {
       pane.picture.start();
-      pane.picture.setBoard(pane.view.board);
+      pane.picture.setDiagram(pane.view.diagram);
     }
     this.refresh();
     this.followProbe();
@@ -32,36 +32,36 @@ class Stage {
 
   stop() {
     document.removeEventListener("keydown", this.onKey);
-    this.transport.play(false);
+    this.playback.play(false);
     this.panes.forEach((pane) => pane.picture.stop());
   }
 
-  /** After the reel or a board has grown. */
+  /** After the timeline or a diagram has grown. */
   refresh() {
     const ofAll = (read) => [...new Set(this.views.flatMap(read))];
     const pairs = (values) => values.map((value) => [value, String(value)]);
     const switches = ofAll((view) =>
-      view.board.nodes.filter((node) => node.kind === "switch").map((node) => node.name),
+      view.diagram.nodes.filter((node) => node.kind === "switch").map((node) => node.name),
     );
     const probes = ofAll((view) => view.probes.map((probe) => probe.name));
     this.vlan.offer(pairs(ofAll((view) => view.vlans).sort((one, other) => one - other)));
     this.probe.offer([...pairs(probes), [null, "no probe"]]).element.hidden = !probes.length;
     this.inspected.offer([[null, "no switch"], ...pairs(switches)]);
-    this.reel.vlan = this.vlan.value;
-    this.transport.strip.draw(this.reel, this.views);
+    this.timeline.vlan = this.vlan.value;
+    this.playback.strip.draw(this.timeline, this.views);
     this.show();
   }
 
   show() {
-    this.transport.show(this.reel.time);
+    this.playback.show(this.timeline.time);
     this.panes.forEach((pane, index) =>
-      pane.show(this.reel.tracks[index], this.reel.vlan, this.probe.value, this.inspected.value),
+      pane.show(this.timeline.tracks[index], this.timeline.vlan, this.probe.value, this.inspected.value),
     );
   }
 
   layOut() {
     const [first, second] = this.panes;
-    const shapeOf = (pane) => JSON.stringify([pane.view.board, pane.tree.roots()]);
+    const shapeOf = (pane) => JSON.stringify([pane.view.diagram, pane.tree.roots()]);
     first.picture.layOut();
     if (second)
       shapeOf(first) === shapeOf(second)

@@ -1,14 +1,14 @@
 // A saved run, or two side by side.
 
 function showRuns(views, top) {
-  const reel = new Reel(views.map((view) => view.base));
-  reel.extend(
+  const timeline = new Timeline(views.map((view) => view.base));
+  timeline.extend(
     views.map((view) => view.steps),
     Math.max(...views.map((view) => view.end)),
   );
-  reel.seek(0);
-  const stage = new Stage(views, reel);
-  top.append(...stage.choosers);
+  timeline.seek(0);
+  const player = new Player(views, timeline);
+  top.append(...player.choosers);
   const figures = views.map((view) =>
     make("section.figures", {}, [
       make("div.row", {}, make("h2", {}, `Figures of ${view.title}`), badge(view)),
@@ -17,7 +17,7 @@ function showRuns(views, top) {
       view.notes.map((note) => make("p.faint", {}, note)),
     ]),
   );
-  fill(document.body, [make("main.screen", {}, top, stage.elements), figures]);
-  stage.start();
-  return stage;
+  fill(document.body, [make("main.screen", {}, top, player.elements), figures]);
+  player.start();
+  return player;
 }

@@ -19,21 +19,21 @@ class Strip {
     this.element = make("div.strip", {}, this.slider, this.lanes, this.playhead);
   }
 
-  draw(reel, views) {
+  draw(timeline, views) {
     this.squeeze = Math.min(
-      (MOST_START_UP_SHARE * Math.max(reel.end, 1)) / Math.abs(reel.start),
+      (MOST_START_UP_SHARE * Math.max(timeline.end, 1)) / Math.abs(timeline.start),
       1,
     );
-    this.start = this.onAxis(reel.start);
-    this.span = Math.max(reel.end - this.start, 1e-3);
-    Object.assign(this.slider, { min: this.start, max: reel.end });
+    this.start = this.onAxis(timeline.start);
+    this.span = Math.max(timeline.end - this.start, 1e-3);
+    Object.assign(this.slider, { min: this.start, max: timeline.end });
     const lanes = views.map((view, index) => {
       const side = views.length > 1 ? ["left: ", "right: "][index] : "";
       const probes = view.probes.filter((probe) => probe.gaps);
       return [
         this.lane(
           `${side}changes`,
-          this.changes(reel.tracks[index], reel.vlan),
+          this.changes(timeline.tracks[index], timeline.vlan),
           this.flags(view.events ?? []),
         ),
         probes.map((probe) => this.lane(side + probe.name, this.answers(probe, view))),

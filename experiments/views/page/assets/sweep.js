@@ -57,7 +57,7 @@ function showSweep(view, top) {
   ]);
   fill(document.body, make("main.screen.sweep", {}, top, make("div.panes", {}, pane), legend));
   picture.start();
-  picture.setBoard(view.board);
+  picture.setDiagram(view.diagram);
   picture.paint(
     ({ name }) => {
       const [mark, isRoot] = [markOf.get(name), view.roots.includes(name)];

@@ -24,7 +24,7 @@ function linesIn(step, vlan) {
   return step.lines.filter((line) => line.vlan === undefined || line.vlan === vlan);
 }
 
-class Reel {
+class Timeline {
   constructor(bases) {
     this.tracks = bases.map((base) => new Track(base));
     this.frames = [];

@@ -8,9 +8,9 @@ class Tree {
     this.state = state;
     this.vlan = vlan;
     this.endsOf = new Map(
-      view.board.nodes.filter((node) => node.kind === "switch").map((node) => [node.name, []]),
+      view.diagram.nodes.filter((node) => node.kind === "switch").map((node) => [node.name, []]),
     );
-    for (const link of view.board.links) {
+    for (const link of view.diagram.links) {
       link.ends.forEach((end, side) =>
         this.endsOf.get(end.node)?.push({ link, end, far: link.ends[1 - side] }),
       );
@@ -45,7 +45,7 @@ class Tree {
 
   /** The VLAN of a host's port. Behind a hub it is not known. */
   vlanOf(host) {
-    const end = this.view.board.links
+    const end = this.view.diagram.links
       .find(({ ends }) => ends.some(({ node }) => node === host))
       ?.ends.find(({ port }) => port);
     return (

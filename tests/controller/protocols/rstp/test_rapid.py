@@ -1,6 +1,6 @@
 from pytest import approx
 
-from stplab.controller.switch.effects import Barrier, Gate, SendFrame, SetGate
+from stplab.controller.switch.effects import Barrier, PortState, SendFrame, SetPortState
 from stplab.controller.wire.bpdu import (
     ConfigBpdu,
     RstBpdu,
@@ -42,7 +42,7 @@ def test_an_agreement_leaves_only_after_the_ports_it_vouches_for_are_closed():
     net.fault("up", "A:1").wait(0.1)
     steps = [effect for _, name, effect in net.effects if name == "A"]
     closing = steps.index(
-        next(e for e in steps if isinstance(e, SetGate) and e.gate is Gate.CLOSED)
+        next(e for e in steps if isinstance(e, SetPortState) and e.port_state is PortState.CLOSED)
     )
     frames = [
         (i, decode_tree_frame(parse_frame(e.data)).message)

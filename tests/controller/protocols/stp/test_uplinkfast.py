@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 from pytest import approx
 
-from stplab.controller.switch.effects import Barrier, Gate, SendFrame, SetGate
+from stplab.controller.switch.effects import Barrier, PortState, SendFrame, SetPortState
 from stplab.controller.wire.ethernet import parse_frame
 from stplab.controller.wire.station_update import STATION_UPDATE
 
@@ -89,11 +89,15 @@ def test_a_returning_uplink_is_held_for_35_seconds_and_then_takes_over():
     steps = [
         e
         for _, name, e in net.effects
-        if name == "A" and isinstance(e, (SetGate, Barrier, SendFrame))
+        if name == "A" and isinstance(e, (SetPortState, Barrier, SendFrame))
     ]
-    first = next(index for index, step in enumerate(steps) if isinstance(step, SetGate))
+    first = next(index for index, step in enumerate(steps) if isinstance(step, SetPortState))
     close, barrier, opening = steps[first : first + 3]
-    assert (close.gate, barrier, opening.gate) == (Gate.CLOSED, Barrier(), Gate.FORWARDING)
+    assert (close.port_state, barrier, opening.port_state) == (
+        PortState.CLOSED,
+        Barrier(),
+        PortState.FORWARDING,
+    )
 
 
 def test_the_hold_down_follows_the_roots_forward_delay():

@@ -6,7 +6,7 @@ from stplab.controller.fabric.interlock.interlock import Interlock
 from stplab.controller.fabric.restart import start
 from stplab.controller.protocols.rstp import topology_change
 from stplab.controller.protocols.stp.bridge import StpTree
-from stplab.controller.switch.port_states import Gates
+from stplab.controller.switch.port_states import PortStates
 from stplab.controller.switch.settings import Settings
 from stplab.controller.switch.switch import Switch
 from stplab.experiments.backends.live.options import LiveOptions
@@ -34,7 +34,7 @@ def test_random_scenarios(batch):
 
 @pytest.mark.parametrize("seed", seeds(15))
 def test_a_tame_scenario_played_as_a_trial_reports_no_loop(seed):
-    lab = with_broadcasts(lab_of(draw_scenario(seed, tame=True)))
+    lab = with_broadcasts(lab_of(draw_scenario(seed, for_live=True)))
     assert judge_trial(SimNetwork(lab)) == (None, "", 1)
 
 
@@ -76,7 +76,7 @@ SABOTAGE = {
     "wrong tree": (start, "settings_from", lambda _: Settings(), triangle(RESTART)),
     "unreached": (topology_change, "_propagate", never, triangle(CUT, "rstp")),
     "never ready": (StpTree, "_advance", never, triangle(CUT)),
-    "disagreement": (Gates, "close", never, triangle(CUT)),
+    "disagreement": (PortStates, "close", never, triangle(CUT)),
     "problem": (Switch, "station_seen", None, triangle(CUT)),
     "hang": (Switch, "station_seen", spin, triangle(CUT)),
 }

@@ -9,8 +9,8 @@ from selenium.webdriver import Keys
 
 from stplab.experiments.backends.sim.network import SimNetwork
 from stplab.experiments.views.live_view import feed
-from stplab.experiments.views.live_view.lab_feed import LabWatch
-from stplab.experiments.views.live_view.learned_diagram import LearnedBoard
+from stplab.experiments.views.live_view.lab_feed import LabFeed
+from stplab.experiments.views.live_view.learned_diagram import LearnedDiagram
 from stplab.topologies import load_lab
 
 from command_line import stplab
@@ -117,7 +117,7 @@ def test_bad_actions_are_refused_with_a_remedy(view):
     for order in (*links, *times, {"action": ["cut"]}, [], b"\xff", b"[" * 1000):
         status, error = view.act(order)
         assert status == 400 and " is " in error, order
-    assert view.news("since=x&board=-1")["board"]
+    assert view.news("since=x&diagram=-1")["diagram"]
 
 
 def test_a_port_in_use_is_said():
@@ -128,10 +128,10 @@ def test_a_port_in_use_is_said():
 
 def test_a_page_gets_only_what_is_new_unless_it_is_too_far_behind(monkeypatch):
     monkeypatch.setattr(feed, "MOST_STEPS", 5)
-    watcher = LabWatch(SimNetwork(load_lab("direct")))
+    watcher = LabFeed(SimNetwork(load_lab("direct")))
     watcher.catch_up()
     first = json.loads(watcher.news(None, None))
-    assert json.loads(watcher.news(first["next"], 0)).keys().isdisjoint({"base", "board"})
+    assert json.loads(watcher.news(first["next"], 0)).keys().isdisjoint({"base", "diagram"})
     watcher.act({"action": "advance", "seconds": 40})
     late = json.loads(watcher.news(first["next"], 0))
     assert len(late["steps"]) == 5 and late["base"]["port:1:2:A"]["state"] == "blocking"
@@ -141,11 +141,11 @@ def test_a_learned_board_keeps_a_link_that_has_gone_down():
     switch = {"mac": "02:00:00:00:00:01", "ports": [[1, "p1"], [2, "p2"], [3, "p3"]]}
     wiring = {"switches": dict.fromkeys("abc", switch)}
     shared = [[name, [3]] for name in "abc"]
-    learned = LearnedBoard()
-    board = learned.update({**wiring, "segments": [[["a", [1, 2]], ["b", [1, 2]]], shared]})
-    assert sorted(map(board.link_name, board.links))[:2] == ["a p1 - b p1", "a p2 - b p2"]
-    assert sorted(board.kinds.values()) == ["hub", "stub", "stub", *["switch"] * 3]
-    assert learned.update({**wiring, "segments": [shared[:2]]}) == board
+    learned = LearnedDiagram()
+    diagram = learned.update({**wiring, "segments": [[["a", [1, 2]], ["b", [1, 2]]], shared]})
+    assert sorted(map(diagram.link_name, diagram.links))[:2] == ["a p1 - b p1", "a p2 - b p2"]
+    assert sorted(diagram.kinds.values()) == ["hub", "stub", "stub", *["switch"] * 3]
+    assert learned.update({**wiring, "segments": [shared[:2]]}) == diagram
     moved = learned.update({**wiring, "segments": [[["a", [1]], ["c", [1]]]]})
     assert {"a p1 - c p1", "b p1 - beyond b:p1"} <= set(map(moved.link_name, moved.links))
 
@@ -154,7 +154,7 @@ def test_a_labs_problems_are_news_until_it_is_ready(monkeypatch):
     network = SimNetwork(load_lab("rstp"))
     problems = [{"switch": "A", "kind": "standalone", "message": "A loops. Attach it"}]
     monkeypatch.setattr(network, "status", lambda: {"problems": problems})
-    lab_watch = LabWatch(network)
+    lab_watch = LabFeed(network)
     for until, shown in ((0, problems), (60, [])):
         network.run_until(until)
         lab_watch.catch_up()
