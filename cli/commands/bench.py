@@ -73,4 +73,7 @@ def bench(quick: bool, out: Path | None, as_json: bool, **chosen: Any) -> None:
         result = run_bench(selection, journal, lambda step: report("bench", step, 0))
     common.save(result, folder)
     journal.discard()
-    (output.print_json if as_json else print_bench)(result)
+    if as_json:
+        output.print_json(result)
+    else:
+        print_bench(result)

@@ -64,7 +64,7 @@ def check(
     for kind, file in drawings.items():
         if file != "-" and Path(file).suffix.lower() not in (
             f".{kind}",
-            *[".gv"] * (kind == "dot"),
+            *([".gv"] if kind == "dot" else []),
         ):
             raise click.BadParameter(f"name a file that ends in .{kind}", param_hint=f"--{kind}")
     lab = load_lab(source, mode=mode, protect=protect)

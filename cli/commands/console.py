@@ -65,7 +65,9 @@ def console(switch: str, socket: Path | None) -> int:
     while not done.is_set():
         try:
             line = editor.read(state["prompt"])
-            leaving = ("quit", "logout", *["exit"] * ("(" not in state["prompt"][len(switch) :]))
+            leaving = ["quit", "logout"]
+            if "(" not in state["prompt"][len(switch) :]:  # or else it leaves a config mode
+                leaving.append("exit")
             if line.strip().lower() in leaving:
                 done.set()
             else:

@@ -39,5 +39,8 @@ def demo(sim: bool, out: Path | None, as_json: bool, **live: Any) -> int:
         outcome = run_demo(backend, report)
     for result in outcome["results"]:
         common.save(result, out and out / result["lab"])
-    (output.print_json if as_json else print_demo)(outcome)
+    if as_json:
+        output.print_json(outcome)
+    else:
+        print_demo(outcome)
     return common.FAILED if print_failures(outcome["results"]) else 0

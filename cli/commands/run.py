@@ -31,5 +31,8 @@ def run(
     common.save(result, out)
     if explain:
         print_story(lab, result, to_stderr=as_json)
-    (output.print_json if as_json else print_result)(result)
+    if as_json:
+        output.print_json(result)
+    else:
+        print_result(result)
     return common.FAILED if print_failures([result]) else 0

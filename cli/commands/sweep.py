@@ -63,7 +63,10 @@ def sweep(source: str, fault: str, out: Path | None, as_json: bool, **options: A
             options["max_outage"],
         )
     common.save(result, out)
-    (output.print_json if as_json else print_sweep)(result)
+    if as_json:
+        output.print_json(result)
+    else:
+        print_sweep(result)
     if options["max_outage"] is None and has_failed_failover(result):
         click.echo("warning: a failover never recovered; --max-outage makes that fail", err=True)
     return common.FAILED if print_failures([result]) else 0

@@ -17,7 +17,7 @@ _MARGIN = " " * 15
 
 def print_story(lab: Lab, result: Json, to_stderr: bool) -> None:
     story = replay(lab, result["trials"][0])
-    which = f", the first of {len(result['trials'])} trials" * (len(result["trials"]) > 1)
+    which = f", the first of {len(result['trials'])} trials" if len(result["trials"]) > 1 else ""
     click.echo(f"What happened in {result['lab']} ({provenance(result)}{which}):", err=to_stderr)
     for step in story.steps:
         for text in _step_text(step, names_vlans=len(story.vlans) > 1):
@@ -29,7 +29,8 @@ def _step_text(step: Json, names_vlans: bool) -> Iterator[str]:
     """One BPDU may cause several changes, and is printed after the last of them."""
     lines, clock = step["lines"], f"{step['at']:9.4f} s  "
     for line, following in itertools.zip_longest(lines, lines[1:]):
-        yield clock + f"VLAN {line.get('vlan')}: " * (names_vlans and "vlan" in line) + line["text"]
+        vlan = f"VLAN {line['vlan']}: " if names_vlans and "vlan" in line else ""
+        yield clock + vlan + line["text"]
         clock = " " * len(clock)
         if "why" in line:
             yield _MARGIN + line["why"]
@@ -39,4 +40,4 @@ def _step_text(step: Json, names_vlans: bool) -> Iterator[str]:
 
 def _evidence(line: Json) -> str:
     fields = ", ".join(f"{name} {value}" for name, value in line.get("fields", ()))
-    return f"{line.get('evidence')}{': ' * bool(fields)}{fields}"
+    return f"{line.get('evidence')}: {fields}" if fields else str(line.get("evidence"))

@@ -125,7 +125,9 @@ def _choices(node: _Node) -> list[tuple[str, str]]:
         for keyword, child in sorted(node.keywords.items())
     ]
     choices += [(f"<{kind.name}>", kind.summary) for kind in node.arguments]
-    return choices + [("<cr>", "")] * (node.command is not None)
+    if node.command is not None:
+        choices.append(("<cr>", ""))
+    return choices
 
 
 def _expand(tokens: list[str]) -> Iterator[list[tuple[str | None, str | Kind]]]:

@@ -8,7 +8,8 @@ from .arguments import format_vlans
 
 
 def name_vlans(vlans: Sequence[int]) -> str:
-    return f"VLAN{'s' * (len(vlans) > 1)} {format_vlans(vlans)}"
+    noun = "VLANs" if len(vlans) > 1 else "VLAN"
+    return f"{noun} {format_vlans(vlans)}"
 
 
 def name_ports(ports: Sequence[str]) -> str:
@@ -25,4 +26,5 @@ def name_ports(ports: Sequence[str]) -> str:
         stem + (str(low) if low >= 0 else "") + (f"-{high}" if high > low else "")
         for stem, low, high in runs
     )
-    return f"port{'s' * (len(ports) > 1)} {','.join(spans)}"
+    noun = "ports" if len(ports) > 1 else "port"
+    return f"{noun} {','.join(spans)}"

@@ -25,7 +25,8 @@ def running_config(settings: Settings, ports: list[str] | None = None) -> list[s
     for key in keys:
         lines += ["!", *interface_config(settings, key)]
     idle = {settings.ports[key].access_vlan for key in keys}.difference(settings.vlans)
-    lines += [f"no vlan {format_vlans(idle)}"] if idle else []
+    if idle:
+        lines += [f"no vlan {format_vlans(idle)}"]
     for key in keys:
         port = settings.ports[key]
         if port.channel_group and port.channel_mode == "off":
@@ -53,38 +54,42 @@ def _per_vlan(template: str, values: Mapping[int, float]) -> Iterator[str]:
         yield from (template.format(vlans=listed, value=int(value)) for listed in _lists(vlans))
 
 
-def _chosen(lines: Mapping[str, object]) -> Iterator[str]:
-    return (line for line, wanted in lines.items() if wanted)
-
-
 def _bridge_lines(settings: Settings) -> Iterator[str]:
     s = settings
     # The extended system ID refuses a priority that it would cut short, unless that came first.
     extends_late = any(priority % 4096 for priority in s.priorities.values())
-    rate = f" max-update-rate {s.update_rate}" * (s.update_rate != _DEFAULT.update_rate)
+    rate = f" max-update-rate {s.update_rate}" if s.update_rate != _DEFAULT.update_rate else ""
     yield f"spanning-tree mode {'rapid-pvst' if s.mode == 'rstp' else 'pvst'}"
-    yield from _chosen(
-        {
-            "spanning-tree extend system-id": s.extended_system_id and not extends_late,
-            "spanning-tree pathcost method long": s.long_costs,
-            "spanning-tree loopguard default": s.loop_guard_default,
-            "spanning-tree portfast default": s.portfast_default,
-            "spanning-tree portfast bpduguard default": s.bpdu_guard_default,
-            "spanning-tree portfast bpdufilter default": s.bpdu_filter_default,
-            f"spanning-tree transmit hold-count {s.hold_count}": s.hold_count
-            != _DEFAULT.hold_count,
-            "set spantree uplinkfast enable all-protocols on": s.update_all_protocols,
-            f"spanning-tree uplinkfast{rate}": s.uplinkfast,
-            "spanning-tree backbonefast": s.backbonefast,
-            "errdisable recovery cause bpduguard": s.errdisable_recovery,
-            f"errdisable recovery interval {s.errdisable_interval}": s.errdisable_interval
-            != _DEFAULT.errdisable_interval,
-            f"logging console {s.log_level}": s.log_level != _DEFAULT.log_level,
-        }
-    )
+    if s.extended_system_id and not extends_late:
+        yield "spanning-tree extend system-id"
+    if s.long_costs:
+        yield "spanning-tree pathcost method long"
+    if s.loop_guard_default:
+        yield "spanning-tree loopguard default"
+    if s.portfast_default:
+        yield "spanning-tree portfast default"
+    if s.bpdu_guard_default:
+        yield "spanning-tree portfast bpduguard default"
+    if s.bpdu_filter_default:
+        yield "spanning-tree portfast bpdufilter default"
+    if s.hold_count != _DEFAULT.hold_count:
+        yield f"spanning-tree transmit hold-count {s.hold_count}"
+    if s.update_all_protocols:
+        yield "set spantree uplinkfast enable all-protocols on"
+    if s.uplinkfast:
+        yield f"spanning-tree uplinkfast{rate}"
+    if s.backbonefast:
+        yield "spanning-tree backbonefast"
+    if s.errdisable_recovery:
+        yield "errdisable recovery cause bpduguard"
+    if s.errdisable_interval != _DEFAULT.errdisable_interval:
+        yield f"errdisable recovery interval {s.errdisable_interval}"
+    if s.log_level != _DEFAULT.log_level:
+        yield f"logging console {s.log_level}"
     yield from (f"no spanning-tree vlan {vlans}" for vlans in _lists(s.vlans_without_tree))
     yield from _per_vlan("spanning-tree vlan {vlans} priority {value}", s.priorities)
-    yield from _chosen({"spanning-tree extend system-id": s.extended_system_id and extends_late})
+    if s.extended_system_id and extends_late:
+        yield "spanning-tree extend system-id"
     for timer, word in _TIMERS.items():
         values = {vlan: getattr(times, timer) for vlan, times in s.vlan_times.items()}
         changed = {
@@ -98,52 +103,60 @@ def _vlan_lines(settings: Settings) -> Iterator[str]:
     unnamed = [vlan for vlan, name in settings.vlans.items() if not name and vlan != DEFAULT_VLAN]
     yield from (f"vlan {vlans}" for vlans in _lists(unnamed))
     for vlan, name in sorted(settings.vlans.items()):
-        yield from (f"vlan {vlan}", f" name {name}") if name else ()
+        if name:
+            yield from (f"vlan {vlan}", f" name {name}")
 
 
 def _switchport_lines(port: PortSettings) -> Iterator[str]:
     mode = port.switchport_mode
-    yield from _chosen(
-        {
-            "no switchport": port.routed,
-            f"switchport access vlan {port.access_vlan}": port.access_vlan != DEFAULT_VLAN,
-            f"switchport trunk native vlan {port.native_vlan}": port.native_vlan != DEFAULT_VLAN,
-            "switchport trunk allowed vlan none": not port.allowed_vlans,
-        }
-    )
-    for index, vlans in enumerate(
-        _lists(port.allowed_vlans) if port.allowed_vlans != ALL_VLANS else ()
-    ):
-        yield f"switchport trunk allowed vlan {'add ' * bool(index)}{vlans}"
-    yield from _chosen(
-        {
-            f"switchport mode {'dynamic ' * (mode in ('auto', 'desirable'))}{mode}": mode,
-            "switchport nonegotiate": not port.negotiates,
-            "shutdown": not port.enabled,
-            f"speed {port.speed}": port.speed,
-            "duplex half": port.half_duplex,
-            f"channel-group {port.channel_group} mode {port.channel_mode}{' non-silent' * (not port.channel_silent)}": port.channel_mode
-            != "off",
-        }
-    )
+    dynamic = "dynamic " if mode in ("auto", "desirable") else ""
+    silence = "" if port.channel_silent else " non-silent"
+    if port.routed:
+        yield "no switchport"
+    if port.access_vlan != DEFAULT_VLAN:
+        yield f"switchport access vlan {port.access_vlan}"
+    if port.native_vlan != DEFAULT_VLAN:
+        yield f"switchport trunk native vlan {port.native_vlan}"
+    if not port.allowed_vlans:
+        yield "switchport trunk allowed vlan none"
+    if port.allowed_vlans != ALL_VLANS:
+        for index, vlans in enumerate(_lists(port.allowed_vlans)):
+            add = "add " if index else ""
+            yield f"switchport trunk allowed vlan {add}{vlans}"
+    if mode:
+        yield f"switchport mode {dynamic}{mode}"
+    if not port.negotiates:
+        yield "switchport nonegotiate"
+    if not port.enabled:
+        yield "shutdown"
+    if port.speed:
+        yield f"speed {port.speed}"
+    if port.half_duplex:
+        yield "duplex half"
+    if port.channel_mode != "off":
+        yield f"channel-group {port.channel_group} mode {port.channel_mode}{silence}"
 
 
 def _port_tree_lines(port: PortSettings) -> Iterator[str]:
     link_type = "point-to-point" if port.point_to_point else "shared"
-    yield from _chosen(
-        {
-            f"spanning-tree portfast{' trunk' * port.portfast_on_trunk}": port.portfast,
-            "spanning-tree portfast disable": port.portfast is False,
-            "no spanning-tree auto-edge": not port.auto_edge,
-            f"spanning-tree link-type {link_type}": port.point_to_point is not None,
-            f"spanning-tree bpdufilter {_STATES[bool(port.bpdu_filter)]}": port.bpdu_filter
-            is not None,
-            f"spanning-tree bpduguard {_STATES[bool(port.bpdu_guard)]}": port.bpdu_guard
-            is not None,
-            f"spanning-tree guard {port.guard}": port.guard,
-            f"spanning-tree cost {port.cost}": port.cost,
-            f"spanning-tree port-priority {port.priority}": port.priority != _DEFAULT_PORT.priority,
-        }
-    )
+    trunk = " trunk" if port.portfast_on_trunk else ""
+    if port.portfast:
+        yield f"spanning-tree portfast{trunk}"
+    if port.portfast is False:
+        yield "spanning-tree portfast disable"
+    if not port.auto_edge:
+        yield "no spanning-tree auto-edge"
+    if port.point_to_point is not None:
+        yield f"spanning-tree link-type {link_type}"
+    if port.bpdu_filter is not None:
+        yield f"spanning-tree bpdufilter {_STATES[port.bpdu_filter]}"
+    if port.bpdu_guard is not None:
+        yield f"spanning-tree bpduguard {_STATES[port.bpdu_guard]}"
+    if port.guard:
+        yield f"spanning-tree guard {port.guard}"
+    if port.cost:
+        yield f"spanning-tree cost {port.cost}"
+    if port.priority != _DEFAULT_PORT.priority:
+        yield f"spanning-tree port-priority {port.priority}"
     yield from _per_vlan("spanning-tree vlan {vlans} cost {value}", port.vlan_costs)
     yield from _per_vlan("spanning-tree vlan {vlans} port-priority {value}", port.vlan_priorities)

@@ -17,7 +17,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
         hint = f'did you mean "{folded[close[0]]}"?'
     elif names:
         hint = (
-            "choose from " + ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+            "choose from "
+            + ", ".join(names[:_MOST_LISTED])
+            + (", ..." if len(names) > _MOST_LISTED else "")
         )
     else:
         hint = "there is none yet"

@@ -66,7 +66,9 @@ def uplink_group(vlan: Vlan) -> list[str]:
         port for port in vlan.tree.ports.values() if port.role in (Role.ROOT, Role.ALTERNATE)
     ]
     uplinks.sort(key=lambda port: (port.role is not Role.ROOT, path_through(port)))
-    return [port.config.name + "(fwd)" * (port.state is State.FORWARDING) for port in uplinks]
+    return [
+        port.config.name + ("(fwd)" if port.state is State.FORWARDING else "") for port in uplinks
+    ]
 
 
 def running_trees(switch: Switch, numbers: tuple[int, ...] = ()) -> list[Vlan]:

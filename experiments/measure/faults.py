@@ -37,13 +37,18 @@ class FaultState:
     def moves(self, event: Event) -> Iterator[Move]:
         """Takes up an event on a link or a switch, a move at a time."""
         if event.link is None:
-            mark = self.powerless.add if event.action == "power-off" else self.powerless.discard
-            mark(event.target)
+            if event.action == "power-off":
+                self.powerless.add(event.target)
+            else:
+                self.powerless.discard(event.target)
             for index, link in enumerate(self._links):
                 for side in (side for side in (0, 1) if link.ends[side].node == event.target):
                     yield from self._update_carrier(index, side)
         elif event.action in ("down", "up"):
-            (self._unplugged.add if event.action == "down" else self._unplugged.discard)(event.link)
+            if event.action == "down":
+                self._unplugged.add(event.link)
+            else:
+                self._unplugged.discard(event.link)
             yield from self._update_carrier(event.link, event.side)
         else:
             for side in (event.side,) if event.action == "one-way" else (0, 1):
@@ -58,18 +63,26 @@ class FaultState:
 
     def fault_on(self, link: int) -> str | None:
         """By the name of the event that would cause it."""
-        return (
-            "down" if link in self._down else ("silence", "one-way", None)[sum(self.passes(link))]
-        )
+        if link in self._down:
+            return "down"
+        if all(self.passes(link)):
+            return None
+        return "one-way" if any(self.passes(link)) else "silence"
 
     def _update_carrier(self, link: int, side: int) -> Iterator[Move]:
         powerless = any(end.node in self.powerless for end in self._links[link].ends)
         down = powerless or link in self._unplugged
         if down != (link in self._down):
-            (self._down.add if down else self._down.discard)(link)
+            if down:
+                self._down.add(link)
+            else:
+                self._down.discard(link)
             yield Move(link, side, of_carrier=True, works=not down)
 
     def _set_loss(self, link: int, side: int, lossy: bool) -> Iterator[Move]:
         if lossy != ((link, side) in self._lossy):
-            (self._lossy.add if lossy else self._lossy.discard)((link, side))
+            if lossy:
+                self._lossy.add((link, side))
+            else:
+                self._lossy.discard((link, side))
             yield Move(link, side, of_carrier=False, works=not lossy)

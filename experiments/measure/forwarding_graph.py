@@ -61,7 +61,9 @@ class ForwardingGraph:
                 return True
             leaders[one] = other
         arrows = [
-            (leader(hop.one), leader(hop.other))[:: 1 if hop.onward else -1]
+            (leader(hop.one), leader(hop.other))
+            if hop.onward
+            else (leader(hop.other), leader(hop.one))
             for hop in hops
             if hop.onward != hop.back
         ]
@@ -77,8 +79,10 @@ class ForwardingGraph:
     def routes(self, source: str) -> dict[Node, list[list[int]]]:
         exits: defaultdict[Node, list[tuple[Node, list[int]]]] = defaultdict(list)
         for hop in self._hops():
-            exits[hop.one] += [(hop.other, hop.links)] * hop.onward
-            exits[hop.other] += [(hop.one, hop.links)] * hop.back
+            if hop.onward:
+                exits[hop.one].append((hop.other, hop.links))
+            if hop.back:
+                exits[hop.other].append((hop.one, hop.links))
         routes: dict[Node, list[list[int]]] = {(source, None): []}
         frontier = deque(routes)
         while frontier:

@@ -142,7 +142,8 @@ class EventReader:
                 self._document.problems.append(
                     Problem(self._document.file, number, f"{name}: {error}")
                 )
-            commands += [line.strip()] * bool(line.strip())
+            if line.strip():
+                commands.append(line.strip())
         return tuple(commands), changes
 
     def _expect(self, entry: ExpectEntry, place: Place) -> Iterator[Expectation]:

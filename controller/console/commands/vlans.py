@@ -164,7 +164,10 @@ def set_tree_enabled(
 ) -> str | None:
     """Turn a VLAN's spanning tree on or off."""
     without = context.settings.vlans_without_tree
-    (without.update if state == "disable" else without.difference_update)(vlans)
+    if state == "disable":
+        without.update(vlans)
+    else:
+        without.difference_update(vlans)
     return f"Spantree {format_vlans(vlans)} {state}d." if catos else None
 
 

@@ -72,8 +72,10 @@ class Audit:
                     continue
                 expected.update(station_rules.rules_of(switch, table))
             questions.append(reading.ask_rules(table))
-        questions += [reading.ask(reading.TABLES)] if self._counted else []
-        questions += [reading.ask(reading.GROUPS)] if self._shadow.groups else []
+        if self._counted:
+            questions += [reading.ask(reading.TABLES)]
+        if self._shadow.groups:
+            questions += [reading.ask(reading.GROUPS)]
         questions += map(reading.ask_meters, (reading.METERS, reading.METER_COUNTS))
         self._version, self.unanswered = self._shadow.version, len(questions)
         self._reading, self._comparison = Reading(), Comparison(expected)
@@ -116,7 +118,8 @@ class Audit:
                 unwatched.add(key)  # it may have idled out, with the news still on its way
             else:
                 findings.station_rules += 1
-                findings.on_stations += [found] if found else []
+                if found:
+                    findings.on_stations += [found]
         self._without_source_rule = unwatched
         self._to_read = {SOURCE} if unwatched else set()
         findings.is_inconclusive |= bool(unwatched)

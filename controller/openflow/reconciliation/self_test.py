@@ -74,7 +74,7 @@ class SelfTest:
     def next_round(self, own_address: int | None) -> bytes:
         """A switch without a port of its own is no Open vSwitch."""
         self._losses.update(self._lost())
-        frames = {} if own_address is None else _self_test(own_address)
+        frames = {} if own_address is None else _frames(own_address)
         copies = _COPIES_IN_DOUBT if self._losses else 1
         self._sent, self._back = Counter(dict.fromkeys(frames, copies)), Counter()
         return b"".join(frames.values()) * copies

@@ -226,11 +226,16 @@ class Pipeline:
         was_detoured = port in self._detoured
         messages = b"" if self._has_group else self.shadow.set_group(of.always_live_group())
         messages += self.shadow.set_group(failover_group(failover))
-        messages += self._egress_rule(EXCEPTION, _hairpin(port), b"") if is_new else b""
+        if is_new:
+            messages += self._egress_rule(EXCEPTION, _hairpin(port), b"")
         self._has_group.add(port)
-        (self._detoured.discard if failover.first_hop is None else self._detoured.add)(port)
+        if failover.first_hop is None:
+            self._detoured.discard(port)
+        else:
+            self._detoured.add(port)
         for port_states in self._open.values() if was_detoured != (port in self._detoured) else ():
-            messages += self._set_port_state(port_states[port]) if port in port_states else b""
+            if port in port_states:
+                messages += self._set_port_state(port_states[port])
         return messages
 
     def _outputs(self, vlan: int, port_states: list[SetPortState]) -> bytes:

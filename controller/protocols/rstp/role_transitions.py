@@ -66,7 +66,8 @@ def _root(tree: BridgeVariables, port: RstpPort) -> bool:
     elif port.forwarding and port.re_root:  # REROOTED
         port.re_root = False
     elif not port.forwarding and not port.inconsistency and _root_may_advance(tree, port):
-        _advance(tree, port, ", and RSTP opens a new root port at once" * port.running(FD_WHILE))
+        at_once = ", and RSTP opens a new root port at once" if port.running(FD_WHILE) else ""
+        _advance(tree, port, at_once)
     else:
         return False
     return True
@@ -99,7 +100,7 @@ def _designated(tree: BridgeVariables, port: RstpPort) -> bool:
         port.re_root = False
         tree.wake(*filter(None, [tree.root_port]))
     elif port.disputed or (port.learning and not port.edge and (port.sync or recent_root)):
-        _discard(tree, port, ", so it must wait for a new agreement" * (not port.disputed))
+        _discard(tree, port, "" if port.disputed else ", so it must wait for a new agreement")
     elif port.forwarding or port.inconsistency or recent_root:
         return False
     elif port.agreed or port.edge or not port.running(FD_WHILE):

@@ -72,8 +72,13 @@ class LacpMember(Negotiator):
         return LacpParty(_PRIORITY, self.switch_mac, self.group, _PRIORITY, self.spec.number)
 
     def _actor(self) -> LacpParty:
-        state = lacp.AGGREGATION | lacp.ACTIVE * (self.mode == "active")
-        state |= lacp.IN_SYNC * self.selected | lacp.DEFAULTED * (self._heard is None)
+        state = lacp.AGGREGATION
+        if self.mode == "active":
+            state |= lacp.ACTIVE
+        if self.selected:
+            state |= lacp.IN_SYNC
+        if self._heard is None:
+            state |= lacp.DEFAULTED
         if self.membership is Membership.BUNDLED:
             state |= lacp.COLLECTING | lacp.DISTRIBUTING
         return self._identity()._replace(state=state)

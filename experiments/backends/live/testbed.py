@@ -66,7 +66,7 @@ class Testbed:
         self.foreign.start()
         switches = [self.nodes[switch.name] for switch in self.lab.plan().switches]
         for switch in switches:
-            switch.start([_ControllerAddress()] * with_controller)
+            switch.start([_ControllerAddress()] if with_controller else [])
         if switches:
             OVSSwitch.batchStartup(switches)
 

@@ -65,7 +65,10 @@ class SimEngine(Network):
         self._update_carrier(link)
 
     def set_loss(self, link: int, side: int, lossy: bool) -> None:
-        (self.cabling.lossy.add if lossy else self.cabling.lossy.discard)((link, side))
+        if lossy:
+            self.cabling.lossy.add((link, side))
+        else:
+            self.cabling.lossy.discard((link, side))
         self.tables_changed(may_open=not lossy)
         if self.lab.protection and self.lab.bfd_interval:
             self.later(_BFD_MISSES * self.lab.bfd_interval, self._notice_liveness, link)
@@ -89,7 +92,10 @@ class SimEngine(Network):
 
     def set_power(self, name: str, port: int, enabled: bool) -> None:
         switch_port = self.cabling.switch_ports[name, port]
-        (self._unpowered.discard if enabled else self._unpowered.add)(switch_port)
+        if enabled:
+            self._unpowered.discard(switch_port)
+        else:
+            self._unpowered.add(switch_port)
         self._update_carrier(switch_port[0])
 
     def tables_changed(self, may_open: bool) -> None:
@@ -132,7 +138,10 @@ class SimEngine(Network):
     def _notice_liveness(self, link: int) -> None:
         lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)]) and self.lab.bfd_interval
         dead = lossy or not self.cabling.carrier[link]
-        (self.cabling.known_dead.add if dead else self.cabling.known_dead.discard)(link)
+        if dead:
+            self.cabling.known_dead.add(link)
+        else:
+            self.cabling.known_dead.discard(link)
         self.tables_changed(may_open=self.lab.protection)
 
     def _update_carrier(self, link: int) -> None:

@@ -79,7 +79,7 @@ class BenchTopology:
             ]
             switch.update(
                 engine=engine,
-                config=[*config, everywhere, on_access * (name == self.access_switch)],
+                config=[*config, everywhere, (on_access if name == self.access_switch else "")],
             )
         data.update(mode=mode, probes=[], events=[], duration=None, **keys)
         return build_lab(Document(data, self.lab.name))

@@ -54,7 +54,9 @@ class Contender:
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
         stand_in = (
-            (self.stand_in, topology, bfd * (fault in UNSEEN_FAULTS)) if self.stand_in else None
+            (self.stand_in, topology, (bfd if fault in UNSEEN_FAULTS else 0))
+            if self.stand_in
+            else None
         )
         return lab, LiveOptions(self.speed, datapath, flow_cache, stand_in=stand_in)
 

@@ -23,7 +23,8 @@ class Journal:
                 entry = json.loads(line)
             except ValueError:
                 continue  # the line that was being written when the run was cut off
-            self.entries += [entry] if isinstance(entry, dict) else []
+            if isinstance(entry, dict):
+                self.entries += [entry]
         self.resumed = len(self.entries)
 
     def find(self, **wanted: object) -> list[Json]:

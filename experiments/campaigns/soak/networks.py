@@ -103,7 +103,8 @@ def draw_network(rng: random.Random, for_live: bool = False) -> Draft:
                 lines.append(
                     f"channel-group {end.group} mode {lan.channel_modes[0 if asks else -1]}"
                 )
-            draft.configs[end.switch] += end.commands(*lines) if lines else []
+            if lines:
+                draft.configs[end.switch] += end.commands(*lines)
     for name in rng.sample(names, rng.randint(2, min(len(names), 4))):
         _add_host(draft, name)
     return draft
@@ -197,4 +198,5 @@ def _add_host(draft: Draft, switch: str) -> None:
         lines.append("spanning-tree bpduguard enable")
     if draft.chance(0.4) and len(draft.vlans) > 1:
         lines.append("switchport access vlan 2")
-    draft.configs[switch] += port.commands(*lines) if lines else []
+    if lines:
+        draft.configs[switch] += port.commands(*lines)

@@ -64,7 +64,10 @@ class _Script:
         count = rng.randint(3, 10)
         while len(self._events) < count:
             brings_it_back = self._controller_away and self._draft.chance(0.5)
-            (self._order_controller if brings_it_back else rng.choice(moves))()
+            if brings_it_back:
+                self._order_controller()
+            else:
+                rng.choice(moves)()
         for undo, is_needed in self._undos:
             if is_needed or self._draft.chance(0.5):
                 self._add(undo)
@@ -126,7 +129,8 @@ class _Script:
         ]
         if not draft.for_live:
             choices += [f"no spanning-tree vlan {vlan}"] * 2
-            choices += [f"no vlan {vlan}"] if vlan > 1 else []
+            if vlan > 1:
+                choices += [f"no vlan {vlan}"]
         line = rng.choice(choices)
         self._add({"switch": name, "do": [line]})
         if line.startswith(("no spanning-tree vlan", "no vlan")):

@@ -26,7 +26,7 @@ def as_dot(picture: TreePicture) -> str:
     ]
     ranks: defaultdict[int, list[str]] = defaultdict(list)
     for name, node in picture.nodes.items():
-        label = _quote(name, *[node.caption] * bool(node.caption))
+        label = _quote(name, *([node.caption] if node.caption else []))
         lines.append(
             f'{ids[name]} [label={label}, shape={_SHAPES[node.kind]}, fillcolor="{node.fill}"]'
         )

@@ -22,7 +22,7 @@ _WIRING_PERIOD = 2
 
 class ControllerFeed(Feed):
     def __init__(self, path: Path, title: str, speed: float) -> None:
-        faster = f", timers {speed:g} times faster" * (speed != 1)
+        faster = f", timers {speed:g} times faster" if speed != 1 else ""
         description = {
             "title": title,
             "simulated": False,

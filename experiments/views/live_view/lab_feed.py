@@ -74,8 +74,7 @@ class LabFeed(Feed):
         for name in faults.powerless.intersection(end.node for end in links[link].ends):
             raise Refusal(f'{name} is powered off: type "power-on {name}" at the prompt')
         for action in actions:
-            fault = faults.fault_on(link)
-            if {"down": fault != "down", "up": fault == "down", "mend": fault is not None}[action]:
+            if _changes_something(action, faults.fault_on(link)):
                 faults.apply(Event(0, action, str(links[link].ends[0]), link))
         if self._network.simulated:
             self._network.run_until(self._now() + _REACTION)
@@ -101,3 +100,11 @@ class LabFeed(Feed):
         elif now >= self._status_due:
             self._problems = self._network.status().get("problems", [])
             self._status_due = now + _STATUS_PERIOD
+
+
+def _changes_something(action: str, fault: str | None) -> bool:
+    if action == "down":
+        return fault != "down"
+    if action == "up":
+        return fault == "down"
+    return fault is not None

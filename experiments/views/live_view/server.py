@@ -45,7 +45,9 @@ def listen_on_loopback(port: int, with_token: bool) -> ListeningSocket:
             " Choose another port with --web-port"
         ) from None
     token = secrets.token_hex(16)
-    address = f"http://127.0.0.1:{listener.getsockname()[1]}/" + f"#token={token}" * with_token
+    address = f"http://127.0.0.1:{listener.getsockname()[1]}/" + (
+        f"#token={token}" if with_token else ""
+    )
     return ListeningSocket(listener.detach(), address, token)
 
 

@@ -50,4 +50,4 @@ def diagram_of(lab: Lab) -> Diagram:
 
 def port_name(node: str, port: str) -> str:
     """A bare number after a name would read as part of it."""
-    return f"{node} {'port ' * port.isdecimal()}{port}".rstrip()
+    return f"{node} port {port}" if port.isdecimal() else f"{node} {port}".rstrip()

@@ -31,7 +31,10 @@ class Traffic:
         switch_ports = [(change["switch"], wire) for wire in change["wires"]]
         for switch_port in switch_ports:
             vlans = self._up[switch_port]
-            (vlans.discard if change["state"] == "disabled" else vlans.add)(change["vlan"])
+            if change["state"] == "disabled":
+                vlans.discard(change["vlan"])
+            else:
+                vlans.add(change["vlan"])
         if self._put_off is not None and any(_joins_switches(s, diagram) for s in switch_ports):
             self._put_off.append(change)
             self.moved = True
@@ -80,7 +83,7 @@ class Traffic:
         graph = self._graph
         if graph is None:
             return []
-        senders = {host for p in probes for host in (p.source, p.target)[: 1 + _is_answered(p)]}
+        senders = {p.source for p in probes} | {p.target for p in probes if _is_answered(p)}
         routes = {host: graph.routes(host) for host in senders}
         paths: list[list[int] | None] = []
         for probe in probes:
@@ -108,7 +111,10 @@ class Traffic:
         forwards = change["state"] == "forwarding"
         for vlans in (self._open[change["switch"], wire] for wire in change["wires"]):
             self.moved |= forwards or change["vlan"] in vlans
-            (vlans.add if forwards else vlans.discard)(change["vlan"])
+            if forwards:
+                vlans.add(change["vlan"])
+            else:
+                vlans.discard(change["vlan"])
         if self._graph:
             self._graph.set_port(change)
 

@@ -37,7 +37,7 @@ def show_spantree(context: Context, vlan: int = 0, active: str = "") -> str:
     lines = [
         f"VLAN {shown.number}",
         "Spanning tree enabled",
-        *["Spanning tree mode          RAPID-PVST+"] * (tree.protocol == "rstp"),
+        *(["Spanning tree mode          RAPID-PVST+"] if tree.protocol == "rstp" else []),
         "Spanning tree type          ieee",
         "",
         f"Designated Root             {format_mac(tree.root_id, '-')}",

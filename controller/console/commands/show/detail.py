@@ -40,7 +40,7 @@ def _bridge(context: Context, vlan: Vlan) -> Iterator[str]:
     yield f"  Bridge Identifier has priority {identity}, address {format_mac(tree.config.bridge_id, '.')}"
     yield (
         f"  Configured hello time {own.hello:g}, max age {own.max_age:g}, forward delay {own.forward_delay:g}"
-        + f", transmit hold-count {tree.config.hold_count}" * rapid
+        + (f", transmit hold-count {tree.config.hold_count}" if rapid else "")
     )
     if tree.root_port is None:
         yield "  We are the root of the spanning tree"
@@ -57,7 +57,8 @@ def _bridge(context: Context, vlan: Vlan) -> Iterator[str]:
         f"  Number of topology changes {tree.counters['topology_changes']} last change occurred"
         f" {minutes // 60:02}:{minutes % 60:02}:{seconds:02} ago"
     )
-    yield from [f"          from {full_name(tree.last_change_port)}"] * bool(tree.last_change_port)
+    if tree.last_change_port:
+        yield f"          from {full_name(tree.last_change_port)}"
     yield f"  Times:  hold 1, topology change {used.max_age + used.forward_delay:g}, notification {own.hello:g}"
     yield f"          hello {used.hello:g}, max age {used.max_age:g}, forward delay {used.forward_delay:g}"
     ageing = used.forward_delay if tree.short_ageing else context.settings.ageing(vlan.number)
@@ -89,11 +90,12 @@ def _port(context: Context, vlan: Vlan, port: TreePort) -> Iterator[str]:
     yield f"   Designated port id is {priority_and_number(designated.port)}, designated path cost {designated.cost}"
     yield f"   Timers: message age {int(age)}, {', '.join(delays)}"
     yield f"   Number of transitions to forwarding state: {port.forward_transitions}"
-    yield from ["   The port is in the portfast mode"] * port.edge
+    if port.edge:
+        yield "   The port is in the portfast mode"
     yield (
         f"   Link type is {'point-to-point' if config.point_to_point else 'shared'}"
-        + " by default" * (own.point_to_point is None)
-        + ", Peer is STP" * port.speaks_legacy
+        + (" by default" if own.point_to_point is None else "")
+        + (", Peer is STP" if port.speaks_legacy else "")
     )
     yield f"   BPDU: sent {port.bpdus_sent}, received {port.bpdus_received}"
 

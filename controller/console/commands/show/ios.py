@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ....protocols.tree import Role, State, TreePort
 from ....switch.port_names import full_name
 from ....switch.ports import port_id_number
@@ -90,7 +88,7 @@ def show_summary(context: Context) -> str:
             _SUMMARY_RULE,
             *(_count_row(name, row) for name, row in counts.items()),
             _SUMMARY_RULE,
-            _count_row(f"{len(vlans)} vlan{'s' * (len(vlans) != 1)}", totals),
+            _count_row("1 vlan" if len(vlans) == 1 else f"{len(vlans)} vlans", totals),
         ]
     )
 
@@ -157,7 +155,7 @@ def _tree(context: Context, vlan: Vlan) -> str:
             f"{margin}Address     {format_mac(tree.config.bridge_id, '.')}",
             margin + _times(tree.config.times),
             f"{margin}Aging Time  {ageing:<3.0f} sec",
-            *["  Uplinkfast enabled"] * settings.uplinkfast,
+            *(["  Uplinkfast enabled"] if settings.uplinkfast else []),
             "",
             f"Interface           {_COLUMNS}",
             *(_port_row(port.config.name, vlan, port) for port in tree_ports(vlan)),
@@ -173,24 +171,29 @@ def _times(times: Times) -> str:
 
 
 def _port_row(label: str, vlan: Vlan, port: TreePort) -> str:
-    notes: dict[str, Any] = {
-        "P2p" if port.config.point_to_point else "Shr": True,
-        "Edge": port.edge,
-        "Peer(STP)": port.speaks_legacy,
-        f"*{port.inconsistency and port.inconsistency.name}_Inc": port.inconsistency,
-        "*Interlock": port.number in vlan.held,
-    }
+    notes = ["P2p" if port.config.point_to_point else "Shr"]
+    if port.edge:
+        notes.append("Edge")
+    if port.speaks_legacy:
+        notes.append("Peer(STP)")
+    if port.inconsistency:
+        notes.append(f"*{port.inconsistency.name}_Inc")
+    if port.number in vlan.held:
+        notes.append("*Interlock")
     state = "BKN" if port.inconsistency else _STATES.get(vlan.state(port.number), "BLK")
     return (
         f"{label:<19} {_ROLES[port.role]} {state} {port.config.cost:<9}"
         f" {priority_and_number(port.config.port_id, port.number):<8}"
-        f" {' '.join(note for note, applies in notes.items() if applies)}"
+        f" {' '.join(notes)}"
     )
 
 
 def _enabled(context: Context, feature: str, on: bool) -> str:
-    dormant = feature.endswith("Fast") and context.settings.mode == "rstp"
-    return "disabled" if not on else "enabled" + " but inactive in rapid-pvst mode" * dormant
+    if not on:
+        return "disabled"
+    if feature.endswith("Fast") and context.settings.mode == "rstp":
+        return "enabled but inactive in rapid-pvst mode"
+    return "enabled"
 
 
 def _count_states(vlan: Vlan) -> list[int]:

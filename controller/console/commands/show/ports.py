@@ -68,9 +68,8 @@ def show_trunks(context: Context) -> str:
         forwarding = [vlan.number for vlan in active if vlan.state(number) == "forwarding"]
         columns = port.settings.allowed_vlans, [vlan.number for vlan in active], forwarding
         lists = " ".join(f"{format_vlans(vlans) or 'none':<20}" for vlans in columns)
-        lines += [
-            f"{port.name:<11} {port.settings.native_vlan:<7} {lists}".rstrip()
-        ] * port.settings.trunk
+        if port.settings.trunk:
+            lines.append(f"{port.name:<11} {port.settings.native_vlan:<7} {lists}".rstrip())
     return "\n".join(lines)
 
 
