@@ -16,7 +16,7 @@ from ..fabric.plan import Plan, SwitchPlan
 from ..fabric.restart.stored_settings import settings_as_data, settings_from
 from ..openflow.driver import Driver, PortReport
 from ..switch.ports import PortSpec
-from . import old_recordings
+from .migrations import recordings
 from .ownership import give_to_invoker
 
 logger = logging.getLogger("stplab")
@@ -94,9 +94,9 @@ def replay(lines: Iterable[str]) -> Replay:
     entries = (json.loads(line, object_hook=_decode) for line in lines if line.endswith("\n"))
     header: dict[str, Any] = next(entries, {})
     number = header.get("format", 0)
-    if number not in (*old_recordings.FORMATS, FORMAT):
+    if number not in (*recordings.FORMATS, FORMAT):
         raise ValueError(f"it is not a recording of format 1 to {FORMAT}")
-    player = _Player(header) if number == FORMAT else old_recordings.Player(header)
+    player = _Player(header) if number == FORMAT else recordings.Player(header)
     count = 0
     for count, (name, arguments, checksum) in enumerate(entries, start=1):
         if name not in INPUTS:

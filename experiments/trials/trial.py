@@ -6,11 +6,11 @@ from ...controller.console.errors import CommandError
 from ...controller.json_types import Json
 from ...topologies.model import Event, Lab, Probe
 from ..backends.network import Network
-from ..measure.event_figures import Played, describe_with_pace, measure_events
 from ..measure.history import History
 from ..measure.probe_log import ProbeLog
 from ..measure.readiness import END, START, reasons_not_ready
 from ..progress import Progress
+from .event_figures import Played, describe_with_pace, measure_events
 
 _POLL = 0.1
 _PROGRESS_STEP = 1.0

@@ -8,7 +8,7 @@ from collections import deque
 from ....controller.json_types import Json
 from ....topologies.model import Event
 from ...backends.network import Network
-from ...measure.event_figures import describe_event, describe_probe
+from ...trials.event_figures import describe_event, describe_probe
 from ..story.replay import MOST_PROBES
 from ..story.story import Story
 from ..tables import probe_name, provenance

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from stplab.experiments.measure.event_figures import Played, measure_events
 from stplab.experiments.measure.faults import LinkChange
 from stplab.experiments.measure.history import History
 from stplab.experiments.measure.probe_log import ProbeLog
+from stplab.experiments.trials.event_figures import Played, measure_events
 from stplab.topologies.model import Event
 
 from scenario import lab_of

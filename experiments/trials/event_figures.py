@@ -9,8 +9,8 @@ from typing import List, Optional, Sequence
 from ...controller.json_types import Json
 from ...topologies.model import REPAIRS, Event, Lab, Probe
 from ..backends.network import Network
-from .history import History
-from .probe_log import ProbeLog, pace_of
+from ..measure.history import History
+from ..measure.probe_log import ProbeLog, pace_of
 
 _Path = Optional[List[List[int]]]
 

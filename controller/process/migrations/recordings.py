@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections import deque
 from typing import Any, Sequence
 
-from ..fabric.restart.start import OpenPort
-from ..openflow import decoding
-from ..openflow import messages as of
-from ..openflow.driver import Driver
-from ..openflow.tables import layout
+from ...fabric.restart.start import OpenPort
+from ...openflow import decoding
+from ...openflow import messages as of
+from ...openflow.driver import Driver
+from ...openflow.tables import layout
 
 FORMATS = (1, 2)
 

@@ -1,0 +1,1 @@
+"""Brings files that an earlier stplab wrote into the present shape. One module for each format."""
