@@ -11,6 +11,7 @@ from typing import Any, Callable
 from .bridges.supervision import supervise_bridges
 from .events import EventPortStateChange, EventTopologyChange
 from .json_types import Json
+from .openflow import inputs
 from .openflow import messages as of
 from .openflow.reconciliation.self_test import is_self_test
 from .openflow.tables import layout
@@ -93,11 +94,11 @@ class SpanningTree(App):  # type: ignore[misc]
         if connection := self._by_number.get(number):
             connection.hang_up()
 
-    def _feed(self, name: str, datapath: Any, *arguments: Any) -> None:
+    def _feed(self, datapath: Any, input_for: Callable[[int], inputs.Input]) -> None:
         """If the input is cut short, the switch connects anew, which brings both sides in step."""
         if connection := self._connections.get(datapath):
             try:
-                self.runtime.feed(name, connection.number, *arguments)
+                self.runtime.feed(input_for(connection.number))
             except Exception:
                 connection.hang_up()
                 raise
@@ -110,11 +111,14 @@ class SpanningTree(App):  # type: ignore[misc]
             self._by_number[fresh.number] = fresh
             fresh.claim(self.runtime.active)
         elif gone := self._connections.pop(event.datapath, None):
-            self.runtime.containment.run(self.runtime.feed, "disconnected", gone.number)
+            self.runtime.containment.run(self.runtime.feed, inputs.Disconnected(gone.number))
             del self._by_number[gone.number]
 
     def _attach(self, new: Connection, tables: bytes) -> None:
-        self._feed("connected", new.datapath, new.datapath.id, new.bridge_name, new.ports(), tables)
+        self._feed(
+            new.datapath,
+            lambda n: inputs.Connected(n, new.datapath.id, new.bridge_name, new.ports(), tables),
+        )
 
     @handler.set_ev_cls(ofp_event.EventOFPRoleReply, _CONNECTED)
     @_contained
@@ -129,7 +133,7 @@ class SpanningTree(App):  # type: ignore[misc]
         if connection and connection.unanswered:
             connection.read_replied(reply)
         else:
-            self._feed("read_replied", datapath, reply)
+            self._feed(datapath, lambda n: inputs.ReadReplied(n, reply))
         hub.sleep(0)  # a failover elsewhere need not wait for the other parts
 
     @_contained
@@ -137,9 +141,11 @@ class SpanningTree(App):  # type: ignore[misc]
         """Called by the connection's own thread, ahead of the queue: a failover starts here."""
         message, started = event.msg, time.perf_counter()
         if message.reason == ofproto.OFPPR_DELETE:
-            self._feed("port_removed", message.datapath, of.our_port(message.desc.port_no))
+            self._feed(
+                message.datapath, lambda n: inputs.PortRemoved(n, of.our_port(message.desc.port_no))
+            )
         elif is_usable(message.desc.port_no):
-            self._feed("port_changed", message.datapath, report(message.desc))
+            self._feed(message.datapath, lambda n: inputs.PortStatus(n, report(message.desc)))
         self._time_reaction(time.perf_counter() - started)
         hub.sleep(0)  # lets the answer out before the next message is parsed
 
@@ -149,27 +155,30 @@ class SpanningTree(App):  # type: ignore[misc]
         message, data = event.msg, bytes(event.msg.data)
         if message.cookie == layout.COOKIE and message.table_id == layout.SOURCE:
             source = int.from_bytes(data[6:12], "big")
-            self._feed("station_seen", message.datapath, message.match.get("metadata", 0), source)
+            self._feed(
+                message.datapath,
+                lambda n: inputs.StationSeen(n, message.match.get("metadata", 0), source),
+            )
         elif is_self_test(data):
-            self._feed("self_test_returned", message.datapath, data)
+            self._feed(message.datapath, lambda n: inputs.SelfTestReturned(n, data))
         elif message.cookie == layout.COOKIE:
             port = of.our_port(message.match["in_port"])
-            self._feed("frame_received", message.datapath, port, data)
+            self._feed(message.datapath, lambda n: inputs.FrameReceived(n, port, data))
 
     @handler.set_ev_cls(ofp_event.EventOFPFlowRemoved, _CONNECTED)
     @_contained
     def _on_flow_removed(self, event: Any) -> None:
         message = event.msg
         if message.cookie == layout.COOKIE:
-            self._feed("rule_removed", message.datapath)
+            self._feed(message.datapath, lambda n: inputs.RuleRemoved(n))
         elif layout.is_station(message.cookie) and message.reason == ofproto.OFPRR_IDLE_TIMEOUT:
             source = parse_mac(message.match["eth_src"])
-            self._feed("station_silent", message.datapath, message.cookie, source)
+            self._feed(message.datapath, lambda n: inputs.StationSilent(n, message.cookie, source))
 
     @handler.set_ev_cls(ofp_event.EventOFPBarrierReply, _CONNECTED)
     @_contained
     def _on_barrier_reply(self, event: Any) -> None:
-        self._feed("barrier_replied", event.msg.datapath, event.msg.xid)
+        self._feed(event.msg.datapath, lambda n: inputs.BarrierReplied(n, event.msg.xid))
 
     @handler.set_ev_cls(ofp_event.EventOFPErrorMsg, _CONNECTED)
     @_contained
@@ -177,7 +186,9 @@ class SpanningTree(App):  # type: ignore[misc]
         error, connection = event.msg, self._connections.get(event.msg.datapath)
         if of.refusal_matters(error.xid, bytes(error.data)):
             description = f"OpenFlow error type {error.type}, code {getattr(error, 'code', None)}"
-            self._feed("message_refused", error.datapath, description, bytes(error.data))
+            self._feed(
+                error.datapath, lambda n: inputs.MessageRefused(n, description, bytes(error.data))
+            )
         elif error.xid == of.ROLE_XID and connection:
             connection.role_refused(error)
 

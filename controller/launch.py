@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import gc
 import importlib
+import json
 import logging
-import pickle
 import signal
 import sys
 
 from .app import SpanningTree
 from .process.framework import PACKAGE, app_manager, cfg, hub
-from .process.options import Options
+from .process.options import Options, options_from
 
 
 def run_controller(options: Options) -> None:
@@ -55,4 +55,4 @@ def _ask_for_reload(*_: object) -> None:
 
 
 if __name__ == "__main__":
-    run_controller(pickle.load(sys.stdin.buffer))
+    run_controller(options_from(json.load(sys.stdin)))

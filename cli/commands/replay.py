@@ -6,7 +6,7 @@ from typing import IO
 
 import click
 
-from ...controller.process.recording import FORMAT, replay
+from ...controller.process.recording import replay
 from .. import common
 from ..terminal.results import print_trees
 
@@ -16,7 +16,7 @@ from ..terminal.results import print_trees
 def replay_recording(recording: IO[str]) -> int:
     """Replay what "controller --record" wrote. Exit 1 if the decisions differ."""
     try:
-        driver, inputs, differs_at, written_as = replay(recording)
+        driver, inputs, was_compared, differs_at = replay(recording)
     except (ValueError, TypeError, LookupError, AttributeError) as error:
         raise click.BadParameter(
             f"it is damaged, or no recording ({error})", param_hint=recording.name
@@ -27,11 +27,11 @@ def replay_recording(recording: IO[str]) -> int:
             f"{recording.name}:{differs_at}: the decisions differ from the recorded ones", err=True
         )
         return common.FAILED
-    if written_as == FORMAT:
+    if was_compared:
         click.echo(f"{inputs} inputs led to the same decisions")
     else:
         click.echo(
-            f"{inputs} inputs were replayed. The decisions were not compared: the recording has"
-            f" format {written_as}, from an earlier stplab that sent other messages"
+            f"{inputs} inputs were replayed. The decisions were not compared: the recording is from"
+            " another version of stplab, which may pack other OpenFlow messages"
         )
     return 0

@@ -18,7 +18,7 @@ from .faults import Faults
 from .plan import Plan, SwitchPlan
 from .problems import Problems
 from .restart.snapshot import Snapshot, read_cables, read_ports, take_snapshot
-from .restart.start import OpenPort, PortReport, Start, as_planned, fingerprint
+from .restart.start import OpenPort, PortReport, Start, as_planned
 from .restart.stored_settings import settings_as_data
 
 logger = logging.getLogger("stplab")
@@ -37,7 +37,7 @@ class _Connected:
     dpid: int
     ours: bool
     ports: dict[int, PortReport]
-    fingerprint: int
+    planned_settings: Snapshot
     snapshot: Snapshot | None = None
 
 
@@ -110,7 +110,9 @@ class Supervisor:
     ) -> Work:
         """`open_ports` is None if the datapath has no rule of ours."""
         name, reports = plan.name, {port.spec.number: port for port in ports}
-        self._connected[name] = _Connected(plan, dpid, ours, reports, fingerprint(plan))
+        self._connected[name] = _Connected(
+            plan, dpid, ours, reports, settings_as_data(plan.settings)
+        )
         self._revision += 1
         snapshot = self._absent.pop(f"{dpid:x}", None)
         if snapshot is not None and snapshot["name"] != name:
@@ -180,7 +182,7 @@ class Supervisor:
     def reload(self, plan: SwitchPlan, now: float) -> Work:
         """A switch whose part of the plan is the same keeps what was set at its console."""
         own = self._connected[plan.name]
-        old, own.plan, own.fingerprint = own.plan, plan, fingerprint(plan)
+        old, own.plan, own.planned_settings = own.plan, plan, settings_as_data(plan.settings)
         self._revision += 1
 
         def take_up(switch: Switch) -> None:
@@ -267,4 +269,4 @@ class Supervisor:
                 **take_snapshot(blank()),
                 "powered_off": sorted(switch.powered_off if switch else ()),
             }
-        return {"name": own.plan.name, "planned": own.fingerprint, **snapshot}
+        return {"name": own.plan.name, "planned": own.planned_settings, **snapshot}

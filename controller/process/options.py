@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Callable
 
 from ..fabric.plan import Plan
+from ..json_types import Json
 from ..switch.settings import Settings
 from .control_socket.client import default_socket, socket_obstacle
 from .ownership import may_replace, open_lock, owner_of
+from .stored_plan import plan_as_data, plan_from
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,27 @@ class Options:
     read_plan: Callable[[], Plan] | None = None
     # Further ports of `host` at which switches connect.
     more_ports: tuple[int, ...] = ()
+
+
+def options_as_data(options: Options) -> Json:
+    """For a lab's own controller, which has no use for the other options."""
+    return {
+        "plan": plan_as_data(options.plan),
+        "speed": options.speed,
+        "flow_cache": options.flow_cache,
+        "sockets": [str(path) for path in options.sockets],
+        "state": options.state and str(options.state),
+    }
+
+
+def options_from(data: Json) -> Options:
+    return Options(
+        plan_from(data["plan"]),
+        speed=data["speed"],
+        flow_cache=data["flow_cache"],
+        sockets=tuple(map(Path, data["sockets"])),
+        state=data["state"] and Path(data["state"]),
+    )
 
 
 def default_state(socket: Path) -> Path:

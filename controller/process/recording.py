@@ -9,39 +9,43 @@ import zlib
 from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
-from typing import Any, Iterable, NamedTuple, Sequence
+from typing import Any, Iterable, Iterator, NamedTuple
 
+from .. import openflow
 from ..console.errors import CommandError
-from ..fabric.plan import Plan, SwitchPlan
-from ..fabric.restart.stored_settings import settings_as_data, settings_from
+from ..openflow import inputs
 from ..openflow.driver import Driver, PortReport
+from ..openflow.inputs import Input
 from ..switch.ports import PortSpec
-from .migrations import recordings
+from .migrations.recordings import OtherVersionPlayer, upgrade_plan
 from .ownership import give_to_invoker
+from .stored_plan import plan_as_data, plan_from
 
 logger = logging.getLogger("stplab")
 
 FORMAT = 3
-INPUTS = (
-    "take_over",
-    "connected",
-    "disconnected",
-    "port_changed",
-    "port_removed",
-    "frame_received",
-    "station_seen",
-    "station_silent",
-    "barrier_replied",
-    "message_refused",
-    "check_switches",
-    "read_replied",
-    "self_test_returned",
-    "rule_removed",
-    "expire_timers",
-    "stall_ended",
-    "reload",
-    "execute",
-)
+# Each input's name in the file. Its fields follow in their order, and then the time.
+_NAMES: dict[type[Input], str] = {
+    inputs.TakeOver: "take_over",
+    inputs.Connected: "connected",
+    inputs.Disconnected: "disconnected",
+    inputs.PortStatus: "port_changed",
+    inputs.PortRemoved: "port_removed",
+    inputs.FrameReceived: "frame_received",
+    inputs.StationSeen: "station_seen",
+    inputs.StationSilent: "station_silent",
+    inputs.BarrierReplied: "barrier_replied",
+    inputs.MessageRefused: "message_refused",
+    inputs.CheckSwitches: "check_switches",
+    inputs.ReadReplied: "read_replied",
+    inputs.SelfTestReturned: "self_test_returned",
+    inputs.RuleRemoved: "rule_removed",
+    inputs.ExpireTimers: "expire_timers",
+    inputs.StallEnded: "stall_ended",
+    inputs.Reload: "reload",
+    inputs.Execute: "execute",
+}
+_KINDS = {name: kind for kind, name in _NAMES.items()}
 # Anything longer is a reading of tables, which repeats itself.
 _LONGEST_PLAIN = 200
 
@@ -51,8 +55,14 @@ class Replay(NamedTuple):
 
     driver: Driver
     inputs: int
-    differs_at: int | None
-    format: int
+    was_compared: bool
+    differs_at: int | None = None
+
+
+def packing_version() -> str:
+    """A checksum of the code that makes OpenFlow messages, so no change to it can be overlooked."""
+    files = sorted(Path(openflow.__file__).parent.rglob("*.py"))
+    return f"{zlib.crc32(b''.join(path.read_bytes() for path in files)):08x}"
 
 
 class Recorder:
@@ -65,17 +75,18 @@ class Recorder:
         self._write(
             {
                 "format": FORMAT,
+                "packing": packing_version(),
                 "plan": driver.plan,
                 "speed": driver.speed,
                 "flow_cache": driver.flow_cache,
             }
         )
 
-    def note(self, name: str, arguments: tuple[Any, ...]) -> None:
+    def note(self, given: Input, now: float) -> None:
         if self._file.closed:
             return
         try:
-            self._write([name, arguments, self._driver.checksum])
+            self._write([_NAMES[type(given)], [*given, now], self._driver.checksum])
         except OSError as error:
             logger.error(
                 "the recording ends here, since %s cannot be written (%s). To record again, make"
@@ -90,30 +101,32 @@ class Recorder:
 
 
 def replay(lines: Iterable[str]) -> Replay:
-    """Only a recording of the present format has checksums that can be compared."""
+    """Checksums are compared only if the messages were packed by the same code."""
     entries = (json.loads(line, object_hook=_decode) for line in lines if line.endswith("\n"))
     header: dict[str, Any] = next(entries, {})
-    number = header.get("format", 0)
-    if number not in (*recordings.FORMATS, FORMAT):
+    if header.get("format") not in range(1, FORMAT + 1):
         raise ValueError(f"it is not a recording of format 1 to {FORMAT}")
-    player = _Player(header) if number == FORMAT else recordings.Player(header)
     count = 0
-    for count, (name, arguments, checksum) in enumerate(entries, start=1):
-        if name not in INPUTS:
-            raise ValueError(f"line {count + 1} has an unknown input")
+    if header.get("packing") != packing_version():
+        player = OtherVersionPlayer(header["plan"], header["speed"], header["format"])
+        for given, now, _ in _inputs(entries):
+            player.play(given, now)
+            count += 1
+        return Replay(player.driver, count, was_compared=False)
+    driver = Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"])
+    for count, (given, now, checksum) in enumerate(_inputs(entries), start=1):
         with suppress(CommandError):
-            player.play(name, arguments)
-        if number == FORMAT and player.driver.checksum != checksum:
-            return Replay(player.driver, count, count + 1, number)
-    return Replay(player.driver, count, None, number)
+            given.apply(driver, now)
+        if driver.checksum != checksum:
+            return Replay(driver, count, True, differs_at=count + 1)
+    return Replay(driver, count, was_compared=True)
 
 
-class _Player:
-    def __init__(self, header: dict[str, Any]) -> None:
-        self.driver = Driver(header["plan"], lambda *_: None, header["speed"], header["flow_cache"])
-
-    def play(self, name: str, arguments: Sequence[Any]) -> None:
-        getattr(self.driver, name)(*arguments)
+def _inputs(entries: Iterable[Any]) -> Iterator[tuple[Input, float, int]]:
+    for line, (name, (*fields, now), checksum) in enumerate(entries, start=2):
+        if name not in _KINDS:
+            raise ValueError(f"line {line} has an unknown input")
+        yield _KINDS[name](*fields), now, checksum
 
 
 def _encode(value: Any) -> Any:
@@ -123,12 +136,7 @@ def _encode(value: Any) -> Any:
         return {"$bytes": value.hex()}
     if isinstance(value, PortReport):
         return {"$port": [*astuple(value.spec), value.carrier]}
-    switches = [
-        [s.name, s.mac, settings_as_data(s.settings), list(map(astuple, s.ports)), s.dpid]
-        for s in value.switches
-    ]
-    flags = value.interlock, value.protection, value.has_foreign_bridges
-    return {"$plan": [switches, settings_as_data(value.unplanned), *flags]}
+    return {"$plan": plan_as_data(value)}
 
 
 def _decode(value: dict[str, Any]) -> Any:
@@ -141,13 +149,6 @@ def _decode(value: dict[str, Any]) -> Any:
             raise ValueError(error) from None
     if "$port" in value:
         return PortReport(PortSpec(*value["$port"][:-1]), value["$port"][-1])
-    if "$plan" not in value:
-        return value
-    switches, unplanned, *flags = value["$plan"]
-    plans = tuple(
-        SwitchPlan(
-            name, mac, settings_from(settings), tuple(PortSpec(*port) for port in ports), dpid
-        )
-        for name, mac, settings, ports, dpid in switches
-    )
-    return Plan(plans, settings_from(unplanned), *flags)
+    if "$plan" in value:
+        return plan_from(upgrade_plan(value["$plan"]))
+    return value

@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any, Callable
 
 from ..console.errors import CommandError
+from ..openflow import inputs
 from ..openflow.driver import Driver
+from ..openflow.inputs import Input
 from ..protocols.timers import NEVER
 from .clock import Clock
 from .containment import Containment
@@ -40,18 +42,18 @@ class Runtime:
         self._no_alarm_before = 0.0
         self._saved_revision = self.driver.supervisor.revision
 
-    def feed(self, name: str, *arguments: Any) -> Any:
-        """Give the driver an input, by the name of its method and without the time."""
-        arguments, checksum = (*arguments, self.clock.now()), self.driver.checksum
+    def feed(self, given: Input) -> str | None:
+        """Returns the reply, if it is a command."""
+        now, checksum = self.clock.now(), self.driver.checksum
         was_refused = False
         try:
-            return getattr(self.driver, name)(*arguments)
+            return given.apply(self.driver, now)
         except CommandError:
             was_refused = True
             raise
         finally:
             if self._recorder and not (was_refused and checksum == self.driver.checksum):
-                self.containment.run(self._recorder.note, name, arguments)
+                self.containment.run(self._recorder.note, given, now)
             while self.driver.out_of_step:
                 self._hang_up(self.driver.out_of_step.pop())
             # What the input led to is only queued, and leaves once this thread yields.
@@ -78,7 +80,7 @@ class Runtime:
     def try_to_take_over(self) -> bool:
         self.active = self._state is None or self._state.try_to_lock()
         if self.active and self._state:
-            self.feed("take_over", self._state.load())
+            self.feed(inputs.TakeOver(self._state.load(self.driver.plan)))
         return self.active
 
     def _stand_by(self, on_promotion: Callable[[], None]) -> None:
@@ -90,11 +92,11 @@ class Runtime:
     def _notice_stall(self) -> None:
         if self.clock.take_stall():
             logger.warning("the controller was stalled; its timers stood still meanwhile")
-            self.feed("stall_ended")
+            self.feed(inputs.StallEnded())
 
     def _check_switches(self) -> None:
         if self.driver.next_check <= self.clock.now():
-            self.feed("check_switches")
+            self.feed(inputs.CheckSwitches())
 
     def _save(self) -> None:
         supervisor = self.driver.supervisor
@@ -113,7 +115,7 @@ class Runtime:
             logger.error("the lab was not reloaded, and the old settings run on:\n%s", error)
             return
         if plan is not None:
-            self.feed("reload", plan)
+            self.feed(inputs.Reload(plan))
         logger.info("the lab was reloaded" if plan else "there is no lab to reload")
 
     def _set_alarm(self) -> None:
@@ -127,7 +129,7 @@ class Runtime:
     def _on_alarm(self) -> None:
         self._alarm, self._alarm_at = None, NEVER
         try:
-            self.feed("expire_timers")
+            self.feed(inputs.ExpireTimers())
         except Exception as error:
             self.containment.note(error)
             self._no_alarm_before = self.clock.now() + _PAUSE_AFTER_A_FAULT * self._options.speed

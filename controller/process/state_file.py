@@ -1,4 +1,4 @@
-"""What a controller keeps on disk so that its successor can take over. Format 1."""
+"""What a controller keeps on disk so that its successor can take over."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from ..console.errors import CommandError
+from ..fabric.plan import Plan
 from ..fabric.restart.snapshot import Snapshot, read_cables, read_members, read_ports, read_trees
 from ..fabric.restart.stored_settings import settings_from
+from .migrations.state_file import upgrade_state
 from .ownership import invoker, open_lock, write_atomically
 
 logger = logging.getLogger("stplab")
 
-FORMAT = 1
+FORMAT = 2
 
 
 class StateFile:
@@ -39,11 +41,11 @@ class StateFile:
         except OSError as error:
             logger.error("cannot save %s (%s): a restart will be a cold one", self.path, error)
 
-    def load(self) -> Snapshot:
+    def load(self, plan: Plan) -> Snapshot:
         try:
             if self.path.stat().st_uid not in (os.geteuid(), invoker()[0]):
                 raise ValueError("it belongs to another user")
-            return _checked(json.loads(self.path.read_bytes()))
+            return _checked(json.loads(self.path.read_bytes()), plan)
         except FileNotFoundError:
             return {}
         except (
@@ -59,16 +61,18 @@ class StateFile:
             return {}
 
 
-def _checked(state: Any) -> Snapshot:
+def _checked(state: Any, plan: Plan) -> Snapshot:
     """Reads every part once, so that damage shows now and not when a switch connects."""
-    if state["format"] != FORMAT:
-        raise ValueError(f"it has format {state['format']}, and this stplab reads {FORMAT}")
+    if state["format"] == 1:
+        state = upgrade_state(state, plan)
+    elif state["format"] != FORMAT:
+        raise ValueError(f"it has format {state['format']}, and this stplab reads 1 to {FORMAT}")
     for dpid, snapshot in state["switches"].items():
         settings_from(snapshot["settings"]), read_trees(snapshot), read_members(snapshot)
         numbers = [
             *snapshot["links_up"],
             *snapshot["err_disabled"],
-            *snapshot.get("powered_off", ()),
+            *snapshot["powered_off"],
         ]
         _ = int(dpid, 16), snapshot["name"] + "", snapshot["planned"], [int(n) for n in numbers]
         read_ports(snapshot)

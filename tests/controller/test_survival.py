@@ -3,8 +3,11 @@ import json
 import pytest
 
 from stplab.controller.fabric.plan import Plan
+from stplab.controller.fabric.restart.snapshot import read_trees
+from stplab.controller.fabric.restart.stored_settings import settings_from
 from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.process.clock import Clock
+from stplab.controller.process.migrations.state_file import upgrade_state
 from stplab.controller.process.state_file import StateFile
 from stplab.controller.switch.ports import PortSpec
 from stplab.experiments.backends.sim.network import SimNetwork
@@ -110,7 +113,11 @@ def test_the_clock_stands_still_through_a_stall():
 
 def test_a_state_file_of_format_1_opens(tmp_path):
     (tmp_path / "state").write_text(json.dumps(STATE_1))
-    assert StateFile(tmp_path / "state").load()["switches"] == STATE_1["switches"]
+    state = StateFile(tmp_path / "state").load(Plan())
+    (snapshot,) = state["switches"].values()
+    assert settings_from(snapshot["settings"]).backbonefast
+    assert read_trees(snapshot)[1][1].role == "root" and snapshot["links_up"] == [1]
+    assert state["cables"] == [{"ends": [("s1", 1), ("s2", 1)], "shared": False, "ieee": True}]
 
 
 @pytest.mark.parametrize(
@@ -120,12 +127,13 @@ def test_a_state_file_of_format_1_opens(tmp_path):
         json.dumps(STATE_1)[:200],
         "[]",
         '{"format": 2}',
+        json.dumps({**STATE_1, "format": 3}),
         json.dumps(STATE_1).replace('"root"', '"x"'),
     ],
 )
 def test_a_damaged_state_file_means_a_cold_start_and_a_message(text, tmp_path, caplog):
     (tmp_path / "state").write_text(text)
-    assert StateFile(tmp_path / "state").load() == {}
+    assert StateFile(tmp_path / "state").load(Plan()) == {}
     assert "cold start" in caplog.text
 
 
@@ -149,10 +157,11 @@ def test_a_former_networks_state_does_not_haunt_a_new_one():
     gone = {**STATE_1["switches"]["1"], "name": "s2", "trees": [tree, {**tree, "port": 2}]}
     links = [[["s1", 1, port], ["s2", 1, port]] for port in (1, 2)]
     driver = Driver(Plan(), lambda *_: None)
-    driver.take_over(
-        {"switches": {"1": {**STATE_1["switches"]["1"], "ours": True}, "2": gone}, "links": links},
-        0,
-    )
+    state = {
+        "switches": {"1": {**STATE_1["switches"]["1"], "ours": True}, "2": gone},
+        "links": links,
+    }
+    driver.take_over(upgrade_state(state, Plan()), 0)
     driver.connected(
         1, 1, "s1", [PortReport(PortSpec(n, f"s1-eth{n}", n), True) for n in (1, 2)], None, 0
     )

@@ -1,16 +1,13 @@
-"""A snapshot of a switch as plain data. Older files lack whatever is read with `get`."""
+"""A snapshot of a switch as plain data."""
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any, Dict
 
 from ...protocols.tree import Inconsistency, PortSnapshot, Role, State
 from ...switch.channels.member import Membership, MemberSnapshot
 from ...switch.effects import Tagging
 from ...switch.forwarding_policy import PortBinding, VlanPort
-from ...switch.ports import FIRST_BUNDLE
-from ...switch.settings import DEFAULT_VLAN
 from ...switch.switch import Switch
 from ...wire.bpdu import Times, Vector
 from .stored_settings import settings_as_data
@@ -60,7 +57,7 @@ def forwarding_ports(snapshot: Snapshot) -> set[tuple[int, int]]:
 def read_trees(snapshot: Snapshot) -> dict[int, dict[int, PortSnapshot]]:
     trees: dict[int, dict[int, PortSnapshot]] = {}
     for entry in snapshot["trees"]:
-        heard, inconsistency = entry["received"], entry.get("inconsistency")
+        heard, inconsistency = entry["received"], entry["inconsistency"]
         trees.setdefault(int(entry["vlan"]), {})[int(entry["port"])] = PortSnapshot(
             Role(entry["role"]),
             bool(entry["forwarding"]),
@@ -69,60 +66,42 @@ def read_trees(snapshot: Snapshot) -> dict[int, dict[int, PortSnapshot]]:
             Vector(*map(int, heard[:4])) if heard else None,
             Times(*map(float, heard[4:])) if heard else Times(),
             Inconsistency(inconsistency) if inconsistency else None,
-            bool(entry.get("held_down")),
+            bool(entry["held_down"]),
         )
     return trees
 
 
 def read_members(snapshot: Snapshot) -> dict[int, MemberSnapshot]:
     frames = {int(wire): bytes.fromhex(frame) for wire, frame in snapshot["partners"].items()}
-    memberships = {int(wire): Membership(m) for wire, m in snapshot.get("memberships", {}).items()}
-    if "memberships" not in snapshot:
-        memberships = dict.fromkeys(frames, Membership.BUNDLED)
-        memberships.update((int(e["port"]), Membership.STAND_ALONE) for e in snapshot["trees"])
-    return {wire: MemberSnapshot(frames.get(wire, b""), m) for wire, m in memberships.items()}
+    return {
+        int(wire): MemberSnapshot(frames.get(int(wire), b""), Membership(membership))
+        for wire, membership in snapshot["memberships"].items()
+    }
 
 
 def read_ports(
     snapshot: Snapshot,
 ) -> tuple[dict[VlanPort, PortBinding], dict[VlanPort, PortBinding]]:
     """The ports on which the datapath forwarded, and the others."""
-    name, vlans = snapshot["name"], Counter(entry["port"] for entry in snapshot["trees"])
-    ports = {}
-    for entry in snapshot["trees"]:
-        end = VlanPort(name, int(entry["vlan"]), int(entry["port"]))
-        if "attachment" in entry:
-            ports[end] = _binding(*entry["attachment"])
-        elif end.port < FIRST_BUNDLE:
-            may_be_untagged = vlans[end.port] == 1 or end.vlan == DEFAULT_VLAN
-            ports[end] = PortBinding(
-                (end.port,), Tagging.NATIVE if may_be_untagged else Tagging.TAGGED
-            )
-    if "datapath" in snapshot:
-        forwarding = {VlanPort(name, v, p): _binding(*how) for v, p, how in snapshot["datapath"]}
-    else:
-        wanted = forwarding_ports(snapshot)
-        forwarding = {end: how for end, how in ports.items() if end[1:] in wanted}
+    name = snapshot["name"]
+    forwarding = {VlanPort(name, v, p): _binding(*how) for v, p, how in snapshot["datapath"]}
+    ports = {
+        VlanPort(name, int(entry["vlan"]), int(entry["port"])): _binding(*entry["attachment"])
+        for entry in snapshot["trees"]
+        if entry["attachment"] is not None  # not known for a bundle of format 1
+    }
     return forwarding, {end: how for end, how in ports.items() if end not in forwarding}
 
 
 def read_cables(state: Snapshot) -> list[Snapshot]:
-    """Older files have `links` instead: for each VLAN, the bridge ports that were joined."""
-    if "cables" in state:
-        return [
-            {
-                "ends": [(name + "", int(wire)) for name, wire in cable["ends"]],
-                "shared": bool(cable["shared"]),
-                "ieee": bool(cable["ieee"]),
-            }
-            for cable in state["cables"]
-        ]
-    cables = []
-    for link in state.get("links", []):
-        ends = [(name + "", int(port)) for name, _, port in link if port < FIRST_BUNDLE]
-        if len(ends) > 1:
-            cables.append({"ends": ends, "shared": len(ends) > 2, "ieee": True})
-    return cables
+    return [
+        {
+            "ends": [(name + "", int(wire)) for name, wire in cable["ends"]],
+            "shared": bool(cable["shared"]),
+            "ieee": bool(cable["ieee"]),
+        }
+        for cable in state.get("cables", [])
+    ]
 
 
 def _as_data(binding: PortBinding) -> list[Any]:

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import zlib
 from dataclasses import dataclass, replace
 from typing import Collection, Mapping, NamedTuple
 
-from ...console.running_config import running_config
 from ...protocols.tree import Inconsistency, Role, State
 from ...switch.channels.member import Membership, MemberSnapshot
 from ...switch.effects import AttachPort, PortChanged, PortState, ResetTables, Tagging
@@ -18,7 +16,7 @@ from ...switch.switch import Switch
 from ..fabric import Fabric
 from ..plan import SwitchPlan
 from .snapshot import Snapshot, forwarding_ports, read_members, read_trees
-from .stored_settings import settings_from
+from .stored_settings import settings_as_data, settings_from
 
 
 @dataclass(frozen=True)
@@ -35,11 +33,6 @@ class OpenPort(NamedTuple):
     forwards: bool = True
     tagging: Tagging | None = None
     members: tuple[int, ...] | None = None
-
-
-def fingerprint(plan: SwitchPlan) -> int:
-    """Tells whether the lab's config for a switch has changed since its snapshot."""
-    return zlib.crc32("\n".join(running_config(plan.settings)).encode())
 
 
 def as_planned(plan: SwitchPlan, reported: PortSpec) -> PortSpec:
@@ -122,7 +115,7 @@ class Start:
             port_state = PortState.FORWARDING if port.forwards else PortState.LEARNING
             switch.vlans[port.vlan].adopt_port_state(port.port, port_state)
         self.fabric.collect(switch, now)
-        if snapshot["planned"] != fingerprint(self.plan):
+        if snapshot["planned"] != settings_as_data(self.plan.settings):
             switch.settings = self.plan.settings.copy()
             switch.reconfigure(now)
         self._follow_links(switch)
@@ -131,7 +124,7 @@ class Start:
 
     def _settings(self, snapshot: Snapshot | None) -> Settings:
         """A lab's config that has changed wins over what was set at the console."""
-        if snapshot is not None and snapshot["planned"] == fingerprint(self.plan):
+        if snapshot is not None and snapshot["planned"] == settings_as_data(self.plan.settings):
             return settings_from(snapshot["settings"])
         return self.plan.settings.copy()
 
@@ -157,7 +150,7 @@ class Start:
         """A port that was powered off stays so until it is told otherwise, whatever restarts."""
         for number, port in switch.physical.items():
             port.err_disabled = number in err_disabled
-            if number in snapshot.get("powered_off", ()):
+            if number in snapshot["powered_off"]:
                 port.powered = False
                 switch.powered_off.add(number)
             switch.refresh_port(port, self.now)

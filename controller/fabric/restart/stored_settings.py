@@ -5,9 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable, Dict
 
 from ...console.arguments import format_vlans, parse_vlans
-from ...console.session import Session
 from ...switch.settings import PortSettings, Settings
-from ...switch.switch import Switch
 from ...wire.bpdu import Times
 
 Data = Dict[str, Any]
@@ -41,8 +39,6 @@ def settings_as_data(settings: Settings) -> Data:
 
 
 def settings_from(data: Data) -> Settings:
-    if "values" not in data:
-        return _from_commands(data["ports"], data["config"])
     settings: Settings = _read(Settings(), data["values"])
     return settings
 
@@ -66,20 +62,4 @@ def _read(settings: Any, values: Data) -> Any:
         if not isinstance(value, (int, str) if default is None else type(default)):
             raise ValueError(f"{name} cannot be {value!r}")
         setattr(settings, name, value)
-    return settings
-
-
-def _from_commands(keys: list[str], lines: list[str]) -> Settings:
-    """Older files hold the lines of a running config, which name each port by its key."""
-    settings = Settings()
-    for key in keys:
-        settings.port(key)
-    session = Session(Switch("", 0, settings))
-    for line in lines:
-        word, _, name = line.partition(" ")
-        if word == "interface" and name in settings.ports:  # it may look like a range
-            session.leave_submode()
-            session.interfaces = (name,)
-        else:
-            session.load(line)
     return settings

@@ -9,6 +9,7 @@ from ...console.errors import CommandError
 from ...console.suggest import unknown
 from ...json_types import Json
 from ...openflow.driver import Driver
+from ...openflow.inputs import Execute
 from ...switch.effects import Notice, Recorded, TopologyChange
 from ...switch.reporting.notice_data import notice_json
 from ..clock import Clock
@@ -21,7 +22,7 @@ class BadRequest(Exception):
 
 
 class Requests:
-    def __init__(self, driver: Driver, clock: Clock, feed: Callable[..., Any]) -> None:
+    def __init__(self, driver: Driver, clock: Clock, feed: Callable[[Execute], str | None]) -> None:
         self._driver = driver
         self._clock = clock
         self._feed = feed
@@ -84,7 +85,7 @@ class Requests:
         }
 
     def _execute(self, client: int, switch: str, request: Json) -> Json:
-        output = self._feed("execute", client, switch, _field(request, "line", str))
+        output = self._feed(Execute(client, switch, _field(request, "line", str)))
         return {
             "output": output,
             "prompt": self._driver.session(client, switch).prompt,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import json
 import os
-import pickle
 import subprocess
 import sys
 import time
@@ -12,7 +12,7 @@ from typing import Callable
 
 from .... import controller
 from ....controller.process.control_socket.client import is_served
-from ....controller.process.options import Options
+from ....controller.process.options import Options, options_as_data
 from ..network import MachineError
 from .kernel import SCRATCH
 
@@ -103,4 +103,5 @@ def _has_kernel_datapath() -> bool:
 
 def start_controller(options: Options) -> Daemon:
     module = f"{controller.__name__}.launch"
-    return Daemon("the controller", sys.executable, "-m", module, given=pickle.dumps(options))
+    given = json.dumps(options_as_data(options)).encode()
+    return Daemon("the controller", sys.executable, "-m", module, given=given)

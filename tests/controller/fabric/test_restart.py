@@ -11,6 +11,7 @@ from stplab.controller.fabric.plan import Plan, SwitchPlan
 from stplab.controller.fabric.restart.start import OpenPort, PortReport
 from stplab.controller.fabric.restart.stored_settings import settings_as_data, settings_from
 from stplab.controller.fabric.supervisor import Supervisor
+from stplab.controller.process.migrations.settings import upgrade_settings
 from stplab.controller.process.state_file import StateFile
 from stplab.controller.switch.effects import ResetTables, SetPortPower, Tagging
 from stplab.controller.switch.ports import PortSpec
@@ -181,7 +182,7 @@ def test_every_setting_is_stored():
 def test_a_state_file_of_0_1_0_is_taken_up_warm(tmp_path):
     """It was saved from the lab "etherchannel", with a hello time set at the console."""
     net = Scenario(load_lab("etherchannel")).settle()
-    state = StateFile(Path(shutil.copy(HERE / "state-0.1.0.json", tmp_path))).load()
+    state = StateFile(Path(shutil.copy(HERE / "state-0.1.0.json", tmp_path))).load(net.lab.plan())
     net.network.order_controller("kill"), net.network.take_notices()
     net.network.controller_state = "running"
     net.network.control.start(state)
@@ -192,7 +193,7 @@ def test_a_state_file_of_0_1_0_is_taken_up_warm(tmp_path):
 
 def test_old_settings_that_name_a_port_like_a_range_are_read():
     old = {"ports": ["e0-1"], "config": ["interface e0-1", " spanning-tree cost 7"]}
-    assert settings_from(old).ports == {"e0-1": PortSettings(cost=7)}
+    assert settings_from(upgrade_settings(old)).ports == {"e0-1": PortSettings(cost=7)}
 
 
 def test_what_was_restored_is_not_ready_until_the_neighbours_have_had_time_to_speak():

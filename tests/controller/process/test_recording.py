@@ -3,8 +3,9 @@ from pathlib import Path
 
 import pytest
 
+from stplab.controller.openflow import inputs
 from stplab.controller.openflow import messages as of
-from stplab.controller.process.recording import INPUTS, Recorder, replay
+from stplab.controller.process.recording import Recorder, packing_version, replay
 
 from command_line import stplab
 from model_bench import ModelBench
@@ -34,16 +35,46 @@ def test_a_later_format_is_refused():
         replay(text.splitlines(keepends=True))
 
 
+KINDS = {
+    "take_over": inputs.TakeOver,
+    "connected": inputs.Connected,
+    "frame_received": inputs.FrameReceived,
+    "station_seen": inputs.StationSeen,
+    "station_silent": inputs.StationSilent,
+    "barrier_replied": inputs.BarrierReplied,
+    "check_switches": inputs.CheckSwitches,
+    "read_replied": inputs.ReadReplied,
+    "expire_timers": inputs.ExpireTimers,
+    "port_changed": inputs.PortStatus,
+}
+
+
 class Recorded:
     def __init__(self, driver, path):
         self._driver, self.recorder = driver, Recorder(path, driver)
 
     def __getattr__(self, name):
         def record(*arguments):
-            getattr(self._driver, name)(*arguments)
-            self.recorder.note(name, arguments)
+            *fields, now = arguments
+            KINDS[name](*fields).apply(self._driver, now)
+            self.recorder.note(KINDS[name](*fields), now)
 
-        return record if name in INPUTS else getattr(self._driver, name)
+        return record if name in KINDS else getattr(self._driver, name)
+
+
+def test_a_recording_with_other_packing_reaches_the_same_trees_and_says_so(tmp_path):
+    path = tmp_path / "inputs"
+    bench = ModelBench(triangle_text(extra="mode: rstp"), lambda driver: Recorded(driver, path))
+    bench.wait(10).set_link("A", 1, False).wait(10)
+    path.write_text(path.read_text().replace(packing_version(), "another"))
+    again = replay(path.read_text().splitlines(keepends=True))
+    assert not again.was_compared and not again.driver.problems
+    assert trees(again.driver) == trees(bench.driver)
+    assert "were not compared" in stplab("replay", path).stdout
+
+
+def trees(driver):
+    return {name: switch["vlans"] for name, switch in driver.fabric.status()["switches"].items()}
 
 
 def test_checks_and_repairs_replay_exactly(tmp_path):
@@ -52,7 +83,7 @@ def test_checks_and_repairs_replay_exactly(tmp_path):
     bench.wait(10).tamper("A", of.delete_flows(0, 0)).wait(10).send("C")
     lines = path.read_text().splitlines(keepends=True)
     again = replay(lines)
-    assert (again.inputs, again.differs_at) == (len(lines) - 1, None)
+    assert again[1:] == (len(lines) - 1, True, None)
     assert again.driver.checksum == bench.driver.checksum
     assert replay(line for line in lines if "read_replied" not in line).differs_at
 
