@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, Callable, Dict, Iterator, List
 
 from ..protocols.timers import NEVER, Timers
+from ..status_types import FabricStatus
 from ..switch.effects import Barrier, Effect, Log, ResetTables, SetFailover
 from ..switch.forwarding_policy import SwitchPort, VlanPort
 from ..switch.reporting.status import switch_status
@@ -13,6 +14,7 @@ from ..wire.ethernet import format_mac
 from .interlock.interlock import Interlock
 from .plan import Plan
 from .protection.protection import Protection
+from .protection.status import protection_status
 
 Work = Dict[str, List[Effect]]
 
@@ -109,16 +111,18 @@ class Fabric:
 
     def waiting_for(self, now: float) -> Iterator[str]:
         yield from self.interlock.waiting_for()
+        if self.protection:
+            yield from self.protection.waiting_for()
         for switch in self.switches.values():
             yield from switch.waiting_for(now)
         if self._flushes.next_deadline != NEVER:
             yield "stations are about to be learned anew, after a loop or lost BPDUs"
 
-    def status(self) -> dict[str, Any]:
-        return {
-            **({"protection": self.protection.status()} if self.protection else {}),
-            "switches": {name: switch_status(switch) for name, switch in self.switches.items()},
-        }
+    def status(self) -> FabricStatus:
+        switches = {name: switch_status(switch) for name, switch in self.switches.items()}
+        if self.protection is None:
+            return {"switches": switches}
+        return {"protection": protection_status(self.protection), "switches": switches}
 
     def wiring(self) -> dict[str, Any]:
         """Every switch's physical ports, and the sets of them that BPDUs have shown to be joined."""
@@ -149,12 +153,13 @@ class Fabric:
         return wire, *(other for other in members if links.segment_of((name, other)) is None)
 
     def _make_interlock(self) -> None:
+        self.interlock = Interlock(self._port_name)
         self.protection: Protection | None = None
         if self._plan.protection:
             foreign = self._plan.has_foreign_bridges
             ruled_out = "off: the lab has bridges that are not ours" if foreign else ""
-            self.protection = Protection(self._port_name, self.switches, ruled_out)
-        self.interlock: Interlock = self.protection or Interlock(self._port_name)
+            self.protection = Protection(self.interlock, self.switches, ruled_out)
+            self.interlock.observer = self.protection
 
     def _start_afresh(self, error: Exception) -> None:
         """The fault is in what the switches share, so none of that can be trusted."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 import logging
 from typing import Iterator, NamedTuple
 
+from ..status_types import ProblemStatus
+
 logger = logging.getLogger("stplab")
 
 
@@ -37,5 +39,5 @@ class Problems:
         if self._open.pop((switch, kind), None):
             logger.warning("the problem with %s (%s) is over", switch, kind)
 
-    def as_data(self) -> list[dict[str, str]]:
-        return [problem._asdict() for problem in self]
+    def as_data(self) -> list[ProblemStatus]:
+        return [{"switch": p.switch, "kind": p.kind, "message": p.message} for p in self]

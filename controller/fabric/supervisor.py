@@ -5,11 +5,12 @@ from __future__ import annotations
 import logging
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Callable, Collection, Iterator, Sequence
+from typing import Callable, Collection, Iterator, Sequence
 
 from ..console.errors import CommandError
 from ..console.session import Session
 from ..protocols.timers import NEVER
+from ..status_types import Status
 from ..switch.effects import SetPortPower
 from ..switch.settings import Settings
 from ..switch.switch import Switch
@@ -76,7 +77,7 @@ class Supervisor:
     def is_ready(self, now: float) -> bool:
         return not self.problems and not any(self.waiting_for(now))
 
-    def status(self, now: float) -> dict[str, Any]:
+    def status(self, now: float) -> Status:
         reasons = [reason for reason, _ in zip(self.waiting_for(now), range(_MOST_REASONS))]
         return {
             "ready": not reasons and not self.problems,

@@ -6,7 +6,7 @@ import logging
 import zlib
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Callable, Collection, Sequence
+from typing import Callable, Collection, Sequence
 
 from ..console.errors import CommandError
 from ..console.session import Session
@@ -17,6 +17,7 @@ from ..fabric.restart.start import OpenPort
 from ..fabric.restart.start import PortReport as PortReport
 from ..fabric.supervisor import Supervisor
 from ..protocols.timers import NEVER, Timers
+from ..status_types import Status
 from ..switch.effects import NOTICES, Notice
 from ..switch.ports import LOCAL_PORT
 from ..switch.switch import Switch
@@ -90,7 +91,7 @@ class Driver:
     def is_ready(self, now: float) -> bool:
         return not self._waiting_for() and self.supervisor.is_ready(now)
 
-    def status(self, now: float) -> dict[str, Any]:
+    def status(self, now: float) -> Status:
         status, own = self.supervisor.status(now), self._waiting_for()
         reasons = [*own, *status["waiting_for"]]
         return {**status, "ready": status["ready"] and not own, "waiting_for": reasons}

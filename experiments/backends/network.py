@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import socket
 import threading
 from abc import ABC, abstractmethod
-from typing import Sequence
+from typing import Callable, NamedTuple, Sequence
 
 from ...controller.json_types import Json
+from ...controller.status_types import Status
 from ...topologies.model import Event, Lab, Probe
 from ..measure.captures import Captures
 from ..measure.faults import FaultState, LinkChange
@@ -15,6 +17,13 @@ from ..measure.probe_log import ProbeLog
 
 class MachineError(Exception):
     """The machine lacks something that the live backend needs. The message says what mends it."""
+
+
+class Usage(NamedTuple):
+    """Of a process, since it started."""
+
+    processor_seconds: float
+    peak_megabytes: float
 
 
 class Network(ABC):
@@ -70,7 +79,7 @@ class Network(ABC):
     def stop_probes(self) -> list[ProbeLog]: ...
 
     @abstractmethod
-    def status(self) -> Json: ...
+    def status(self) -> Status: ...
 
     @abstractmethod
     def take_notices(self) -> list[Json]:
@@ -78,6 +87,27 @@ class Network(ABC):
 
     @abstractmethod
     def environment(self) -> Json: ...
+
+
+class RealNetwork(Network):
+    """What only real switches and hosts can tell a benchmark."""
+
+    @abstractmethod
+    def count_frames(self, link: int) -> int:
+        """By the interface's own counters, which take nobody's word for where the tree lies."""
+
+    @abstractmethod
+    def count_rules(self) -> int:
+        """In all switches together."""
+
+    @abstractmethod
+    def frame_sender(self, host: str) -> Callable[[bytes], int]: ...
+
+    @abstractmethod
+    def tcp_socket(self, host: str) -> socket.socket: ...
+
+    @abstractmethod
+    def controller_usage(self) -> Usage: ...
 
 
 class Faults(FaultState):
@@ -97,7 +127,8 @@ class Faults(FaultState):
                 network.order_controller(event.target)
                 return
             for link, side, of_carrier, works in self.moves(event):
-                self.changes.append(LinkChange(network.now(), link, self.passes(link)))
+                change = LinkChange(network.now(), link, self.passes(link), self.fault_on(link))
+                self.changes.append(change)
                 if of_carrier:
                     network.set_cable(link, side, works)
                 else:

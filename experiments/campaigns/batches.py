@@ -2,53 +2,73 @@
 
 from __future__ import annotations
 
+from typing import Any, Iterable, Sequence
+
 from ...controller.json_types import Json
 from ..measure.probe_log import MOST_GAPS
+from ..result_types import ProbeFigures, TrialResult
 from ..results.stats import ranked, worst
 
-_TIMED_LISTS = ("events", "timeline", "roots", "protection")
 
-
-def merge_batches(parts: list[Json]) -> Json:
+def merge_batches(parts: list[TrialResult]) -> TrialResult:
     """Only the first batch's start-up is kept."""
-    merged: Json = {**parts[0], **{key: [] for key in _TIMED_LISTS}}
-    offset, probes = 0.0, []
-    for number, part in enumerate(parts):
-        for key in _TIMED_LISTS:
-            merged[key] += [_put_off(e, offset) for e in part[key] if not number or e["at_s"] >= 0]
-        probes.append([_put_off_probe(probe, offset) for probe in part["probes"]])
-        for probe in probes[-1]:
-            if probe["recovery_s"]:
-                probe["recovery_s"] = round(probe["recovery_s"] + offset, 6)
-        offset = round(offset + part["duration_s"], 6)
+    offsets = [0.0]
+    for part in parts:
+        offsets.append(round(offsets[-1] + part["duration_s"], 6))
+
+    def joined(lists: Iterable[Sequence[Json]]) -> list[Any]:
+        return [
+            _put_off(entry, offsets[number])
+            for number, entries in enumerate(lists)
+            for entry in entries
+            if not number or entry["at_s"] >= 0
+        ]
+
+    probes = [
+        [_whole_probe(probe, offset) for probe in part["probes"]]
+        for part, offset in zip(parts, offsets)
+    ]
     return {
-        **merged,
         "converged_s": worst([part["converged_s"] for part in parts]),
         "loops": sum(part["loops"] for part in parts),
         "not_ready": [wait for part in parts for wait in part["not_ready"]],
-        "duration_s": offset,
+        "phase_s": parts[0]["phase_s"],
+        "duration_s": offsets[-1],
         "stalled_s": max(part["stalled_s"] for part in parts),
         "probes": [_merge_probe(stretches) for stretches in zip(*probes)],
+        "events": joined(part["events"] for part in parts),
         "final": parts[-1]["final"],
+        "timeline": joined(part["timeline"] for part in parts),
+        "roots": joined(part["roots"] for part in parts),
+        "protection": joined(part["protection"] for part in parts),
         "failures": [failure for part in parts for failure in part["failures"]],
     }
 
 
-def _merge_probe(stretches: tuple[Json, ...]) -> Json:
-    longest = max(stretches, key=lambda probe: ranked([probe["outage_s"]]))
-    counts = ("sent", "lost", "duplicates", "gap_count")
+def _whole_probe(probe: ProbeFigures, offset: float) -> ProbeFigures:
+    """Its recovery counts from time 0, unlike that under an event."""
+    moved = _put_off_probe(probe, offset)
+    if moved["recovery_s"]:
+        moved["recovery_s"] = round(moved["recovery_s"] + offset, 6)
+    return moved
+
+
+def _merge_probe(stretches: tuple[ProbeFigures, ...]) -> ProbeFigures:
     losses = [probe["total_loss_s"] for probe in stretches]
     return {
-        **longest,
-        **{key: sum(probe[key] for probe in stretches) for key in counts},
-        "total_loss_s": None if None in losses else round(sum(losses), 6),
+        **max(stretches, key=lambda probe: ranked([probe["outage_s"]])),
+        "sent": sum(probe["sent"] for probe in stretches),
+        "lost": sum(probe["lost"] for probe in stretches),
+        "duplicates": sum(probe["duplicates"] for probe in stretches),
+        "gap_count": sum(probe["gap_count"] for probe in stretches),
+        "total_loss_s": None if None in losses else round(sum(loss or 0.0 for loss in losses), 6),
         "recovery_s": worst([probe["recovery_s"] for probe in stretches]),
         "gaps": [gap for probe in stretches for gap in probe["gaps"]][:MOST_GAPS],
     }
 
 
 def _put_off(entry: Json, offset: float) -> Json:
-    moved: Json = {
+    moved: dict[str, Any] = {
         key: round(entry[key] + offset, 6) for key in ("at_s", "played_s") if key in entry
     }
     if "probes" in entry:
@@ -56,9 +76,11 @@ def _put_off(entry: Json, offset: float) -> Json:
     return {**entry, **moved}
 
 
-def _put_off_probe(probe: Json, offset: float) -> Json:
+def _put_off_probe(probe: ProbeFigures, offset: float) -> ProbeFigures:
     gaps = [[None if t is None else round(t + offset, 6) for t in gap] for gap in probe["gaps"]]
-    moved = {**probe, "gaps": gaps}
+    moved: ProbeFigures = {**probe, "gaps": gaps}
     if "around" in probe:
-        moved["around"] = [_put_off(reply, offset) for reply in probe["around"]]
+        moved["around"] = [
+            {**answer, "at_s": round(answer["at_s"] + offset, 6)} for answer in probe["around"]
+        ]
     return moved

@@ -20,6 +20,7 @@ from ..measure.expectations import slack_at
 from ..measure.history import History
 from ..measure.probe_log import pace_of
 from ..progress import Progress
+from ..result_types import Result, TrialResult
 from ..results.series import event_name
 from ..review.prediction import converged_network
 from ..trials.run import HELLO, Backend, run_scripts, usable_speed
@@ -45,7 +46,7 @@ def sweep_lab(
     pcap: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
     max_outage: float | None = None,
-) -> Json:
+) -> Result:
     generator, targets = random.Random(seed), _targets(lab, fault)
     start_up = converged_network(lab).take_notices()
     pairs = _connected_pairs(lab, start_up)
@@ -124,7 +125,7 @@ def _sample(pairs: list[tuple[str, str]], generator: random.Random) -> list[tupl
     return list(dict.fromkeys(fresh + shuffled))[:MOST_PAIRS]
 
 
-def _script(targets: list[Event], seed: float, trial: Trial) -> Json:
+def _script(targets: list[Event], seed: float, trial: Trial) -> TrialResult:
     generator, network = random.Random(seed), trial.network
     trial.begin()
     for fault in targets:

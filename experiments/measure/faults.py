@@ -15,6 +15,7 @@ class LinkChange:
     time: float
     link: int
     passes: tuple[bool, bool]
+    fault: str | None
 
 
 class Move(NamedTuple):

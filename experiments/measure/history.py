@@ -10,16 +10,27 @@ from ...controller.json_types import Json
 from ...topologies.model import Lab
 from .faults import LinkChange
 from .forwarding_graph import ForwardingGraph
+from .topology import topology_of
+from .traffic import Traffic
 
 
 class History:
-    def __init__(self, lab: Lab, notices: Sequence[Json], links: Sequence[LinkChange]) -> None:
-        self._lab = lab
+    """`restarts` are the times at which a controller started again, with nothing frozen."""
+
+    def __init__(
+        self,
+        lab: Lab,
+        notices: Sequence[Json],
+        links: Sequence[LinkChange],
+        restarts: Sequence[float] = (),
+    ) -> None:
+        self._lab, self._topology = lab, topology_of(lab)
         self._ports = [notice for notice in notices if "state" in notice]
         changes: list[tuple[float, Json | LinkChange]] = [(link.time, link) for link in links]
-        changes += [(port["time"], port) for port in self._ports]
+        changes += [(time, {"pinned": False}) for time in restarts]
+        changes += [(n["time"], n) for n in notices if n.keys() & {"state", "pinned", "protects"}]
         self._changes = sorted(changes, key=lambda change: change[0])
-        self._graph = ForwardingGraph(lab)
+        self._traffic = Traffic(lab)
         self._replayed = 0
 
     def convergence_time(self, ready_at: float) -> float:
@@ -36,13 +47,23 @@ class History:
     def graph_before(self, time: float) -> ForwardingGraph:
         """To be called with times that do not go back."""
         while self._replayed < len(self._changes) and self._changes[self._replayed][0] < time:
-            _apply(self._graph, self._changes[self._replayed][1])
+            self._apply(self._traffic, self._changes[self._replayed][1])
             self._replayed += 1
-        return self._graph
+        self._traffic.diverted(self._topology)
+        assert self._traffic.graph is not None
+        return self._traffic.graph
+
+    def with_detours(self, hops: list[list[int]]) -> list[list[int]]:
+        """A path through the last `graph_before`, with each dead link's detour in its place."""
+        ways = self._traffic.ways
+        path = []
+        for hop in hops:
+            path += [[link] for link in ways(hop[0])] if len(hop) == 1 else [hop]
+        return path
 
     def count_loops(self, shortest: float = 0) -> int:
         """How often a forwarding cycle formed and lasted at least `shortest`."""
-        graph, loops = ForwardingGraph(self._lab), 0
+        traffic, loops = Traffic(self._lab), 0
         forwarding: set[tuple[str, int, str]] = set()
         opened_at: float | None = None
         looped_since: float | None = None
@@ -52,20 +73,40 @@ class History:
             closes = time == math.inf or any(_closes(change, forwarding) for change in changes)
             # Opening only ever adds cycles, so one look before the next closing is enough.
             if closes and looped_since is None and opened_at is not None:
-                looped_since, opened_at = opened_at if graph.has_loop() else None, None
+                looped_since, opened_at = opened_at if self._has_loop(traffic) else None, None
             for change in changes:
-                _apply(graph, change)
+                self._apply(traffic, change)
                 if isinstance(change, LinkChange):
                     opened_at = time if any(change.passes) else opened_at
+                elif "state" not in change:  # protection's, which may close and open
+                    opened_at = time
                 elif change["state"] == "forwarding":
                     forwarding.add(_key(change))
                     opened_at = time
                 else:
                     forwarding.discard(_key(change))
-            if closes and looped_since is not None and (time == math.inf or not graph.has_loop()):
+            if (
+                closes
+                and looped_since is not None
+                and (time == math.inf or not self._has_loop(traffic))
+            ):
                 loops += time - looped_since >= shortest
                 looped_since = opened_at = None
         return loops
+
+    def _has_loop(self, traffic: Traffic) -> bool:
+        traffic.diverted(self._topology)
+        return traffic.has_loop()
+
+    def _apply(self, traffic: Traffic, change: Json | LinkChange) -> None:
+        if isinstance(change, LinkChange):
+            traffic.set_fault(change.link, change.fault, change.passes)
+        elif "state" in change:
+            traffic.set_port(change, self._topology)
+        elif "pinned" in change:
+            traffic.freeze(change["pinned"])
+        else:
+            traffic.set_detour(change, self._topology)
 
 
 def _key(port: Json) -> tuple[str, int, str]:
@@ -75,11 +116,6 @@ def _key(port: Json) -> tuple[str, int, str]:
 def _closes(change: Json | LinkChange, forwarding: set[tuple[str, int, str]]) -> bool:
     if isinstance(change, LinkChange):
         return not all(change.passes)
+    if "state" not in change:
+        return True
     return change["state"] != "forwarding" and _key(change) in forwarding
-
-
-def _apply(graph: ForwardingGraph, change: Json | LinkChange) -> None:
-    if isinstance(change, LinkChange):
-        graph.set_link(change.link, change.passes)
-    else:
-        graph.set_port(change)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from array import array
 from bisect import bisect_left
-from typing import Any
 
 from ...topologies.labfile.scenario import SHORTEST_INTERVAL
+from ..result_types import Answer, ProbePace, WindowFigures
 
 MOST_COPIES = 255
 MOST_GAPS = 1000
@@ -18,7 +18,7 @@ _LOSSES = re.compile(b"\0+")
 _CONTEXT = 3
 
 
-def pace_of(kind: str, interval: float, simulated: bool, speed: float) -> dict[str, float]:
+def pace_of(kind: str, interval: float, simulated: bool, speed: float) -> ProbePace:
     """How often a probe really sends, and the shortest outage that it cannot miss."""
     resolution = interval
     if not simulated:
@@ -68,7 +68,7 @@ class ProbeLog:
 
     def figures(
         self, first: int, end: int, origin: float, event_time: float | None = None
-    ) -> dict[str, Any]:
+    ) -> WindowFigures:
         """Of the sends from `first` up to `end`, with times counted from `origin`.
 
         Recovery is counted from `event_time`, or else from `origin` too.
@@ -76,7 +76,7 @@ class ProbeLog:
         window = self.answers[first:end]
         runs = [match.span() for match in _LOSSES.finditer(self.answers, first, end)]
         lost = window.count(0)
-        figures: dict[str, Any] = {
+        figures: WindowFigures = {
             "outage_s": 0.0,
             "total_loss_s": 0.0,
             "recovery_s": 0.0,
@@ -84,9 +84,10 @@ class ProbeLog:
             "lost": lost,
             "duplicates": sum(window) - (len(window) - lost),
             "gap_count": len(runs),
+            "gaps": [],
         }
         if not window or not window[-1]:
-            figures.update(outage_s=None, total_loss_s=None, recovery_s=None)
+            figures["outage_s"] = figures["total_loss_s"] = figures["recovery_s"] = None
         elif runs:
             lengths = [self.sent[stop] - self.sent[start] for start, stop in runs]
             recovery = self.sent[runs[-1][1]] - (origin if event_time is None else event_time)
@@ -108,6 +109,6 @@ class ProbeLog:
     def _time(self, sequence: int, origin: float) -> float:
         return round(self.sent[sequence] - origin, 6)
 
-    def _reply(self, sequence: int, origin: float) -> dict[str, float]:
+    def _reply(self, sequence: int, origin: float) -> Answer:
         delay = round(self.delays[sequence], 6)
         return {"sequence": sequence, "at_s": self._time(sequence, origin), "delay_s": delay}

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Sequence
+
 from ...controller.json_types import Json
 from ...topologies.labfile.units import parse_time
 from ...topologies.model import POWER_ACTIONS
@@ -37,7 +39,7 @@ def _can_be_marked(trial: Json) -> bool:
     )
 
 
-def _trial(trial: Json, paces: list[dict[str, float]]) -> Json:
+def _trial(trial: Json, paces: Sequence[Json]) -> Json:
     def completed(window: Json, start: float) -> list[Json]:
         return [
             _probe({**(paces[index] if paces else {}), **probe}, start)

@@ -16,6 +16,7 @@ from ...controller.process.ownership import write_atomically
 from ...topologies.model import Lab
 from ...topologies.problems import refuse
 from ...topologies.text_files import read_text
+from ..result_types import Result
 from .exports import as_csv, as_junit
 from .migrations import with_all_figures
 from .series import series
@@ -27,7 +28,7 @@ RESULT_NAME = "result.json"
 _LARGEST_RESULT = 1_000_000_000
 
 
-def new_result(lab: Lab, sim: bool, speed: float, seed: int) -> Json:
+def new_result(lab: Lab, sim: bool, speed: float, seed: int) -> Result:
     return {
         "format": FORMAT,
         "lab": lab.name,

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Iterator
+from typing import Iterator, Mapping
 
 from ...controller.console.arguments import format_vlans
 from ...controller.protocols.tree import Role
+from ...controller.status_types import Status, VlanStatus
 from ...controller.switch.port_names import canonical_name
 from ...controller.switch.settings import timers_needed
 from ...controller.wire.bpdu import Times
-from ..backends.sim.network import SimNetwork
+from ...topologies.model import End, Lab
+from ..backends.network import Network
 from ..measure.readiness import reasons_not_ready
-from .prediction import forwarding_graph
+from .prediction import bridge_ports, forwarding_graph, trees_of
 from .tree_shape import Shape, shape_of
 
 _MOST_NAMED, _MOST_REASONS = 8, 3
@@ -27,23 +29,24 @@ class Finding:
     message: str
 
 
-def review(network: SimNetwork) -> list[Finding]:
+def review(network: Network) -> list[Finding]:
     """Of a network that has converged, and whose notices nobody has taken."""
-    checks = _loop, _backbonefast, _portfast, _single_points
-    findings = [finding for check in checks for finding in check(network)]
+    lab, status = network.lab, network.status()
+    findings = [*_loop(network), *_backbonefast(lab), *_portfast(lab), *_single_points(lab, status)]
     by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
     judged: dict[Shape, list[Finding]] = {}
-    for vlan in sorted({v for switch in network.fabric.switches.values() for v in switch.vlans}):
-        shape = shape_of(network, vlan)
+    for vlan in sorted({int(v) for switch in status["switches"].values() for v in switch["vlans"]}):
+        trees = trees_of(status, vlan)
+        shape = shape_of(lab, trees, vlan)
         if shape not in judged:
             judged[shape] = list(_root_and_timers(shape))
-        for finding in (*judged[shape], *_uplinkfast(network, vlan), *_inconsistent(network, vlan)):
+        for finding in (*judged[shape], *_uplinkfast(lab, trees, vlan), *_inconsistent(trees)):
             by_vlans[finding].append(vlan)
     findings += [
         Finding(f.kind, f"VLAN {format_vlans(vlans)}: {f.message}") for f, vlans in by_vlans.items()
     ]
     if not network.is_ready():
-        reasons = "; ".join(reasons_not_ready(network.status())[:_MOST_REASONS])
+        reasons = "; ".join(reasons_not_ready(status)[:_MOST_REASONS])
         findings.append(Finding("never-ready", f"the network never becomes ready: {reasons}"))
     return findings
 
@@ -53,7 +56,7 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def _loop(network: SimNetwork) -> Iterator[Finding]:
+def _loop(network: Network) -> Iterator[Finding]:
     if forwarding_graph(network).has_loop():
         yield Finding(
             "loop",
@@ -62,8 +65,8 @@ def _loop(network: SimNetwork) -> Iterator[Finding]:
         )
 
 
-def _backbonefast(network: SimNetwork) -> Iterator[Finding]:
-    classic = {n: s.settings for n, s in network.lab.switches.items() if s.settings.mode == "stp"}
+def _backbonefast(lab: Lab) -> Iterator[Finding]:
+    classic = {n: s.settings for n, s in lab.switches.items() if s.settings.mode == "stp"}
     without = [name for name, settings in classic.items() if not settings.backbonefast]
     if without and len(without) < len(classic):
         yield Finding(
@@ -72,8 +75,7 @@ def _backbonefast(network: SimNetwork) -> Iterator[Finding]:
         )
 
 
-def _portfast(network: SimNetwork) -> Iterator[Finding]:
-    lab = network.lab
+def _portfast(lab: Lab) -> Iterator[Finding]:
     on_hub: defaultdict[str, int] = defaultdict(int)
     pairs = [
         pair
@@ -94,12 +96,13 @@ def _portfast(network: SimNetwork) -> Iterator[Finding]:
             )
 
 
-def _single_points(network: SimNetwork) -> Iterator[Finding]:
+def _single_points(lab: Lab, status: Status) -> Iterator[Finding]:
     import networkx
 
-    lab, graph = network.lab, networkx.MultiGraph()
-    for index, link in enumerate(lab.links):
-        if network.cabling.carrier[index] and not any(end.node in lab.hosts for end in link.ends):
+    graph = networkx.MultiGraph()
+    for link in lab.links:
+        has_carrier = link.starts_up and not any(_is_off(lab, status, end) for end in link.ends)
+        if has_carrier and not any(end.node in lab.hosts for end in link.ends):
             graph.add_edge(
                 link.ends[0].node, link.ends[1].node, name=f"{link.ends[0]}-{link.ends[1]}"
             )
@@ -117,37 +120,62 @@ def _single_points(network: SimNetwork) -> Iterator[Finding]:
         )
 
 
-def _uplinkfast(network: SimNetwork, vlan: int) -> Iterator[Finding]:
-    trees = {n: s.vlans[vlan].tree for n, s in network.fabric.switches.items() if vlan in s.vlans}
-    upstream = {tree.root_port.received.bridge for tree in trees.values() if tree.root_port}
+def _is_off(lab: Lab, status: Status, end: End) -> bool:
+    if end.node not in lab.switches:
+        return False
+    settings = lab.switches[end.node].settings.port(canonical_name(end.port))
+    return not settings.enabled or end.port in status["switches"][end.node].get("err_disabled", ())
+
+
+def _transit_switches(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> set[str]:
+    """Those that share a segment with another's root port, and are designated there."""
+    import networkx
+
+    ports = {name: bridge_ports(tree) for name, tree in trees.items()}
+    treeless = {name for name in trees if vlan in lab.switches[name].settings.vlans_without_tree}
+    segments, ends = networkx.utils.UnionFind(), []
+    for index, link in enumerate(lab.links):
+        if all(e.node in lab.hubs or e.port in ports.get(e.node, ()) for e in link.ends):
+            for end in link.ends:
+                if end.node in lab.hubs or end.node in treeless:  # BPDUs pass through
+                    segments.union(index, end.node)
+                else:
+                    ends.append((index, end.node, ports[end.node][end.port]["role"]))
+    uplinks = {segments[index] for index, _, role in ends if role == Role.ROOT}
+    return {name for i, name, role in ends if role == Role.DESIGNATED and segments[i] in uplinks}
+
+
+def _uplinkfast(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> Iterator[Finding]:
+    transit = _transit_switches(lab, trees, vlan)
     for name, tree in trees.items():
-        if not tree.config.uplinkfast or tree.protocol != "stp":
+        settings = lab.switches[name].settings
+        if not settings.uplinkfast or settings.mode != "stp" or vlan in settings.vlans_without_tree:
             continue
-        if tree.root_port is None:
+        if tree["root_port"] is None:
             yield Finding(
                 "uplinkfast-on-root",
                 f"UplinkFast does nothing on {name}, the root: turn it off, or make another switch the root",
             )
             continue
-        if tree.config.bridge_id in upstream:
+        if name in transit:
             yield Finding(
                 "uplinkfast-on-transit",
                 f"{name} has UplinkFast but other switches reach the root through it: use it on leaves only",
             )
-        if not any(port.role is Role.ALTERNATE for port in tree.ports.values()):
+        if not any(port["role"] == Role.ALTERNATE for port in tree["ports"].values()):
             yield Finding(
                 "uplinkfast-no-alternate",
                 f"{name} has UplinkFast but no blocked uplink to switch to: add a second uplink",
             )
 
 
-def _inconsistent(network: SimNetwork, vlan: int) -> Iterator[Finding]:
-    for name, switch in network.fabric.switches.items():
-        for port in switch.vlans[vlan].tree.ports.values() if vlan in switch.vlans else ():
-            if port.inconsistency:
+def _inconsistent(trees: Mapping[str, VlanStatus]) -> Iterator[Finding]:
+    for name, tree in trees.items():
+        for port, seen in tree["ports"].items():
+            if "inconsistent" in seen:
                 yield Finding(
                     "inconsistent-port",
-                    f"{name}:{port.config.name} is blocked as {port.inconsistency.value}-inconsistent: compare the two ends' settings",
+                    f"{name}:{port} is blocked as {seen['inconsistent']}-inconsistent: compare the two ends' settings",
                 )
 
 

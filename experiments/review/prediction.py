@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 
+from ...controller.status_types import PortStatus, Status, VlanStatus
 from ...topologies.model import Lab
+from ..backends.network import Network
 from ..backends.sim.network import SimNetwork
 from ..measure.forwarding_graph import ForwardingGraph
 from ..measure.history import History
@@ -12,13 +14,29 @@ from ..progress import Progress
 from ..trials.trial import Trial
 
 
-def converged_network(lab: Lab, progress: Progress | None = None) -> SimNetwork:
+def converged_network(lab: Lab, progress: Progress | None = None) -> Network:
     """Ready, unless the lab never gets there."""
     network = SimNetwork(lab)
     Trial(network, progress).wait_until_ready()
     return network
 
 
-def forwarding_graph(network: SimNetwork) -> ForwardingGraph:
+def forwarding_graph(network: Network) -> ForwardingGraph:
     """Of a network that has seen no fault, and whose notices nobody has taken."""
     return History(network.lab, network.take_notices(), []).graph_before(math.inf)
+
+
+def trees_of(status: Status, vlan: int) -> dict[str, VlanStatus]:
+    """By switch, for those that have the VLAN."""
+    switches, key = status["switches"].items(), str(vlan)
+    return {name: switch["vlans"][key] for name, switch in switches if key in switch["vlans"]}
+
+
+def bridge_ports(tree: VlanStatus) -> dict[str, PortStatus]:
+    """For each physical port that is in the tree, its own status or its bundle's."""
+    return {
+        member: port
+        for name, port in tree["ports"].items()
+        if port["role"] != "disabled"
+        for member in port.get("members", [name])
+    }

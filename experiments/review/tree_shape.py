@@ -5,10 +5,12 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Iterator, NamedTuple
+from typing import Iterator, Mapping, NamedTuple
 
-from ...controller.wire.bpdu import Times
-from ..backends.sim.network import SimNetwork
+from ...controller.status_types import VlanStatus
+from ...controller.wire.bpdu import Times, bridge_id
+from ...topologies.model import Lab
+from .prediction import bridge_ports
 
 
 class Bridge(NamedTuple):
@@ -75,24 +77,20 @@ class Shape:
             yield root, tree
 
 
-def shape_of(network: SimNetwork, vlan: int) -> Shape:
-    lab, switches = network.lab, network.fabric.switches
-    trees = {name: s.vlans[vlan].tree for name, s in switches.items() if vlan in s.vlans}
-    # Identifiers keep their order and lose the VLAN number, so that like VLANs have one shape.
-    own_number = {
-        name: vlan << 48 if switches[name].settings.extended_system_id else 0 for name in trees
-    }
-    bridges = sorted(
-        Bridge(t.config.bridge_id - own_number[n], n, t.config.times) for n, t in trees.items()
-    )
+def shape_of(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> Shape:
+    bridges = []
+    for switch in (lab.switches[name] for name in trees):
+        settings = switch.settings
+        # Identifiers keep their order and lose the VLAN number, so that like VLANs have one shape.
+        priority = settings.priority_field(vlan) - (vlan if settings.extended_system_id else 0)
+        bridges.append(Bridge(bridge_id(priority, switch.mac), switch.name, settings.times(vlan)))
+    ports = {name: bridge_ports(tree) for name, tree in trees.items()}
     segments: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
     for link in lab.links:
         hub = next((end.node for end in link.ends if end.node in lab.hubs), None)
-        for end in (end for end in link.ends if end.node in trees):
-            port = switches[end.node].bridge_port_of(end.number)
-            if port is not None and port.number in trees[end.node].ports:
-                cost = trees[end.node].ports[port.number].config.cost
-                segments[hub or f"{link.ends[0]}-{link.ends[1]}"].append((end.node, cost))
+        for end in (end for end in link.ends if end.port in ports.get(end.node, ())):
+            cost = ports[end.node][end.port]["cost"]
+            segments[hub or f"{link.ends[0]}-{link.ends[1]}"].append((end.node, cost))
     arcs = [
         Arc(far, near, cost, name)
         for name, ends in segments.items()
@@ -100,4 +98,4 @@ def shape_of(network: SimNetwork, vlan: int) -> Shape:
         for near, cost in ends
         if far != near
     ]
-    return Shape(tuple(bridges), tuple(arcs))
+    return Shape(tuple(sorted(bridges)), tuple(arcs))

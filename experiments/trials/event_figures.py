@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import List, Optional, Sequence
+from typing import List, Optional, Sequence, cast
 
 from ...controller.json_types import Json
 from ...topologies.model import REPAIRS, Event, Lab, Probe
 from ..backends.network import Network
 from ..measure.history import History
 from ..measure.probe_log import ProbeLog, pace_of
+from ..result_types import EventResult, ProbeFigures, ProbeName, WindowFigures
 
 _Path = Optional[List[List[int]]]
 
@@ -28,17 +29,9 @@ def measure_events(
     history: History,
     logs: list[ProbeLog],
     origin: float,
-) -> list[Json]:
+) -> list[EventResult]:
     lab = network.lab
-    entries = {
-        id(played): {
-            **describe_event(played.event),
-            "played_s": round(played.time - origin, 6),
-            **played.output,
-            "probes": [],
-        }
-        for played in events
-    }
+    entries = {id(played): _event_result(played, origin) for played in events}
     measured = [played for played in events if not played.event.only_looks]
     # Events of the same moment are one failure, and share its figures.
     moments = {played.event.at: played.time for played in reversed(measured)}
@@ -50,10 +43,7 @@ def measure_events(
         after = _paths(lab, history, end) if restores else before
         for index, (probe, log) in enumerate(zip(lab.probes, logs)):
             first, last = (log.boundary(time, network.probe_flight_time) for time in (start, end))
-            figures = {
-                **describe_with_pace(probe, network),
-                **log.figures(first, last, origin, start),
-            }
+            figures = probe_figures(probe, network, log.figures(first, last, origin, start))
             for played in group:
                 paths = before if played.event.action in REPAIRS else after
                 on_path = _on_path(lab, played.event, paths[index])
@@ -61,25 +51,46 @@ def measure_events(
     return list(entries.values())
 
 
-def describe_probe(probe: Probe) -> Json:
+def describe_probe(probe: Probe) -> ProbeName:
     return {"from": probe.source, "to": probe.target, "kind": probe.kind}
 
 
-def describe_with_pace(probe: Probe, network: Network) -> Json:
+def probe_figures(probe: Probe, network: Network, window: WindowFigures) -> ProbeFigures:
     pace = pace_of(probe.kind, probe.interval, network.simulated, network.speed)
-    return {**describe_probe(probe), **pace}
+    return cast(ProbeFigures, {**describe_probe(probe), **pace, **window})
 
 
-def describe_event(event: Event) -> Json:
-    link = {"link": event.link, "side": event.side} if event.link is not None else {}
-    commands = {"commands": list(event.commands)} if event.commands else {}
-    return {"at_s": event.at, "action": event.action, "target": event.target, **link, **commands}
+def describe_event(event: Event) -> EventResult:
+    """As if it had been played on time, and no probe had run."""
+    entry: EventResult = {
+        "at_s": event.at,
+        "action": event.action,
+        "target": event.target,
+        "played_s": event.at,
+        "probes": [],
+    }
+    if event.link is not None:
+        entry["link"], entry["side"] = event.link, event.side
+    if event.commands:
+        entry["commands"] = list(event.commands)
+    return entry
+
+
+def _event_result(played: Played, origin: float) -> EventResult:
+    entry = describe_event(played.event)
+    entry["played_s"] = round(played.time - origin, 6)
+    if "output" in played.output:
+        entry["output"] = played.output["output"]
+    if "error" in played.output:
+        entry["error"] = played.output["error"]
+    return entry
 
 
 def _paths(lab: Lab, history: History, time: float) -> list[_Path]:
     graph = history.graph_before(time)
     routes = {source: graph.routes(source) for source in {probe.source for probe in lab.probes}}
-    return [routes[probe.source].get((probe.target, None)) for probe in lab.probes]
+    paths = (routes[probe.source].get((probe.target, None)) for probe in lab.probes)
+    return [path and history.with_detours(path) for path in paths]
 
 
 def _on_path(lab: Lab, event: Event, path: _Path) -> bool | None:

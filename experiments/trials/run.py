@@ -18,13 +18,14 @@ from ..backends.sim.network import SimNetwork
 from ..measure.captures import Files, save_captures
 from ..measure.expectations import failures
 from ..progress import Progress
+from ..result_types import Result, TrialResult
 from ..results.result_file import new_result
 from .trial import Trial
 from .workers import Workers
 
 HELLO = 2.0
 
-Script = Callable[[Trial], Json]
+Script = Callable[[Trial], TrialResult]
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Backend:
 
 
 class Outcome(NamedTuple):
-    trial: Json
+    trial: TrialResult
     environment: Json
     captures: Files
 
@@ -57,7 +58,7 @@ def run_lab(
     scheduler: str | None = None,
     pcap: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> Json:
+) -> Result:
     """Play a lab's events, and return the result that docs/results.md describes.
 
     `pcap` is a folder for captures. Raises `MachineError` if the live backend cannot run here.
@@ -77,7 +78,7 @@ def run_scripts(
     seed: int,
     pcap: str | os.PathLike[str] | None,
     progress: Progress | None,
-) -> Json:
+) -> Result:
     """Each script gets a fresh network, and gives one trial."""
     live = replace(backend.live, speed=usable_speed(lab, backend.live.speed), capture=bool(pcap))
     backend = replace(backend, live=live)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...controller.console.errors import CommandError
 from ...controller.json_types import Json
 from ...topologies.model import Event, Lab, Probe
@@ -10,7 +12,8 @@ from ..measure.history import History
 from ..measure.probe_log import ProbeLog
 from ..measure.readiness import END, START, reasons_not_ready
 from ..progress import Progress
-from .event_figures import Played, describe_with_pace, measure_events
+from ..result_types import TrialResult, Wait
+from .event_figures import Played, measure_events, probe_figures
 
 _POLL = 0.1
 _PROGRESS_STEP = 1.0
@@ -53,9 +56,9 @@ class Trial:
         self._played: list[Played] = []
         self._notices: list[Json] = []
         self._logs: list[ProbeLog] = []
-        self._not_ready: list[Json] = []
+        self._not_ready: list[Wait] = []
 
-    def run(self, phase: float = 0, patient: bool = True) -> Json:
+    def run(self, phase: float = 0, patient: bool = True) -> TrialResult:
         """`phase` puts off time 0, so that events fall elsewhere between two hellos.
 
         Unless `patient`, a network that is on its way to ready at the end is not waited for.
@@ -129,12 +132,17 @@ class Trial:
         while network.now() < deadline and log.first_awaited() == awaited < len(log.answers):
             self.wait(network.now() + _POLL)
 
-    def finish(self) -> Json:
+    def finish(self) -> TrialResult:
         network, lab, origin, ready_at = self.network, self._lab, self.origin, self._ready_at
         logs = network.stop_probes()
         final = network.status()
         self._notices += network.take_notices()
-        history = History(lab, self._notices, self.faults.changes)
+        restarts = [
+            p.time
+            for p in self._played
+            if (p.event.action, p.event.target) == ("controller", "start")
+        ]
+        history = History(lab, self._notices, self.faults.changes, restarts)
         return {
             "converged_s": None if ready_at is None else history.convergence_time(ready_at),
             "loops": self._count_loops(history, logs),
@@ -143,7 +151,7 @@ class Trial:
             "duration_s": round(network.now() - origin, 6),
             "stalled_s": self._longest_stall(logs),
             "probes": [
-                {**describe_with_pace(probe, network), **log.figures(0, len(log.sent), origin)}
+                probe_figures(probe, network, log.figures(0, len(log.sent), origin))
                 for probe, log in zip(lab.probes, logs)
             ],
             "events": measure_events(network, self._played, history, logs, origin),
@@ -151,9 +159,10 @@ class Trial:
             "timeline": self._noted("state", "log"),
             "roots": self._noted("root_cost"),
             "protection": self._noted("pinned", "protects"),
+            "failures": [],
         }
 
-    def _noted(self, *keys: str) -> list[Json]:
+    def _noted(self, *keys: str) -> list[Any]:
         wanted = (notice for notice in self._notices if any(key in notice for key in keys))
         return [timed_from(self.origin, notice) for notice in wanted]
 

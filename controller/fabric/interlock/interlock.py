@@ -10,6 +10,7 @@ from ...protocols.timers import NEVER
 from ...switch.forwarding_policy import ForwardingPolicy, Hold, PortBinding, SwitchPort, VlanPort
 from .cycles import Bridge, Crossing, Cycle, find_cycle
 from .link_map import LinkMap
+from .observer import Observer
 from .open_ports import Opening, OpenPorts
 
 Ports = Mapping[VlanPort, PortBinding]
@@ -24,6 +25,7 @@ class Interlock(ForwardingPolicy):
     """The fabric has the switches ask again about each port in `reviews`."""
 
     def __init__(self, port_name: Callable[[VlanPort], str]) -> None:
+        self.observer = Observer()
         self.links = LinkMap()
         self.open = OpenPorts(self.links)
         self.ports: dict[VlanPort, PortBinding] = {}
@@ -35,7 +37,7 @@ class Interlock(ForwardingPolicy):
         self.next_deadline = NEVER
         self.barriers_sent: Counter[str] = Counter()
         self.barriers_passed: Counter[str] = Counter()
-        self._port_name = port_name
+        self.port_name = port_name
         # Whether each held port is held for good, as the end of a link on which BPDUs have timed out.
         self._held: dict[VlanPort, bool] = {}
         # Switches without a control connection, which go on forwarding as they last did.
@@ -55,9 +57,19 @@ class Interlock(ForwardingPolicy):
     def needs_every_barrier(self) -> bool:
         return bool(self._held or self.open.closing)
 
+    @property
+    def has_absent_switch(self) -> bool:
+        return bool(self._absent)
+
+    def is_frozen(self, vlan_port: VlanPort) -> bool:
+        return self.observer.is_frozen(vlan_port)
+
+    def changed(self) -> None:
+        self.observer.port_changed()
+
     def waiting_for(self) -> Iterator[str]:
         for end in (end for end, for_good in self._held.items() if not for_good):
-            yield f"the interlock holds {self._port_name(end)} in VLAN {end.vlan}, against a loop"
+            yield f"the interlock holds {self.port_name(end)} in VLAN {end.vlan}, against a loop"
 
     def plugged(self, switch_port: SwitchPort, mac: int) -> None:
         self._unplugged.discard(switch_port)
@@ -66,25 +78,32 @@ class Interlock(ForwardingPolicy):
     def unplugged(self, switch_port: SwitchPort) -> None:
         self.links.unplug(switch_port)
         self._unplugged.add(switch_port)
-        self._forget_dead_links()
+        self.forget_dead_links()
+        self.observer.carrier_lost(switch_port)
 
     def spoke(self, switch_port: SwitchPort, mac: int, now: float) -> None:
         self.links.spoke(switch_port, mac, now)
         self._last_frame_at = now
 
     def heard(self, switch_port: SwitchPort, frame: bytes, shared: bool, now: float) -> None:
+        self.observer.frame_heard(switch_port, frame)
         if self.links.heard(switch_port, frame, shared, now):
             self._link_appeared(switch_port, now)
+            self.observer.link_appeared()
 
     def joined(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         if binding.has_tree:
             self._end_time_without_tree(vlan_port)
+        if self.ports.get(vlan_port) != binding:
+            self.observer.port_changed()
         self.ports[vlan_port] = binding
+        self.observer.port_joined(vlan_port)
 
     def left(self, vlan_port: VlanPort) -> None:
         self._end_time_without_tree(vlan_port)
         self.ports.pop(vlan_port, None)
         self.closed(vlan_port)
+        self.observer.port_left()
 
     def adopted(self, vlan_port: VlanPort) -> None:
         self.open.add(Opening(vlan_port, self.ports[vlan_port]))
@@ -108,6 +127,7 @@ class Interlock(ForwardingPolicy):
     def barrier_passed(self, switch: str) -> None:
         self.barriers_passed[switch] += 1
         self._end_closings(switch, self.barriers_passed[switch])
+        self.observer.barrier_passed()
 
     def barriers_are_in(self) -> bool:
         return not self.barriers_sent - self.barriers_passed
@@ -152,6 +172,7 @@ class Interlock(ForwardingPolicy):
             self.open.add(Opening(end, binding))
         self._absent.add(switch)
         self.barriers_passed[switch] = self.barriers_sent[switch]
+        self.observer.switch_lost()
 
     def reset_switch(self, switch: str) -> None:
         """Its tables are being reset. Until the next barrier any port that it had may forward."""
@@ -162,6 +183,7 @@ class Interlock(ForwardingPolicy):
         for switch_port in self.links.switch_ports_of(switch):
             self.links.unplug(switch_port)
             self._unplugged.add(switch_port)
+        self.observer.switch_reset(switch)
 
     def forget_switch(self, switch: str) -> None:
         """Its datapath was made anew, and its cables may be others."""
@@ -169,6 +191,10 @@ class Interlock(ForwardingPolicy):
         self._take_switch(switch)
         for switch_port in self.links.switch_ports_of(switch):
             self.links.forget(switch_port)
+
+    def recheck_open_ports(self) -> None:
+        for vlan_port in list(self.open.current):
+            self._recheck(vlan_port)
 
     def review_all(self) -> None:
         self.reviews.update(dict.fromkeys(self._held))
@@ -235,10 +261,10 @@ class Interlock(ForwardingPolicy):
         for opening in list(self.open.closing):
             if opening.vlan_port.switch == switch and (opening.ends_at_barrier or 0) <= barrier:
                 self.open.remove(opening)
-        self._forget_dead_links()
+        self.forget_dead_links()
         self.review_all()
 
-    def _forget_dead_links(self) -> None:
+    def forget_dead_links(self) -> None:
         for switch_port in [
             switch_port for switch_port in self._unplugged if not self._still_matters(switch_port)
         ]:
@@ -249,7 +275,7 @@ class Interlock(ForwardingPolicy):
         """Whether a link without carrier could pass frames again before a BPDU reveals it."""
         if any(switch in self._absent for switch, _ in self.links.neighbours(switch_port)):
             return True
-        return bool(self.open.at(switch_port))
+        return bool(self.open.at(switch_port)) or self.observer.has_detour_open(switch_port)
 
     def _judge(self, wanted: Opening, is_open: bool, now: float) -> tuple[Hold | None, bool]:
         port = wanted.vlan_port
@@ -282,7 +308,7 @@ class Interlock(ForwardingPolicy):
             return _BPDU_TIMEOUT, True
         self._replaced_by[timed_out] = port
         self.reviews[timed_out] = None
-        reason = f"the interlock first closes {self._port_name(timed_out)}"
+        reason = f"the interlock first closes {self.port_name(timed_out)}"
         return Hold(reason, is_brief=True), False
 
     def _timed_out_ends(self, cycle: Cycle, now: float) -> Iterator[VlanPort]:

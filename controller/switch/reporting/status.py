@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...protocols.tree import INCONSISTENCIES, Role, State
+from ...status_types import PortStatus, SwitchStatus, VlanStatus
 from ...wire.bpdu import format_bridge_id
 from ...wire.ethernet import format_mac
 from ..port_names import natural_key
@@ -14,10 +13,8 @@ from ..vlan import Vlan
 from .roles_in_words import explain_role
 
 
-def switch_status(switch: Switch) -> dict[str, Any]:
-    err_disabled = [port.spec.name for port in switch.physical.values() if port.err_disabled]
-    return {
-        **({"err_disabled": err_disabled} if err_disabled else {}),
+def switch_status(switch: Switch) -> SwitchStatus:
+    status: SwitchStatus = {
         "mac": format_mac(switch.mac),
         "mode": switch.settings.mode,
         "counters": dict(switch.counters),
@@ -25,9 +22,12 @@ def switch_status(switch: Switch) -> dict[str, Any]:
             str(number): _vlan(switch, switch.vlans[number]) for number in sorted(switch.vlans)
         },
     }
+    if err_disabled := [port.spec.name for port in switch.physical.values() if port.err_disabled]:
+        status["err_disabled"] = err_disabled
+    return status
 
 
-def _vlan(switch: Switch, vlan: Vlan) -> dict[str, Any]:
+def _vlan(switch: Switch, vlan: Vlan) -> VlanStatus:
     tree = vlan.tree
     return {
         "bridge_id": format_bridge_id(tree.config.bridge_id),
@@ -40,8 +40,8 @@ def _vlan(switch: Switch, vlan: Vlan) -> dict[str, Any]:
     }
 
 
-def _ports(switch: Switch, vlan: Vlan) -> dict[str, dict[str, Any]]:
-    ports: dict[str, dict[str, Any]] = {}
+def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
+    ports: dict[str, PortStatus] = {}
     for number, physical in sorted(switch.physical.items()):
         settings = switch.settings.port(physical.key)
         if settings.carries(vlan.number) and switch.bridge_port_of(number) is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -13,7 +14,7 @@ from typing import Callable
 from .... import controller
 from ....controller.process.control_socket.client import is_served
 from ....controller.process.options import Options, options_as_data
-from ..network import MachineError
+from ..network import MachineError, Usage
 from .kernel import SCRATCH
 
 CONTROL_SOCKET = SCRATCH / "controller.sock"
@@ -45,6 +46,13 @@ class Daemon:
         assert self.process.stdin is not None
         with self.process.stdin as stdin:
             stdin.write(given)
+
+    def usage(self) -> Usage:
+        folder = Path("/proc", str(self.process.pid))
+        fields = (folder / "stat").read_text().rpartition(")")[2].split()
+        seconds = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        kilobytes = re.findall(r"VmHWM:\s*(\d+)", (folder / "status").read_text())[0]
+        return Usage(seconds, int(kilobytes) / 1024)
 
     def check(self) -> None:
         if self.process.poll() is not None:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import signal
+import socket
 import time
 from dataclasses import replace
 from importlib import metadata
-from typing import Sequence
+from pathlib import Path
+from typing import Callable, Sequence, cast
 
 from ....controller.console.errors import CommandError
 from ....controller.json_types import Json
 from ....controller.process.control_socket.client import Client, RequestRefused, is_served
 from ....controller.process.options import Options
+from ....controller.status_types import Status
 from ....topologies.model import Lab, Probe
 from ...measure.probe_log import ProbeLog
-from ..network import Network
+from ..network import RealNetwork, Usage
 from . import daemons
 from .foreign.bridges import SAMPLING_PERIOD
 from .options import LiveOptions
@@ -28,7 +31,7 @@ _SAMPLING_MARGIN = 0.3
 _LEARNING_TIME = 0.05
 
 
-class LiveNetwork(Network):
+class LiveNetwork(RealNetwork):
     def __init__(self, lab: Lab, options: LiveOptions) -> None:
         super().__init__(lab)
         self.options, self.speed = options, options.speed
@@ -39,7 +42,7 @@ class LiveNetwork(Network):
         self._next_notice = 0
         self._kept_notices: list[Json] = []
         # What the controller last said, for as long as it is paused or dead.
-        self._last_status: Json | None = None
+        self._last_status: Status | None = None
         prepare_namespace()
         self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
         self.datapath = daemons.choose_datapath(options.datapath)
@@ -123,10 +126,10 @@ class LiveNetwork(Network):
             self.controller.wait_for(lambda: not self.client.ask("ready")["missing"])
         self._last_status = None
 
-    def status(self) -> Json:
+    def status(self) -> Status:
         if self._last_status is not None:
             return self._last_status
-        status = self.client.ask("status")
+        status = cast(Status, self.client.ask("status"))
         switches = {**status["switches"], **self.testbed.foreign.status()}
         ordered = {name: switches[name] for name in self.lab.switches if name in switches}
         return {**status, "ready": self.is_ready(), "switches": ordered}
@@ -147,6 +150,26 @@ class LiveNetwork(Network):
             "mininet": metadata.version("mininet"),
             "os_ken": metadata.version("os-ken"),
         }
+
+    def count_frames(self, link: int) -> int:
+        interface = self.testbed.topo.interface(self.lab.links[link].ends[0])
+        counters = Path("/sys/class/net", interface, "statistics")
+        return sum(int((counters / name).read_text()) for name in ("tx_packets", "rx_packets"))
+
+    def count_rules(self) -> int:
+        bridges = [self.testbed.topo.names[name] for name in self.lab.switches]
+        tables = (daemons.run("ovs-ofctl", "-OOpenFlow13", "dump-aggregate", b) for b in bridges)
+        return sum(int(table.rpartition("flow_count=")[2]) for table in tables)
+
+    def frame_sender(self, host: str) -> Callable[[bytes], int]:
+        return self.testbed.raw_sender(host)
+
+    def tcp_socket(self, host: str) -> socket.socket:
+        return self.testbed.make_socket(host, socket.SOCK_STREAM)
+
+    def controller_usage(self) -> Usage:
+        assert self.controller is not None
+        return self.controller.usage()
 
     def _add_static_arp(self, probes: Sequence[Probe]) -> None:
         pairs = [(probe.source, probe.target) for probe in probes]

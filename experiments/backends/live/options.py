@@ -2,6 +2,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Callable
+
+from ....topologies.model import Lab
+from ..network import RealNetwork
 
 DATAPATHS = ("auto", "kernel", "user")
 
@@ -17,5 +21,5 @@ class LiveOptions:
     capture: bool = False
     # File descriptors that the lab's process gets from ours.
     inherited: tuple[int, ...] = ()
-    # What takes the controller's place in a benchmark: its name, the topology, its BFD interval.
-    stand_in: tuple[str, str, float] | None = None
+    # Makes the network, where something else is to take our controller's place.
+    peer: Callable[[Lab, LiveOptions], RealNetwork] | None = None

@@ -9,15 +9,13 @@ import sys
 import threading
 import traceback
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from ....controller.process.control_socket.client import ControllerUnreachable
-from ..network import MachineError
+from ....topologies.model import Lab
+from ..network import MachineError, RealNetwork
 from . import kernel
 from .options import LiveOptions
-
-if TYPE_CHECKING:
-    from .network import LiveNetwork
 
 
 def main() -> NoReturn:
@@ -28,7 +26,7 @@ def main() -> NoReturn:
     try:
         _become_first_process(line)
         threading.Thread(target=_end_with_caller, args=(line, options), daemon=True).start()
-        network = _network_kind(options)(lab, options)
+        network = _make_network(lab, options)
         if os.path.isdir(folder):
             os.chdir(folder)
         while True:
@@ -42,15 +40,11 @@ def main() -> NoReturn:
     _end(options)
 
 
-def _network_kind(options: LiveOptions) -> type[LiveNetwork]:
+def _make_network(lab: Lab, options: LiveOptions) -> RealNetwork:
     """Imported only now, as Mininet looks at the machine when it is."""
     from .network import LiveNetwork
 
-    if options.stand_in is None:
-        return LiveNetwork
-    from ...campaigns.bench import floor, peer_networks
-
-    return floor.Floor if options.stand_in[0] == "floor" else peer_networks.Stplib
+    return (options.peer or LiveNetwork)(lab, options)
 
 
 def _become_first_process(line: Connection) -> None:

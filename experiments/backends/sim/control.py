@@ -8,7 +8,7 @@ from typing import Any, Mapping
 from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.fabric.restart.start import PortReport
 from ....controller.fabric.supervisor import Supervisor
-from ....controller.json_types import Json
+from ....controller.status_types import Status
 from .cabling import Packet, Tables
 
 
@@ -60,4 +60,4 @@ class Control(ABC):
     def is_ready(self) -> bool: ...
 
     @abstractmethod
-    def status(self) -> Json: ...
+    def status(self) -> Status: ...

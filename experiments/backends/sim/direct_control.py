@@ -10,8 +10,8 @@ from ....controller.fabric.fabric import Work
 from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.fabric.restart.start import PortReport
 from ....controller.fabric.supervisor import Supervisor
-from ....controller.json_types import Json
 from ....controller.protocols.timers import Timers
+from ....controller.status_types import Status
 from ....controller.switch.effects import (
     NOTICES,
     Barrier,
@@ -111,7 +111,7 @@ class DirectControl(Control):
     def is_ready(self) -> bool:
         return self.supervisor.is_ready(self._network.controller_time)
 
-    def status(self) -> Json:
+    def status(self) -> Status:
         return self.supervisor.status(self._network.controller_time)
 
     def deliver(self, name: str, port: int, data: bytes) -> None:

@@ -11,6 +11,7 @@ from ....controller.fabric.fabric import Fabric
 from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.json_types import Json
 from ....controller.protocols.timers import NEVER
+from ....controller.status_types import Status
 from ....controller.wire.ethernet import BROADCAST
 from ....topologies.model import CONTROLLER_AFTER, Lab, Probe
 from ...measure.probe_log import ProbeLog
@@ -106,7 +107,7 @@ class SimNetwork(SimEngine):
         logs, self._probes = self._probes.logs, SimProbes(self, ())
         return logs
 
-    def status(self) -> Json:
+    def status(self) -> Status:
         status = self.control.status()
         return {**status, "ready": status["ready"] and self.controller_state == "running"}
 

@@ -10,11 +10,11 @@ from typing import Any, Callable
 
 from ....controller.fabric.restart.snapshot import Snapshot
 from ....controller.fabric.restart.start import PortReport
-from ....controller.json_types import Json
 from ....controller.openflow import messages as of
 from ....controller.openflow.driver import Driver
 from ....controller.openflow.tables import layout
 from ....controller.protocols.timers import NEVER
+from ....controller.status_types import Status
 from .cabling import Hop, Packet, Tags
 from .control import Control
 from .engine import SimEngine
@@ -129,7 +129,7 @@ class OpenFlowControl(Control):
     def is_ready(self) -> bool:
         return self.driver.is_ready(self._network.controller_time)
 
-    def status(self) -> Json:
+    def status(self) -> Status:
         return self.driver.status(self._network.controller_time)
 
     def _connect_soon(self, name: str) -> None:

@@ -12,7 +12,7 @@ from ....topologies.labfile.document import Document
 from ....topologies.loader import load_lab
 from ....topologies.model import End, Event, Lab
 from ....topologies.names import LinkFinder
-from ...review.prediction import converged_network, forwarding_graph
+from ...review.prediction import converged_network, forwarding_graph, trees_of
 
 # The lab, and the two hosts whose traffic is watched.
 TOPOLOGIES = {
@@ -42,10 +42,10 @@ class BenchTopology:
         self.lab = load_lab(source)
         network = converged_network(self.lab)
         self._graph = forwarding_graph(network)
-        trees = {name: switch.vlans[1].tree for name, switch in network.fabric.switches.items()}
-        self.root = next(name for name, tree in trees.items() if tree.root_port is None)
+        trees = trees_of(network.status(), 1)
+        self.root = next(name for name, tree in trees.items() if tree["root_port"] is None)
         self.access_switch = self.hops(self.source, self.target)[0][2].node
-        roles = [port.role for port in trees[self.access_switch].ports.values()]
+        roles = [port["role"] for port in trees[self.access_switch]["ports"].values()]
         self.has_alternate = "alternate" in roles
 
     def hops(self, source: str, target: str) -> list[tuple[int, End, End]]:

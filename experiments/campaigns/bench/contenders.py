@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from ....topologies.model import Lab
 from ...backends.live.options import LiveOptions
+from ...backends.network import RealNetwork
 from .bench_topologies import FAULTS, UNSEEN_FAULTS, bench_topology
 
 _SINGLE_FAULTS = tuple(fault for fault in FAULTS if fault != "each-link")
@@ -25,7 +27,8 @@ class Contender:
     quick_on: tuple[str, ...] = ()
     everywhere: str = ""
     on_access: str = ""
-    stand_in: str = ""
+    # What takes the place of ours, if anything does.
+    controller: str = ""
     protection: bool = False
     # Its controller is killed once the network is ready.
     without_controller: bool = False
@@ -34,7 +37,7 @@ class Contender:
 
     @property
     def is_peer(self) -> bool:
-        return self.engine != "stplab" or bool(self.stand_in)
+        return self.engine != "stplab" or bool(self.controller)
 
     def takes_part(self, topology: str, fault: str) -> bool:
         return fault in self.faults and (
@@ -53,12 +56,26 @@ class Contender:
         lab = bench_topology(topology).variant(
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
-        stand_in = (
-            (self.stand_in, topology, (bfd if fault in UNSEEN_FAULTS else 0))
-            if self.stand_in
-            else None
-        )
-        return lab, LiveOptions(self.speed, datapath, flow_cache, stand_in=stand_in)
+        options = LiveOptions(self.speed, datapath, flow_cache)
+        if self.controller == "floor":
+            floor = partial(_floor, topology, bfd if fault in UNSEEN_FAULTS else 0)
+            return lab, replace(options, peer=floor)
+        if self.controller == "stplib":
+            return lab, replace(options, peer=_stplib)
+        return lab, options
+
+
+# These two run in the sandbox, and only there may Mininet be imported.
+def _floor(topology: str, bfd_interval: float, lab: Lab, options: LiveOptions) -> RealNetwork:
+    from .floor import Floor
+
+    return Floor(lab, options, topology, bfd_interval)
+
+
+def _stplib(lab: Lab, options: LiveOptions) -> RealNetwork:
+    from .peer_networks import Stplib
+
+    return Stplib(lab, options)
 
 
 _RAPID = tuple(fault for fault in FAULTS if fault not in UNSEEN_FAULTS)
@@ -94,7 +111,7 @@ CONTENDERS = {
         Contender("ovs-stp", engine="ovs"),
         Contender("ovs-rstp", "rstp", "ovs", faults=FAULTS, quick_on=_RAPID),
         Contender("linux-stp", engine="linux"),
-        Contender("ryu-stplib", stand_in="stplib"),
-        Contender("floor", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, stand_in="floor"),
+        Contender("ryu-stplib", controller="stplib"),
+        Contender("floor", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, controller="floor"),
     )
 }

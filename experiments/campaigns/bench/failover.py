@@ -169,8 +169,8 @@ class Failover:
 
     def _note_environment(self, environment: Json) -> None:
         if not self.journal.find(kind="environment"):
-            environment.pop("flow_cache")
-            self.journal.add({"kind": "environment", "values": environment})
+            shared = {key: value for key, value in environment.items() if key != "flow_cache"}
+            self.journal.add({"kind": "environment", "values": shared})
 
 
 def _fault_case(cell: Cell, number: int) -> FaultCase:
@@ -196,7 +196,7 @@ def summarise_cells(cells: Sequence[Cell], journal: Journal) -> list[Json]:
     variants: dict[tuple[str, ...], list[Json]] = {}
     for cell in cells:
         variants.setdefault(cell[:3], []).append(_summary(cell, journal.find(**cell._asdict())))
-    kept = []
+    kept: list[Json] = []
     for measured in variants.values():
         best, *others = sorted(measured, key=_badness)
         kept.append({**best, "other_way": others[0] if others else None})
@@ -208,7 +208,7 @@ def _summary(cell: Cell, entries: list[Json]) -> Json:
     outages, contender = [entry["outage_s"] for entry in counted], CONTENDERS[cell.contender]
     return {
         **cell._asdict(),
-        "mode": None if contender.stand_in == "floor" else contender.mode,
+        "mode": None if contender.controller == "floor" else contender.mode,
         "protection": contender.protection,
         **(summarise(outages) if outages else {"trials": 0}),
         "probe_interval_s": (QUICK if cell.is_quick else SLOW).interval,

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ....controller.json_types import Json
 from ....topologies.labfile.units import format_time
 from ....topologies.model import Event, Probe
+from ...backends.network import RealNetwork
 from ...measure.probe_log import ProbeLog
 from ...progress import Progress
 from ...trials.trial import Trial, quiet_time
-
-if TYPE_CHECKING:
-    from ...backends.live.network import LiveNetwork
 
 _SENDS_BEFORE = 100
 _SHARE_ON_LINK = 0.8
@@ -53,25 +49,25 @@ class Attempt:
     least: float = 0
 
 
-def await_ready(network: LiveNetwork, _: Progress | None = None) -> Json:
+def await_ready(network: RealNetwork, _: Progress | None = None) -> Json:
     Trial(network).wait_until_ready()
     return network.environment()
 
 
-def apply_unwatched(event: Event, network: LiveNetwork, _: Progress | None) -> None:
+def apply_unwatched(event: Event, network: RealNetwork, _: Progress | None) -> None:
     network.faults.apply(event)
 
 
-def kill_controller(network: LiveNetwork, _: Progress | None) -> None:
+def kill_controller(network: RealNetwork, _: Progress | None) -> None:
     """Every host speaks first: a dead controller learns none, and their frames would flood for good."""
     network.introduce(list(network.lab.hosts))
     time.sleep(_LEARNING_TIME)
     network.faults.apply(Event(0, "controller", "kill"))
 
 
-def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> Json:
+def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> Json:
     """Times are real seconds, or None. `refused` says why a trial does not count."""
-    speed, pace = network.options.speed, attempt.pace
+    speed, pace = network.speed, attempt.pace
     was_ready = Trial(network).wait_until_ready()
     time.sleep(attempt.phase)
     network.introduce([attempt.source, attempt.target])
@@ -84,11 +80,14 @@ def time_outage(attempt: Attempt, network: LiveNetwork, _: Progress | None) -> J
     network.stop_probes()
     first = log.boundary(start, network.probe_flight_time)
     figures = log.figures(first, len(log.sent), start)
+
+    def real(seconds: float | None) -> float | None:
+        return None if refusal or seconds is None else round(seconds / speed, 6)
+
     return {
-        **{
-            key: None if refusal or figures[key] is None else round(figures[key] / speed, 6)
-            for key in ("outage_s", "total_loss_s", "recovery_s")
-        },
+        "outage_s": real(figures["outage_s"]),
+        "total_loss_s": real(figures["total_loss_s"]),
+        "recovery_s": real(figures["recovery_s"]),
         "gap_count": figures["gap_count"],
         "settled": settled,
         "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),
@@ -106,7 +105,7 @@ def describe_loss(timed: Json) -> str:
     return f"{lost} in {timed['gap_count']} gaps" if timed["gap_count"] > 1 else lost
 
 
-def _apply_and_wait(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> bool:
+def _apply_and_wait(attempt: Attempt, network: RealNetwork, log: ProbeLog) -> bool:
     """Applies the fault, and tells whether the path healed and the network then settled."""
     start, trial = network.now(), Trial(network)
     if attempt.event is not None:
@@ -139,23 +138,13 @@ def _is_steady(log: ProbeLog, pace: Pace) -> bool:
     return 0 not in recent
 
 
-def _refusal(attempt: Attempt, network: LiveNetwork, log: ProbeLog) -> str:
-    before = _frames_on(network, attempt.link)
+def _refusal(attempt: Attempt, network: RealNetwork, log: ProbeLog) -> str:
+    before = 0 if attempt.link is None else network.count_frames(attempt.link)
     time.sleep(_SENDS_BEFORE * attempt.pace.interval)
     answered = len(log.answers) - log.answers.count(0)
     if attempt.link is None:
         return ""
     if answered < _SHARE_ON_LINK * len(log.answers):
         return "the path did not work before the fault"
-    crossed = _frames_on(network, attempt.link) - before
+    crossed = network.count_frames(attempt.link) - before
     return "" if crossed >= 2 * _SHARE_ON_LINK * answered else "the fault was off the probe's path"
-
-
-def _frames_on(network: LiveNetwork, link: int | None) -> int:
-    """By the interface's own counters, which take nobody's word for where the tree lies."""
-    if link is None:
-        return 0
-    folder = Path("/sys/class/net", network.testbed.topo.interface(network.lab.links[link].ends[0]))
-    return sum(
-        int((folder / "statistics" / name).read_text()) for name in ("tx_packets", "rx_packets")
-    )

@@ -9,9 +9,10 @@ from typing import Any
 import networkx
 
 from ....controller.wire.ethernet import format_mac
-from ....topologies.model import End
+from ....topologies.model import End, Lab
 from ...backends.live import daemons
 from ...backends.live.kernel import SCRATCH
+from ...backends.live.options import LiveOptions
 from .bench_topologies import FAULTS, bench_topology
 from .peer_networks import PeerNetwork
 
@@ -21,9 +22,11 @@ _FIRST_TAG = 100
 class Floor(PeerNetwork):
     """Fixed paths, each hop with a tagged detour in a fast-failover group."""
 
+    def __init__(self, lab: Lab, options: LiveOptions, topology: str, bfd_interval: float) -> None:
+        self._topology, self._bfd_interval = topology, bfd_interval
+        super().__init__(lab, options)
+
     def start_switches(self) -> None:
-        assert self.options.stand_in is not None
-        _, topology, bfd_interval = self.options.stand_in
         self.testbed.start(with_controller=False)
         self._flows: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._groups: defaultdict[str, dict[str, int]] = defaultdict(dict)
@@ -32,7 +35,7 @@ class Floor(PeerNetwork):
             self._graph.add_edge(
                 *(end.node for end in link.ends), ends={end.node: end for end in link.ends}
             )
-        place = bench_topology(topology)
+        place = bench_topology(self._topology)
         pairs = {
             (fault_case.source, fault_case.target)
             for fault in FAULTS
@@ -56,8 +59,8 @@ class Floor(PeerNetwork):
                     self.testbed.topo.names[name],
                     str(SCRATCH / "rules"),
                 )
-        if bfd_interval:
-            self.testbed.start_bfd(bfd_interval)
+        if self._bfd_interval:
+            self.testbed.start_bfd(self._bfd_interval)
 
     def _lay_path(self, source: str, target: str, hops: list[tuple[int, End, End]]) -> None:
         pair = "dl_src={},dl_dst={}".format(

@@ -43,8 +43,8 @@ def judge_trial(network: Network, progress: Progress | None = None) -> Verdict:
     outcome = trial.finish()
     for fault in faults_in_stplab(outcome):
         return Verdict("problem", fault)
-    for event in (event for event in outcome["events"] if "error" in event):
-        return Verdict("refused", event["error"])
+    for played in (played for played in outcome["events"] if "error" in played):
+        return Verdict("refused", played["error"])
     if outcome["loops"]:
         return Verdict("loop", f"{outcome['loops']} loops formed")
     # A bundle can take minutes to notice a silent member, so only a lasting difference counts.

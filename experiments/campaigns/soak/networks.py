@@ -52,7 +52,7 @@ class Draft:
     links: list[Json] = field(default_factory=list)
     hubs: list[str] = field(default_factory=list)
     hosts: list[str] = field(default_factory=list)
-    top: Json = field(default_factory=dict)
+    top: dict[str, str] = field(default_factory=dict)
     _ports_used: Counter[str] = field(default_factory=Counter)
 
     def chance(self, probability: float) -> bool:

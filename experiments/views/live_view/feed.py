@@ -6,6 +6,7 @@ import json
 import threading
 import time
 from abc import ABC, abstractmethod
+from typing import Sequence
 
 from ....controller.json_types import Json
 from ....controller.process.control_socket.client import ControllerUnreachable
@@ -30,7 +31,7 @@ class Feed(ABC):
         self._origin: float | None = None
         self._diagram_version = 0
         self._state = "starting"
-        self._problems: list[Json] = []
+        self._problems: Sequence[Json] = []
 
     @abstractmethod
     def _now(self) -> float: ...

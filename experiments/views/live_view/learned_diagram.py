@@ -10,7 +10,7 @@ from ..story.diagram import Diagram
 
 class LearnedDiagram:
     def __init__(self) -> None:
-        self._switches: Json = {}
+        self._switches: dict[str, Json] = {}
         self._joined: dict[SwitchPort, set[SwitchPort]] = {}
         self._numbers: dict[tuple[End, End], int] = {}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from typing import Callable, Iterator, Mapping
+from typing import Callable, Iterator, Mapping, Sequence
 
 from ....controller.json_types import Json
 from ....topologies.model import Lab
@@ -107,7 +107,7 @@ def _badness(trial: Json) -> tuple[bool, float]:
     return bool(trial["failures"]), ranked([0, *losses])[-1]
 
 
-def _steps_too_many(steps: list[Json]) -> int:
+def _steps_too_many(steps: Sequence[Json]) -> int:
     from_the_end = itertools.accumulate(len(step["lines"]) for step in reversed(steps))
     return min(sum(lines > MOST_LINES for lines in from_the_end), len(steps) - 1)
 

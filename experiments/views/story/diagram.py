@@ -4,24 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from ....controller.fabric.protection.detours import SwitchPort
 from ....controller.json_types import Json
 from ....controller.wire.ethernet import format_mac
-from ....topologies.model import End, Lab
+from ....topologies.model import Lab
+from ...measure.topology import Topology, topology_of
 
 
 @dataclass
-class Diagram:
-    """A node is a switch, host or hub, or a stub: the unknown far end of a port."""
-
-    kinds: dict[str, str] = field(default_factory=dict)
-    links: dict[int, tuple[End, End]] = field(default_factory=dict)
+class Diagram(Topology):
     names_by_mac: dict[str, str] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.link_at: dict[SwitchPort, int] = {
-            (end.node, end.number): link for link, ends in self.links.items() for end in ends
-        }
 
     def link_name(self, link: int) -> str:
         return " - ".join(port_name(end.node, end.port) for end in self.links[link])
@@ -40,12 +31,9 @@ class Diagram:
 
 
 def diagram_of(lab: Lab) -> Diagram:
-    nodes = {"switch": lab.switches, "hub": lab.hubs, "host": lab.hosts}
-    return Diagram(
-        {name: kind for kind, names in nodes.items() for name in names},
-        {index: link.ends for index, link in enumerate(lab.links)},
-        {format_mac(switch.mac): name for name, switch in lab.switches.items()},
-    )
+    topology = topology_of(lab)
+    names_by_mac = {format_mac(switch.mac): name for name, switch in lab.switches.items()}
+    return Diagram(topology.kinds, topology.links, names_by_mac)
 
 
 def port_name(node: str, port: str) -> str:

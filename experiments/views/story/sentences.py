@@ -7,6 +7,7 @@ from typing import Iterator, Mapping
 
 from ....controller.json_types import Json
 from .diagram import Diagram, port_name
+from .steps import Line
 
 _BRIDGE_ID = re.compile(r"\b[0-9]{1,5}\.((?:[0-9a-f]{2}:){5}[0-9a-f]{2})\b")
 _VERBS = {
@@ -52,7 +53,7 @@ def name_bridges(text: str, names_by_mac: Mapping[str, str]) -> str:
     return _BRIDGE_ID.sub(lambda found: names_by_mac.get(found[1], found[0]), text)
 
 
-def port_line(change: Json, state_before: str | None, diagram: Diagram) -> Json:
+def port_line(change: Json, state_before: str | None, diagram: Diagram) -> Line:
     """A change of role alone names the role."""
     keeps_state = change["state"] == state_before and "why" in change
     verb = f"becomes {_ROLES[change['role']]}" if keeps_state else _VERBS[change["state"]]
@@ -62,13 +63,13 @@ def port_line(change: Json, state_before: str | None, diagram: Diagram) -> Json:
     return line
 
 
-def root_line(change: Json, diagram: Diagram) -> Json:
+def root_line(change: Json, diagram: Diagram) -> Line:
     root, cost = name_bridges(change["root_id"], diagram.names_by_mac), change["root_cost"]
     belief = f"reaches the root {root} at cost {cost}" if cost else "takes itself for the root"
     return _line(f"{change['switch']} {belief}", change, diagram)
 
 
-def freeze_line(change: Json) -> Json:
+def freeze_line(change: Json) -> Line:
     deed = (
         "pins the tree in the switches"
         if change["pinned"]
@@ -77,7 +78,7 @@ def freeze_line(change: Json) -> Json:
     return {"text": f"Protection {deed}: {change['reason']}"}
 
 
-def detour_line(link: int, hops: list[int], diagram: Diagram) -> Json:
+def detour_line(link: int, hops: list[int], diagram: Diagram) -> Line:
     ends = {end.node for end in diagram.links[link]}
     passed = {e.node: None for hop in hops for e in diagram.links[hop] if e.node not in ends}
     way = f"by {', '.join(passed)}" if passed else "over a parallel link"
@@ -86,7 +87,7 @@ def detour_line(link: int, hops: list[int], diagram: Diagram) -> Json:
     }
 
 
-def event_line(event: Json, diagram: Diagram) -> Json:
+def event_line(event: Json, diagram: Diagram) -> Line:
     action, target = event["action"], event["target"]
     if action == "controller":
         return {"text": f"The controller {_CONTROLLER[target]}", "kind": "event"}
@@ -94,12 +95,14 @@ def event_line(event: Json, diagram: Diagram) -> Json:
     text = _EVENTS[action].format(link=link, target=target)
     if event.get("commands"):
         text += f": {'; '.join(event['commands'])}"
-    output = {"output": event["output"]} if event.get("output") else {}
-    return {"text": text, "kind": "event", **output}
+    line: Line = {"text": text, "kind": "event"}
+    if event.get("output"):
+        line["output"] = event["output"]
+    return line
 
 
-def _line(deed: str, change: Json, diagram: Diagram) -> Json:
-    line = {"text": f"{deed}: {change['reason']}", "vlan": change["vlan"]}
+def _line(deed: str, change: Json, diagram: Diagram) -> Line:
+    line: Line = {"text": f"{deed}: {change['reason']}", "vlan": change["vlan"]}
     if "bpdu" in change:
         bpdu = change["bpdu"]
         line["evidence"] = (

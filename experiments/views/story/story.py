@@ -22,9 +22,10 @@ from typing import Any, Iterable, Iterator, Sequence
 from ....controller.json_types import Json
 from ....topologies.model import Event, Lab, Probe
 from ...measure.faults import FaultState
+from ...measure.traffic import Traffic
 from . import sentences
 from .diagram import Diagram, diagram_of
-from .traffic import Traffic
+from .steps import Line, Picture, Step
 
 # Other lines say what these do, and say why.
 _SAID_ELSEWHERE = re.compile(r"%(SPANTREE-.-PORT(BLK|LISTEN|LEARN|FWD|DEL)|INTERLOCK|PROTECT)")
@@ -36,15 +37,15 @@ class Story:
     def __init__(self, lab: Lab | None = None, probes: Sequence[Probe] = ()) -> None:
         self.diagram = diagram_of(lab) if lab else Diagram()
         self.vlans: set[int] = set()
-        self.base: Json = {}
-        self.steps: list[Json] = []
+        self.base: Picture = {}
+        self.steps: list[Step] = []
         self.folded = 0
         self.probes_start = -math.inf
         self.shows_loops = False
         self._probes = probes
         self._faults = FaultState(lab.links if lab else ())
         self._traffic = Traffic(lab)
-        self._picture: Json = {}
+        self._picture: Picture = {}
         self._wires: dict[tuple[int, str, str], list[int]] = {}
         self._sets = self.base
         for link in self._faults.failed_links():
@@ -73,7 +74,7 @@ class Story:
         if self._picture.get(key) != value:
             self._picture[key] = self._sets[key] = value
 
-    def _take(self, entry: Json) -> Iterator[Json]:
+    def _take(self, entry: Json) -> Iterator[Line]:
         if "state" in entry:
             yield self._take_port(entry)
         elif "root_cost" in entry:
@@ -96,7 +97,7 @@ class Story:
         elif not _SAID_ELSEWHERE.match(entry["log"]):
             yield _log_line(entry)
 
-    def _take_port(self, change: Json) -> Json:
+    def _take_port(self, change: Json) -> Line:
         vlan, switch, name = change["vlan"], change["switch"], change["port"]
         self.vlans.add(vlan)
         keys = {wire: f"port:{vlan}:{wire}:{switch}" for wire in change["wires"]}
@@ -131,16 +132,11 @@ class Story:
         self._traffic.set_fault(link, fault, self._faults.passes(link))
 
     def _take_detour(self, entry: Json) -> None:
-        switch_ports = [(switch, wire) for switch, wire in (entry["protects"], *entry["detour"])]
-        if all(switch_port in self.diagram.link_at for switch_port in switch_ports):
-            link, *hops = (self.diagram.link_at[switch_port] for switch_port in switch_ports)
-            self._traffic.detours.pop(link, None)
-            if hops:
-                self._traffic.detours[link] = hops
-            self._set(f"detour:{link}", hops or None)
-            self._traffic.moved = True
+        link = self._traffic.set_detour(entry, self.diagram)
+        if link is not None:
+            self._set(f"detour:{link}", self._traffic.detours.get(link))
 
-    def _show_traffic(self) -> Iterator[Json]:
+    def _show_traffic(self) -> Iterator[Line]:
         self._traffic.moved = False
         before, diverted = self._picture.get("diverted") or [], self._traffic.diverted(self.diagram)
         self._set("diverted", diverted or None)
@@ -158,7 +154,8 @@ def _is_of_switch(key: str, switch: str) -> bool:
     return bool(re.fullmatch(rf"(port:\d+|root):\d+:{re.escape(switch)}", key))
 
 
-def _log_line(entry: Json) -> Json:
-    vlan = re.search(r"\bin vlan ([0-9]{1,4})\b", entry["log"])
-    scope = {"vlan": int(vlan[1])} if vlan else {}
-    return {"text": f"{entry['switch']}: {entry['log']}", "kind": "log", **scope}
+def _log_line(entry: Json) -> Line:
+    line: Line = {"text": f"{entry['switch']}: {entry['log']}", "kind": "log"}
+    if vlan := re.search(r"\bin vlan ([0-9]{1,4})\b", entry["log"]):
+        line["vlan"] = int(vlan[1])
+    return line

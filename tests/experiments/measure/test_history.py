@@ -22,6 +22,10 @@ LAB = lab_of("""
 DOWN, UP = (False, False), (True, True)
 
 
+def link_change(time, link, passes):
+    return LinkChange(time, link, passes, None if all(passes) else "down")
+
+
 def port(time, switch, number, state="forwarding", **more):
     where = {"switch": switch, "vlan": 1, "port": str(number), "wires": [number], "tagged": False}
     return {"time": time, "state": state, **where, **more}
@@ -54,13 +58,13 @@ def test_a_loop_shorter_than_the_sampling_proves_nothing():
 
 @pytest.mark.parametrize(("passes", "loops"), [(UP, 1), ((True, False), 1), (DOWN, 0)])
 def test_a_link_that_comes_back_between_open_ports_loops(passes, loops):
-    links = [LinkChange(-1, 1, DOWN), LinkChange(1, 3, DOWN), LinkChange(2, 1, passes)]
+    links = [link_change(-1, 1, DOWN), link_change(1, 3, DOWN), link_change(2, 1, passes)]
     assert History(LAB, opened(1, 2), links).count_loops() == loops
 
 
 @pytest.mark.parametrize(("second", "loops"), [((True, False), 0), ((False, True), 1)])
 def test_two_one_way_links_loop_only_if_they_lead_round(second, loops):
-    links = [LinkChange(-1, 0, (True, False)), LinkChange(-1, 1, second)]
+    links = [link_change(-1, 0, (True, False)), link_change(-1, 1, second)]
     assert History(LAB, opened(1, 2), links).count_loops() == loops
 
 
@@ -73,12 +77,12 @@ def test_neither_a_bundle_nor_links_of_two_vlans_are_a_loop():
 
 @pytest.mark.parametrize(("passes", "works"), [((True, False), "xy"), ((False, True), "yx")])
 def test_a_one_way_link_is_a_path_in_one_direction(passes, works):
-    graph = History(LAB, TREE, [LinkChange(1, 0, passes)]).graph_before(math.inf)
+    graph = History(LAB, TREE, [link_change(1, 0, passes)]).graph_before(math.inf)
     assert graph.path(*works) and graph.path(*works[::-1]) is None
 
 
 def test_the_graph_before_a_moment_lacks_that_moments_changes():
-    history = History(LAB, TREE, [LinkChange(1, 0, DOWN)])
+    history = History(LAB, TREE, [link_change(1, 0, DOWN)])
     assert history.graph_before(1).path("x", "y") == [[2], [0], [3]]
     assert history.graph_before(1.1).path("x", "y") is None
 
@@ -107,7 +111,7 @@ def test_events_of_one_moment_share_the_window_that_the_first_opened():
 
 
 def test_a_repair_is_on_the_path_that_follows_it():
-    links = [LinkChange(-1, 0, DOWN), LinkChange(2, 0, UP)]
+    links = [link_change(-1, 0, DOWN), link_change(2, 0, UP)]
     (event,) = measured([(Event(2, "up", "A:1", 0), 2)], links=links)
     assert event["probes"][0]["on_path"] is True
 

@@ -22,7 +22,7 @@ def agreement(datapath: str) -> Iterator[Json]:
             r["trials"][0]["events"][0]["probes"][0]["outage_s"]
             for r in (result, run_lab(lab, sim=True))
         )
-        met = None not in (live, simulated) and abs(live - simulated) <= 1
+        met = live is not None and simulated is not None and abs(live - simulated) <= 1
         yield verdict(
             f"{lab.name}: the simulator within 1 s of live",
             f"{_shown(simulated)} simulated, {_shown(live)} live",

@@ -5,24 +5,21 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
 from .....controller.json_types import Json
 from .....topologies import parse_lab
 from .....topologies.labfile.units import format_time
 from .....topologies.model import Event, Lab
-from ....backends.live.daemons import run
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox
+from ....backends.network import RealNetwork
 from ....progress import Progress
 from ....results.stats import worst
 from ..bench_topologies import cut_at
 from ..failover_trial import QUICK, Attempt, apply_unwatched, await_ready, time_outage
 from ..targets import verdict
 from .controller_cost import idle_load
-
-if TYPE_CHECKING:
-    from ....backends.live.network import LiveNetwork
 
 
 def vlans(datapath: str) -> Iterator[Json]:
@@ -71,10 +68,8 @@ def judge_recovery(subject: str, trials: list[Json]) -> Json:
     return verdict(f"{subject}: the last recovers within 250 ms", "; ".join(words), met)
 
 
-def _count_flows(network: LiveNetwork, _: Progress | None) -> int:
-    bridges = [network.testbed.topo.names[name] for name in network.lab.switches]
-    tables = (run("ovs-ofctl", "-OOpenFlow13", "dump-aggregate", bridge) for bridge in bridges)
-    return sum(int(table.rpartition("flow_count=")[2]) for table in tables)
+def _count_flows(network: RealNetwork, _: Progress | None) -> int:
+    return network.count_rules()
 
 
 def _trunked_triangle(count: int, mode: str) -> Lab:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from functools import partial
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
 from .....controller.json_types import Json
 from .....controller.wire.ethernet import BROADCAST, build_frame
@@ -14,14 +14,12 @@ from .....topologies.loader import find_document
 from .....topologies.model import Lab
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox, run_in_sandbox
+from ....backends.network import RealNetwork
 from ....progress import Progress
 from ..bench_topologies import cut_at
 from ..failover_trial import PATIENT, Attempt, await_ready, describe_loss, time_outage
 from ..targets import verdict
 from .controller_cost import idle_load, peak_megabytes
-
-if TYPE_CHECKING:
-    from ....backends.live.network import LiveNetwork
 
 _STATIONS = 10_000
 
@@ -66,9 +64,9 @@ def _with_hosts(source: str, per_switch: int) -> Lab:
     return build_lab(document, "rstp")
 
 
-def _fill_table(network: LiveNetwork, _: Progress | None) -> tuple[int, float]:
+def _fill_table(network: RealNetwork, _: Progress | None) -> tuple[int, float]:
     await_ready(network)
-    send, start, learned = network.testbed.raw_sender("h1"), time.monotonic(), 0
+    send, start, learned = network.frame_sender("h1"), time.monotonic(), 0
     while learned < _STATIONS and time.monotonic() < start + 60:
         for station in range(_STATIONS):
             send(build_frame(BROADCAST, 0x0A00_0000_0000 + station, b"", ethertype=0x88B5))

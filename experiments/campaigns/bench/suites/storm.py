@@ -6,7 +6,7 @@ import os
 import socket
 import threading
 import time
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
 from .....controller.json_types import Json
 from .....controller.wire.bpdu import ConfigBpdu, TcnBpdu, Times, Vector
@@ -16,14 +16,12 @@ from .....topologies import load_lab
 from .....topologies.model import Host, Probe
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import run_in_sandbox
+from ....backends.network import RealNetwork
 from ....progress import Progress
 from ..bench_topologies import cut_at
 from ..failover_trial import PATIENT, await_ready, describe_loss
 from ..targets import verdict
 from .controller_cost import peak_megabytes
-
-if TYPE_CHECKING:
-    from ....backends.live.network import LiveNetwork
 
 _FLOOD_RATE = 1000
 _WORST_BRIDGE = 0xFFFF_FFFF_FFFF_FFFE
@@ -49,11 +47,11 @@ def storm(datapath: str) -> Iterator[Json]:
     )
 
 
-def run_under_floods(network: LiveNetwork, _: Progress | None, seconds: float = 8) -> Json:
+def run_under_floods(network: RealNetwork, _: Progress | None, seconds: float = 8) -> Json:
     """Every host sends ARP at once; one floods a host from new addresses, and another BPDUs and TCNs."""
     await_ready(network)
     hosts, calm = list(network.lab.hosts.values()), threading.Event()
-    senders = [network.testbed.raw_sender(host.name) for host in hosts]
+    senders = [network.frame_sender(host.name) for host in hosts]
     bpdus = ConfigBpdu(Vector(_WORST_BRIDGE, 0, _WORST_BRIDGE, 1), Times()), TcnBpdu()
 
     def flood() -> None:

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import socket
 import threading
 import time
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Iterator
+from typing import Iterator
 
 from .....controller.json_types import Json
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox
+from ....backends.network import RealNetwork
 from ....progress import Progress
 from ....results.stats import median
 from ..bench_topologies import bench_topology
 from ..failover_trial import await_ready
 from ..targets import verdict
-
-if TYPE_CHECKING:
-    from ....backends.live.network import LiveNetwork
 
 _TRANSFER_SECONDS, _TRANSFERS = 1.0, 5
 
@@ -59,7 +56,7 @@ def throughput(datapath: str) -> Iterator[Json]:
     )
 
 
-def _transfer(network: LiveNetwork, _: Progress | None) -> tuple[float, int]:
+def _transfer(network: RealNetwork, _: Progress | None) -> tuple[float, int]:
     def packet_ins() -> int:
         switches = network.status()["switches"].values()
         return sum(switch.get("counters", {}).get("station_reports", 0) for switch in switches)
@@ -70,7 +67,7 @@ def _transfer(network: LiveNetwork, _: Progress | None) -> tuple[float, int]:
             client.sendall(block)
         client.close()
 
-    listener, client = (network.testbed.make_socket(host, socket.SOCK_STREAM) for host in "SC")
+    listener, client = (network.tcp_socket(host) for host in "SC")
     listener.bind(("", 0))
     listener.listen()
     client.connect((network.lab.hosts["S"].address, listener.getsockname()[1]))

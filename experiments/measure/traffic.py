@@ -1,15 +1,18 @@
-"""Where frames go: by the protocol's ports, or by protection's frozen tree and its detours."""
+"""Where frames go: by the protocol's ports, or by protection's frozen tree and its detours.
+
+A trial's loops and paths are worked out with this, and so is its story.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from typing import Sequence
 
-from ....controller.fabric.protection.detours import SwitchPort
-from ....controller.json_types import Json
-from ....topologies.model import Lab, Probe
-from ...measure.forwarding_graph import ForwardingGraph
-from .diagram import Diagram
+from ...controller.fabric.protection.detours import SwitchPort
+from ...controller.json_types import Json
+from ...topologies.model import Lab, Probe
+from .forwarding_graph import ForwardingGraph
+from .topology import Topology
 
 
 class Traffic:
@@ -18,7 +21,7 @@ class Traffic:
     def __init__(self, lab: Lab | None) -> None:
         self.detours: dict[int, list[int]] = {}
         self.moved = True
-        self._graph = ForwardingGraph(lab) if lab else None
+        self.graph = ForwardingGraph(lab) if lab else None
         self._has_bfd = lab is None or bool(lab.bfd_interval)
         self._faults: dict[int, tuple[str, tuple[bool, bool]]] = {}
         self._bridged: set[int] = set()
@@ -27,7 +30,7 @@ class Traffic:
         self._up: defaultdict[SwitchPort, set[int]] = defaultdict(set)
         self._put_off: list[Json] | None = None
 
-    def set_port(self, change: Json, diagram: Diagram) -> None:
+    def set_port(self, change: Json, topology: Topology) -> None:
         switch_ports = [(change["switch"], wire) for wire in change["wires"]]
         for switch_port in switch_ports:
             vlans = self._up[switch_port]
@@ -35,7 +38,7 @@ class Traffic:
                 vlans.discard(change["vlan"])
             else:
                 vlans.add(change["vlan"])
-        if self._put_off is not None and any(_joins_switches(s, diagram) for s in switch_ports):
+        if self._put_off is not None and any(_joins_switches(s, topology) for s in switch_ports):
             self._put_off.append(change)
             self.moved = True
         else:
@@ -48,27 +51,39 @@ class Traffic:
         self._set_link(link)
         self.moved = True
 
+    def set_detour(self, change: Json, topology: Topology) -> int | None:
+        """Returns the link that it protects, unless one of its links is unknown."""
+        ports = [(switch, wire) for switch, wire in (change["protects"], *change["detour"])]
+        if not all(port in topology.link_at for port in ports):
+            return None
+        link, *hops = (topology.link_at[port] for port in ports)
+        self.detours.pop(link, None)
+        if hops:
+            self.detours[link] = hops
+        self.moved = True
+        return link
+
     def freeze(self, frozen: bool) -> None:
         for change in self._put_off or ():
             self._apply_port_state(change)
         self._put_off, self.moved = [] if frozen else None, True
 
-    def diverted(self, diagram: Diagram) -> list[int]:
+    def diverted(self, topology: Topology) -> list[int]:
         """The dead links whose frames now take their detours."""
 
         def is_dead(link: int) -> bool:
-            ends = [(end.node, end.number) for end in diagram.links.get(link, ())]
+            ends = [(end.node, end.number) for end in topology.links.get(link, ())]
             if link in self._faults:
                 return self._has_bfd or self._faults[link][0] == "down"
-            return self._graph is None and not all(self._up[end] for end in ends)
+            return self.graph is None and not all(self._up[end] for end in ends)
 
         def is_open(link: int) -> bool:
-            return all(self._open[end.node, end.number] for end in diagram.links[link])
+            return all(self._open[end.node, end.number] for end in topology.links[link])
 
         bridged = {
             link
             for link, hops in self.detours.items()
-            if link in diagram.links
+            if link in topology.links
             and is_dead(link)
             and is_open(link)
             and not any(map(is_dead, hops))
@@ -80,7 +95,7 @@ class Traffic:
 
     def paths(self, probes: Sequence[Probe]) -> list[list[int] | None]:
         """Each probe's links, after `diverted`. One that needs an answer also needs the way back."""
-        graph = self._graph
+        graph = self.graph
         if graph is None:
             return []
         senders = {p.source for p in probes} | {p.target for p in probes if _is_answered(p)}
@@ -93,19 +108,20 @@ class Traffic:
             ):
                 paths.append(None)
             else:
-                paths.append([way for hop in hops for link in hop for way in self._ways(link)])
+                paths.append([way for hop in hops for link in hop for way in self.ways(link)])
         return paths
 
     def has_loop(self) -> bool:
-        return self._graph is not None and self._graph.has_loop()
+        return self.graph is not None and self.graph.has_loop()
 
-    def _ways(self, link: int) -> list[int]:
+    def ways(self, link: int) -> list[int]:
+        """The links that a frame for this one really crosses."""
         return self.detours[link] if link in self._bridged else [link]
 
     def _set_link(self, link: int) -> None:
-        if self._graph:
+        if self.graph:
             broken = link in self._faults and link not in self._bridged
-            self._graph.set_link(link, self._faults[link][1] if broken else (True, True))
+            self.graph.set_link(link, self._faults[link][1] if broken else (True, True))
 
     def _apply_port_state(self, change: Json) -> None:
         forwards = change["state"] == "forwarding"
@@ -115,14 +131,14 @@ class Traffic:
                 vlans.add(change["vlan"])
             else:
                 vlans.discard(change["vlan"])
-        if self._graph:
-            self._graph.set_port(change)
+        if self.graph:
+            self.graph.set_port(change)
 
 
 def _is_answered(probe: Probe) -> bool:
     return probe.kind in ("ping", "tcp")
 
 
-def _joins_switches(switch_port: SwitchPort, diagram: Diagram) -> bool:
-    ends = diagram.links[diagram.link_at[switch_port]] if switch_port in diagram.link_at else ()
-    return bool(ends) and all(diagram.kinds[end.node] in ("switch", "hub") for end in ends)
+def _joins_switches(switch_port: SwitchPort, topology: Topology) -> bool:
+    ends = topology.links[topology.link_at[switch_port]] if switch_port in topology.link_at else ()
+    return bool(ends) and all(topology.kinds[end.node] in ("switch", "hub") for end in ends)

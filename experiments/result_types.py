@@ -1,0 +1,164 @@
+"""A result of format 1, as this version writes it. docs/results.md explains each field.
+
+pydantic reads these annotations, on Python 3.8 too.
+"""
+
+from typing import Any, Dict, List, Optional, Tuple, Union
+
+from typing_extensions import NotRequired, TypedDict
+
+from ..controller.status_types import Status
+
+
+class Answer(TypedDict):
+    sequence: int
+    at_s: float
+    delay_s: float
+
+
+class WindowFigures(TypedDict):
+    outage_s: Optional[float]
+    total_loss_s: Optional[float]
+    recovery_s: Optional[float]
+    sent: int
+    lost: int
+    duplicates: int
+    gap_count: int
+    around: NotRequired[List[Answer]]
+    gaps: List[List[Optional[float]]]
+
+
+ProbeName = TypedDict("ProbeName", {"from": str, "to": str, "kind": str})
+
+
+class ProbePace(TypedDict):
+    interval_s: float
+    resolution_s: float
+
+
+class ProbeFigures(ProbeName, ProbePace, WindowFigures):
+    on_path: NotRequired[Optional[bool]]
+    cut_off: NotRequired[bool]
+
+
+class EventResult(TypedDict):
+    at_s: float
+    action: str
+    target: str
+    link: NotRequired[int]
+    side: NotRequired[int]
+    commands: NotRequired[List[str]]
+    played_s: float
+    output: NotRequired[str]
+    error: NotRequired[str]
+    probes: List[ProbeFigures]
+
+
+class Bpdu(TypedDict):
+    port: str
+    type: str
+    role: NotRequired[str]
+    flags: NotRequired[List[str]]
+    root_id: NotRequired[str]
+    root_cost: NotRequired[int]
+    bridge_id: NotRequired[str]
+    port_id: NotRequired[str]
+    message_age_s: NotRequired[float]
+    max_age_s: NotRequired[float]
+    hello_s: NotRequired[float]
+    forward_delay_s: NotRequired[float]
+
+
+class Timer(TypedDict):
+    port: str
+    name: str
+
+
+class Change(TypedDict):
+    at_s: float
+    switch: str
+
+
+class LogLine(Change):
+    log: str
+
+
+class TreeChange(Change):
+    vlan: int
+    reason: str
+    bpdu: NotRequired[Bpdu]
+    timer: NotRequired[Timer]
+
+
+class PortChange(TreeChange):
+    port: str
+    role: str
+    state: str
+    why: NotRequired[str]
+    wires: List[int]
+    tagged: bool
+
+
+class RootChange(TreeChange):
+    root_id: str
+    root_cost: int
+
+
+class FreezeChange(Change):
+    pinned: bool
+    reason: str
+
+
+class DetourChange(Change):
+    protects: Tuple[str, int]
+    detour: List[Tuple[str, int]]
+
+
+class Wait(TypedDict):
+    when: str
+    waited_s: float
+    why: List[str]
+
+
+class TrialResult(TypedDict):
+    converged_s: Optional[float]
+    loops: int
+    not_ready: List[Wait]
+    phase_s: float
+    duration_s: float
+    stalled_s: float
+    probes: List[ProbeFigures]
+    events: List[EventResult]
+    final: Status
+    timeline: List[Union[PortChange, LogLine]]
+    roots: List[RootChange]
+    protection: List[Union[FreezeChange, DetourChange]]
+    failures: List[str]
+
+
+class Sweep(TypedDict):
+    fault: str
+    pairs: int
+    probed_pairs: int
+    interval_s: float
+    max_outage_s: Optional[float]
+
+
+class Header(TypedDict):
+    format: int
+    lab: str
+    backend: str
+    speed: float
+    environment: Dict[str, Any]
+
+
+class Result(Header):
+    trials: List[TrialResult]
+    sweep: NotRequired[Sweep]
+
+
+class BenchResult(Header):
+    """A target has the figures of its own suite, and a cell those of the trials that counted."""
+
+    cells: List[Dict[str, Any]]
+    targets: List[Dict[str, Any]]
