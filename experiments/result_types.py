@@ -97,6 +97,7 @@ class PortChange(TreeChange):
     why: NotRequired[str]
     wires: List[int]
     tagged: bool
+    frozen: bool
 
 
 class RootChange(TreeChange):

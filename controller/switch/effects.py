@@ -135,7 +135,10 @@ class ForgetPort:
 
 @dataclass(frozen=True)
 class PortChanged:
-    """`wires` are the physical ports behind the bridge port. A new role comes with its `priority_vectors`."""
+    """`wires` are the physical ports behind the bridge port. A new role comes with its vectors.
+
+    A `frozen` port has changed only in the protocol. The datapath follows at protection's hand-over.
+    """
 
     vlan: int
     port: str
@@ -146,6 +149,7 @@ class PortChanged:
     tagged: bool = False
     trigger: Trigger = None
     priority_vectors: PriorityVectors | None = None
+    frozen: bool = False
 
 
 @dataclass(frozen=True)

@@ -120,11 +120,9 @@ class Vlan:
         self.tree.remove_port(number, has_link)
         self._take_events()
         # A plain link that has died may stay open, for its detour.
-        if (
-            has_link
-            or number >= FIRST_BUNDLE
-            or not self._switch.policy.is_frozen(self.vlan_port(number))
-        ):
+        is_dead_link = not has_link and number < FIRST_BUNDLE
+        frozen = is_dead_link and self._switch.policy.is_frozen(self.vlan_port(number))
+        if not frozen:
             self.port_states.close(number)
         self._switch.policy.left(self.vlan_port(number))
         self.held.pop(number, None)
@@ -132,7 +130,9 @@ class Vlan:
         if number in self.reported:
             last, reason = self.reported.pop(number), self._why_gone(number, has_link)
             gone = Role.DISABLED, State.DISABLED, reason, last.wires, last.tagged
-            self._announce(PortChanged(self.number, last.port, *gone, self._switch.trigger))
+            self._announce(
+                PortChanged(self.number, last.port, *gone, self._switch.trigger, frozen=frozen)
+            )
 
     def _why_gone(self, number: int, has_link: bool) -> str:
         switch, physical = self._switch, self._switch.physical.get(number)
@@ -233,13 +233,14 @@ class Vlan:
     def _apply(self, number: int, cause: Cause) -> None:
         port, state = self.ports[number], self.state(number)
         must_close = self.tree.ports[number].inconsistency or number in self.refused
-        if must_close or not self._switch.policy.is_frozen(self.vlan_port(number)):
+        frozen = not must_close and self._switch.policy.is_frozen(self.vlan_port(number))
+        if not frozen:
             self.port_states.set(
                 number, _PORT_STATES.get(state, PortState.CLOSED), self.binding(port)
             )
-        self._report_port(number, state, cause)
+        self._report_port(number, state, cause, frozen)
 
-    def _report_port(self, number: int, state: State, cause: Cause) -> None:
+    def _report_port(self, number: int, state: State, cause: Cause, frozen: bool) -> None:
         port, seen, last = self.ports[number], self.tree.ports[number], self.reported.get(number)
         wires = tuple(member.number for member in port.members)
         is_news = last is None or (last.role, last.state, last.wires) != (seen.role, state, wires)
@@ -256,6 +257,7 @@ class Vlan:
                 tagged=port.tag(self.number) is not None,
                 trigger=cause.trigger,
                 priority_vectors=self.tree.priority_vectors(seen) if is_new_role else None,
+                frozen=frozen,
             )
             self._switch.policy.changed()
             self._announce(change, is_new_state=last is None or last.state is not state)

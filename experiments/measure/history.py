@@ -102,7 +102,7 @@ class History:
         if isinstance(change, LinkChange):
             traffic.set_fault(change.link, change.fault, change.passes)
         elif "state" in change:
-            traffic.set_port(change, self._topology)
+            traffic.set_port(change)
         elif "pinned" in change:
             traffic.freeze(change["pinned"])
         else:

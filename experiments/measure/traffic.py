@@ -28,9 +28,11 @@ class Traffic:
         # The VLANs in which each port forwards in the datapath, and is up in the protocol.
         self._open: defaultdict[SwitchPort, set[int]] = defaultdict(set)
         self._up: defaultdict[SwitchPort, set[int]] = defaultdict(set)
-        self._put_off: list[Json] | None = None
+        self._is_frozen = False
+        # Each frozen port's latest change, which the datapath has yet to follow.
+        self._put_off: dict[tuple[str, int, str], Json] = {}
 
-    def set_port(self, change: Json, topology: Topology) -> None:
+    def set_port(self, change: Json) -> None:
         switch_ports = [(change["switch"], wire) for wire in change["wires"]]
         for switch_port in switch_ports:
             vlans = self._up[switch_port]
@@ -38,9 +40,10 @@ class Traffic:
                 vlans.discard(change["vlan"])
             else:
                 vlans.add(change["vlan"])
-        if self._put_off is not None and any(_joins_switches(s, topology) for s in switch_ports):
-            self._put_off.append(change)
-            self.moved = True
+        key = change["switch"], change["vlan"], change["port"]
+        self._put_off.pop(key, None)
+        if change.get("frozen") and self._is_frozen:
+            self._put_off[key], self.moved = change, True
         else:
             self._apply_port_state(change)
 
@@ -64,9 +67,9 @@ class Traffic:
         return link
 
     def freeze(self, frozen: bool) -> None:
-        for change in self._put_off or ():
+        for change in self._put_off.values():
             self._apply_port_state(change)
-        self._put_off, self.moved = [] if frozen else None, True
+        self._put_off, self._is_frozen, self.moved = {}, frozen, True
 
     def diverted(self, topology: Topology) -> list[int]:
         """The dead links whose frames now take their detours."""
@@ -137,8 +140,3 @@ class Traffic:
 
 def _is_answered(probe: Probe) -> bool:
     return probe.kind in ("ping", "tcp")
-
-
-def _joins_switches(switch_port: SwitchPort, topology: Topology) -> bool:
-    ends = topology.links[topology.link_at[switch_port]] if switch_port in topology.link_at else ()
-    return bool(ends) and all(topology.kinds[end.node] in ("switch", "hub") for end in ends)

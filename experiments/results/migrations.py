@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Sequence
 
 from ...controller.json_types import Json
+from ...controller.switch.port_names import bundle_group, canonical_name
 from ...topologies.labfile.units import parse_time
-from ...topologies.model import POWER_ACTIONS
+from ...topologies.model import POWER_ACTIONS, Lab
 from ..measure.cut_off import WorkingPaths
 from ..measure.probe_log import MOST_GAPS, pace_of
 from .stored_lab import lab_of
@@ -28,6 +29,30 @@ def with_all_figures(result: Json) -> Json:
         for trial in trials:
             paths.mark(trial["events"])
     return {**result, "trials": trials}
+
+
+def upgrade_port_change(change: Json, lab: Lab) -> Json:
+    """Where it does not say whether its port was frozen, any that leads to a switch or hub was."""
+    change = _with_wires(change, lab)
+    if "frozen" in change:
+        return change
+    own = {(change["switch"], wire) for wire in change["wires"]}
+    links = (link for link in lab.links if any((e.node, e.number) in own for e in link.ends))
+    frozen = any(not any(end.node in lab.hosts for end in link.ends) for link in links)
+    return {**change, "frozen": frozen}
+
+
+def _with_wires(change: Json, lab: Lab) -> Json:
+    """Where a result does not say what lies behind a port, the lab's own settings do."""
+    if "wires" in change:
+        return change
+    switch, group = lab.switches[change["switch"]], bundle_group(change["port"])
+    own = {spec: switch.settings.port(canonical_name(spec.name)) for spec in switch.ports}
+    members = [
+        s for s in own if s.name == change["port"] or (group and own[s].channel_group == group)
+    ]
+    tagged = any(own[spec].trunk and own[spec].native_vlan != change["vlan"] for spec in members)
+    return {**change, "wires": [spec.number for spec in members], "tagged": tagged}
 
 
 def _can_be_marked(trial: Json) -> bool:

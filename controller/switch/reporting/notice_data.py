@@ -34,6 +34,7 @@ def _fields(notice: Recorded) -> Json:
             **_evidence(notice.trigger),
             "wires": list(notice.wires),
             "tagged": notice.tagged,
+            "frozen": notice.frozen,
         }
     if isinstance(notice, RootChanged):
         return {

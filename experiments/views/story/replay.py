@@ -7,10 +7,10 @@ from itertools import takewhile
 from typing import Iterator, Sequence
 
 from ....controller.json_types import Json
-from ....controller.switch.port_names import bundle_group, canonical_name
 from ....topologies.labfile.units import format_time
 from ....topologies.model import LINK_ACTIONS, Lab, Probe
 from ....topologies.names import LinkFinder
+from ...results.migrations import upgrade_port_change
 from ...results.stats import ranked
 from ..tables import probe_name
 from .story import Story
@@ -59,26 +59,13 @@ def _switches_entries(lab: Lab, trial: Json) -> list[Json]:
     """Within one moment of a switch: the ports that it lost, whom it takes for the root, the rest."""
     moments: defaultdict[tuple[float, str], list[Json]] = defaultdict(list)
     for entry in (*trial["timeline"], *trial.get("protection", ())):
-        entry = _with_wires(entry, lab) if "state" in entry else entry
+        entry = upgrade_port_change(entry, lab) if "state" in entry else entry
         moments[entry["at_s"], entry["switch"]].append(entry)
     for root in trial.get("roots", ()):
         moment = moments[root["at_s"], root["switch"]]
         ahead = takewhile(lambda e: e.get("state") == "disabled" or "root_cost" in e, moment)
         moment.insert(len(list(ahead)), root)
     return [entry for moment in moments.values() for entry in moment]
-
-
-def _with_wires(change: Json, lab: Lab) -> Json:
-    """Where a result does not say what lies behind a port, the lab's own settings do."""
-    if "wires" in change:
-        return change
-    switch, group = lab.switches[change["switch"]], bundle_group(change["port"])
-    own = {spec: switch.settings.port(canonical_name(spec.name)) for spec in switch.ports}
-    members = [
-        s for s in own if s.name == change["port"] or (group and own[s].channel_group == group)
-    ]
-    tagged = any(own[spec].trunk and own[spec].native_vlan != change["vlan"] for spec in members)
-    return {**change, "wires": [spec.number for spec in members], "tagged": tagged}
 
 
 def _gaps(probes: Sequence[Json]) -> Iterator[Json]:

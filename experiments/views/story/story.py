@@ -111,7 +111,7 @@ class Story:
         self._wires[vlan, switch, name] = change["wires"]
         for key in keys.values():
             self._set(key, {**shown, "role": change["role"], "state": change["state"]})
-        self._traffic.set_port(change, self.diagram)
+        self._traffic.set_port(change)
         return line
 
     def _take_event(self, entry: Json) -> None:

@@ -100,3 +100,20 @@ def test_folding_keeps_the_picture():
     whole, count = picture_at(story, 9), sum(step["at"] < 8 for step in story.steps)
     story.fold(count)
     assert story.steps[0]["at"] == 8 and picture_at(story, 9) == whole
+
+
+def test_a_port_that_protection_has_not_frozen_is_followed_at_once():
+    """The hub has no other switch port while A:2 is down, so the interlock knows no link there."""
+    story, trial = replayed(
+        lab_of("""
+            protection: true
+            switches: [A]
+            hubs: [U]
+            hosts: [a, u]
+            links: [[a, A], {ends: [A, U], state: down}, [u, U]]
+            probes: [{from: a, to: u}]
+            events: [{at: 1, up: "A:2"}]
+        """)
+    )
+    assert picture_at(story, trial["duration_s"])["path:0"] == [0, 1, 2]
+    assert trial["events"][0]["probes"][0]["on_path"]

@@ -88,4 +88,10 @@ def _changes(switch: LabSwitch, before: Json, tree: Json) -> Iterator[Json]:
         seen = tree["ports"][spec.name]
         if seen != before.get("ports", {}).get(spec.name):
             how = {"role": seen["role"], "state": seen["state"]}
-            yield {"port": spec.name, **how, "wires": [spec.number], "tagged": False}
+            yield {
+                "port": spec.name,
+                **how,
+                "wires": [spec.number],
+                "tagged": False,
+                "frozen": False,
+            }
