@@ -16,7 +16,7 @@ from live import eventually, live
 from oracle import seeds
 from own_network import EMPTY_LAB, mininet, prepare, start_controller, switches
 
-CASES = Path(__file__).parents[1] / "controller/cases"
+CASES = Path(__file__).parents[2] / "controller/cases"
 
 
 @pytest.mark.parametrize("seed", seeds(3))
