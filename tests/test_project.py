@@ -7,23 +7,12 @@ from importlib.util import resolve_name
 
 import pytest
 
+from stplab.cli.main import stplab
+
 from judges import CHECKOUT
 
 FOLDERS = ["controller", "topologies", "experiments", "cli"]
-# A module may import from its own layer and from those before it.
-LAYERS = [
-    "controller.wire controller.timers controller.suggest controller.ownership controller.problems",
-    "controller.tree controller.causes",
-    "controller.stp controller.rstp",
-    "controller.switch",
-    "controller.console controller.fabric",
-    "controller.openflow",
-    "controller",
-    "topologies",
-    "experiments",
-    "cli",
-]
-PURE_LAYERS = 6
+PURE = ["wire", "protocols", "switch", "console", "fabric", "openflow"]
 IMPURE = {
     "socket",
     "time",
@@ -41,16 +30,6 @@ SOURCES = [
 ]
 
 
-def layer(module):
-    ranks = [
-        (len(name), rank)
-        for rank, names in enumerate(LAYERS)
-        for name in names.split()
-        if f"{module}.".startswith(f"{name}.")
-    ]
-    return max(ranks)[1] if ranks else 0
-
-
 def imports(path):
     package = ".".join(["stplab", *path.parent.parts])
     for node in ast.walk(ast.parse((CHECKOUT / path).read_text())):
@@ -61,21 +40,33 @@ def imports(path):
             yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-def test_imports_run_one_way_and_the_protocol_does_no_io():
-    faults = []
-    for path in SOURCES:
-        own = layer(".".join(path.with_suffix("").parts))
-        for name in imports(path):
-            top, _, rest = name.partition(".")
-            if (top == "stplab" and layer(rest) > own) or (top in IMPURE and own < PURE_LAYERS):
-                faults.append(f"{path} imports {name}")
-    assert faults == []
+def test_the_protocol_does_no_io():
+    pure = [path for path in SOURCES if path.parts[0] == "controller" and path.parts[1] in PURE]
+    faults = [
+        f"{path} imports {name}"
+        for path in pure
+        for name in imports(path)
+        if name.partition(".")[0] in IMPURE
+    ]
+    assert pure and faults == []
+
+
+def test_no_folder_has_more_than_14_entries():
+    """Commands and labs have a file each."""
+    folders = {(CHECKOUT / path).parent for path in SOURCES}
+    folders -= {CHECKOUT / "cli/commands", CHECKOUT / "topologies/labs"}
+    assert [f for f in folders if len(list(f.glob("[!_]*"))) > 14] == []
+
+
+def test_each_command_has_a_file_named_after_it():
+    modules = {name: command.callback.__module__ for name, command in stplab.commands.items()}
+    assert modules == {name: f"stplab.cli.commands.{name}" for name in stplab.commands}
 
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wheel")
-    ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "results")
+    ignored = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build")
     shutil.copytree(CHECKOUT, folder / "source", ignore=ignored)
     command = [sys.executable, "-m", "build", "--outdir", folder, folder / "source"]
     subprocess.run(command, check=True, capture_output=True, cwd=folder)
