@@ -28,7 +28,8 @@ def run(monkeypatch):
             return {**state, "missing": [], "connected": 1, "since_arrival": 9}
 
         client = SimpleNamespace(ask=ask, close=lambda: None)
-        monkeypatch.setattr(wait, "Client", lambda path: client)
+        for module in (wait, status):
+            monkeypatch.setattr(module, "Client", lambda path: client)
         done = CliRunner().invoke(command, arguments, standalone_mode=False, catch_exceptions=False)
         return done.return_value, done.output, clock.now
 
@@ -36,13 +37,13 @@ def run(monkeypatch):
 
 
 def test_wait_fails_on_a_problem_without_waiting_for_its_timeout(run):
-    status, output, took = run(wait.wait, has_problem=lambda now: True)
-    assert (status, output) == (1, "Problem (s1): s1 loops. Attach it\n") and took < 3
+    code, output, took = run(wait.wait, has_problem=lambda now: True)
+    assert (code, output) == (1, "Problem (s1): s1 loops. Attach it\n") and took < 3
 
 
 def test_wait_outlasts_problems_that_mend_themselves(run):
-    status, output, took = run(wait.wait, ready_at=14, has_problem=lambda now: now % 4 < 2)
-    assert (status, output) == (0, "") and took >= 14
+    code, output, took = run(wait.wait, ready_at=14, has_problem=lambda now: now % 4 < 2)
+    assert (code, output) == (0, "") and took >= 14
 
 
 def test_wait_allows_the_controller_to_notice_that_a_bridge_was_put_right(run):

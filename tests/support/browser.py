@@ -73,6 +73,11 @@ class Page:
         ActionChains(self.driver).send_keys(*keys).perform()
         return self
 
+    def focus(self, selector):
+        """In one step, since a live page may redraw an element as soon as it has been found."""
+        self.driver.execute_script("document.querySelector(arguments[0]).focus()", selector)
+        return self
+
     def choose(self, label, text):
         Select(self.find(f"select[aria-label='{label}']")[0]).select_by_visible_text(text)
         self.driver.execute_script("document.activeElement.blur()")

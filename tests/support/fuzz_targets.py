@@ -64,8 +64,8 @@ def lab_files(data):
 def requests(data):
     driver = driver_with_switches()
     with suppress(UnicodeDecodeError, json.JSONDecodeError, RecursionError):
-        feed = lambda name, *arguments: getattr(driver, name)(*arguments, 1)  # noqa: E731
-        json.dumps(Requests(driver, Clock(1), feed).answer(json.loads(data), 1))
+        served = Requests(driver, Clock(1), lambda given: given.apply(driver, 1))
+        json.dumps(served.answer(json.loads(data), 1))
 
 
 def sample_frames():

@@ -16,8 +16,8 @@ from own_network import EMPTY_LAB, mininet, prepare
 SABOTAGED = f"""
 import pathlib, runpy
 from stplab.controller.openflow.driver import Driver
-from stplab.controller.openflow.pipeline import Pipeline
-from stplab.controller.state_file import StateFile
+from stplab.controller.openflow.tables.pipeline import Pipeline
+from stplab.controller.process.state_file import StateFile
 
 def sabotage(owner, name):
     sound, order = getattr(owner, name), pathlib.Path("{SCRATCH}", name)
@@ -30,7 +30,7 @@ def sabotage(owner, name):
 
 for name in "expire_timers check_switches read_replied frame_received port_changed connected status".split():
     sabotage(Driver, name)
-sabotage(Pipeline, "_set_gate"), sabotage(StateFile, "save")
+sabotage(Pipeline, "_set_port_state"), sabotage(StateFile, "save")
 runpy.run_module("stplab.cli", run_name="__main__")
 """
 
@@ -47,7 +47,7 @@ def test_after_a_fault_in_any_thread_the_controller_still_serves(net):
     for name in ("expire_timers", "check_switches", "read_replied", "frame_received"):
         (SCRATCH / name).touch()
         eventually(lambda name=name: not (SCRATCH / name).exists())
-    for name in ("port_changed", "_set_gate", "save"):
+    for name in ("port_changed", "_set_port_state", "save"):
         eventually(lambda: len(stplab_json("status")["switches"]) == 2)
         eventually(lambda: line.pingAll(timeout=1) == 0)
         (SCRATCH / name).touch()

@@ -47,7 +47,7 @@ def test_a_click_cuts_a_link_and_another_mends_it(view, page):
 
 def test_the_keyboard_cuts_too_and_can_step_back_from_the_present(view, page):
     page.open(view.address).until(page.ports)
-    page.choose("Ports of", "A").find("[title='Cut the link at A 2/1']")[0].send_keys(Keys.ENTER)
+    page.choose("Ports of", "A").focus("[title='Cut the link at A 2/1']").press(Keys.ENTER)
     page.until(lambda: page.ports()["A 2/2"][0] == "forwarding")
     assert page.driver.switch_to.active_element.text == "Mend"
     assert page.press(*[Keys.LEFT] * 3).ports()["A 2/2"][0] == "blocking"
