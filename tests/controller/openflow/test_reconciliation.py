@@ -24,7 +24,12 @@ NETWORK = """
     hosts: [C, S]
     links: [["A:1", "D1:2"], ["A:2", "D1:1"], [A, D2], [D1, D2], [A, D3], [D2, D3], [C, A], [S, D2]]
 """
-ALL_GROUPS, ALL_METERS, NORMAL, STRANGERS = 0xFFFF_FFFC, 0xFFFF_FFFF, 0xFFFF_FFFA, 0x0A00_0000_0000
+ALL_GROUPS, ALL_METERS, NORMAL, UNKNOWN_STATIONS = (
+    0xFFFF_FFFC,
+    0xFFFF_FFFF,
+    0xFFFF_FFFA,
+    0x0A00_0000_0000,
+)
 FOREIGN = 32768
 
 
@@ -97,15 +102,15 @@ def test_a_repair_does_not_undo_what_was_sent_while_the_tables_were_read(bench, 
     assert bench.problems() == [] and "Traceback" not in caplog.text
 
 
-def learn_strangers(bench, count):
-    for source in range(STRANGERS, STRANGERS + count):
+def learn_stations(bench, count):
+    for source in range(UNKNOWN_STATIONS, UNKNOWN_STATIONS + count):
         bench.send("C", source)
 
 
 def test_the_steady_cost_does_not_grow_with_stations(bench):
     costs = []
     for count in (2 * MOST_STATIONS_READ, 20 * MOST_STATIONS_READ):
-        learn_strangers(bench, count)
+        learn_stations(bench, count)
         before = bench.sent_bytes + bench.answered_bytes
         bench.wait(3 * CHECK_PERIOD)
         costs.append(bench.sent_bytes + bench.answered_bytes - before)
@@ -117,15 +122,15 @@ def test_the_steady_cost_does_not_grow_with_stations(bench):
 def test_a_stations_lost_rule_has_it_learned_anew(bench, stations, table):
     def rules():
         fields = decoding.ETH_DST, decoding.ETH_SRC
-        return [r for r in bench.models["A"].rules() if STRANGERS in map(r.field, fields)]
+        return [r for r in bench.models["A"].rules() if UNKNOWN_STATIONS in map(r.field, fields)]
 
-    learn_strangers(bench, stations)
+    learn_stations(bench, stations)
     arrival = of.metadata(layout.arrival(1, 5), layout.VLAN_MASK | layout.ARRIVAL_MASK)
-    fields = of.metadata(1, layout.VLAN_MASK) + of.eth_dst(STRANGERS)
-    fields = fields if table == layout.DESTINATION else arrival + of.eth_src(STRANGERS)
+    fields = of.metadata(1, layout.VLAN_MASK) + of.eth_dst(UNKNOWN_STATIONS)
+    fields = fields if table == layout.DESTINATION else arrival + of.eth_src(UNKNOWN_STATIONS)
     bench.tamper("A", of.delete_flow(table, layout.ENTRY, fields))
     assert len(rules()) == 1
-    bench.wait(CHECK_PERIOD + 2).send("C", STRANGERS)
+    bench.wait(CHECK_PERIOD + 2).send("C", UNKNOWN_STATIONS)
     assert len(rules()) == 2 and bench.problems() == []
 
 
@@ -136,7 +141,7 @@ def test_our_own_changes_raise_no_alarm(bench, caplog, seed):
     for _ in range(80):
         bench.set_link(*chance.choice(links), up=chance.random() < 0.6)
         bench.driver.check_switches(bench.now)
-        learn_strangers(bench, chance.choice([0, 3, 100]))
+        learn_stations(bench, chance.choice([0, 3, 100]))
         bench.wait(chance.choice([0, 0.3, 5, 17]))
     assert "problem" not in caplog.text
 

@@ -36,7 +36,7 @@ switches: {{A: }}
 hosts: {[f"h{port}" for port in PORTS]}
 links: {[[f"h{port}", "A"] for port in PORTS]}
 """
-KNOWN, BUNDLED, STRANGER = 0x0A01, 0x0A02, 0x0A03
+KNOWN, BUNDLED, UNKNOWN = 0x0A01, 0x0A02, 0x0A03
 TAGS = [(), ((0, 5),), ((10, 0),), ((20, 3),), ((10, 0), (20, 0)), ((8, 1),), ((8, 1), (20, 0))]
 SOL_PACKET, PACKET_AUXDATA, TAG_WAS_TAKEN_OFF = 263, 8, 0x10
 HELLO, ERROR, SET_CONFIG, PACKET_IN, BARRIER_REPLY = 0, 1, 9, 10, 21
@@ -86,7 +86,7 @@ class Twins:
         destinations = BROADCAST, KNOWN, BUNDLED, IEEE_BRIDGES
         expected, seen = {}, {}
         for port, tags in itertools.product(ports, TAGS):
-            for destination, source in itertools.product(destinations, (STRANGER, KNOWN)):
+            for destination, source in itertools.product(destinations, (UNKNOWN, KNOWN)):
                 self.sent += 1
                 frame = FrameFields(source, destination, tags, TEST_TYPE)
                 outputs, packet_ins = self.model.forward(port, frame, 0)

@@ -163,7 +163,7 @@ def test_standby_reload_metrics_and_replay(net):
 @live(EMPTY_LAB, speed=1)
 def test_tls_admits_only_switches_whose_certificates_are_signed(net):
     prepare(net)
-    for name in ("controller", "switch", "stranger"):
+    for name in ("controller", "switch", "untrusted"):
         files = "-keyout", f"{SCRATCH}/{name}.key", "-out", f"{SCRATCH}/{name}.pem"
         daemons.run(
             "openssl",
@@ -203,10 +203,10 @@ def test_tls_admits_only_switches_whose_certificates_are_signed(net):
             "ssl:127.0.0.1:6653",
         )
 
-    connect_as("stranger")
+    connect_as("untrusted")
     eventually(lambda: "SSL" in net.network.open_vswitch.log.read_text())
     assert switches() == {}
-    daemons.run("ovs-vsctl", "del-br", "stranger")
+    daemons.run("ovs-vsctl", "del-br", "untrusted")
     time.sleep(2.1)  # Open vSwitch reads no certificate twice within two seconds
     connect_as("switch")
     eventually(lambda: "switch" in switches())

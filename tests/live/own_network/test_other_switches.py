@@ -157,12 +157,12 @@ def test_the_log_says_once_which_port_reached_which_limit(net):
 
         eventually(sent_enough, seconds=90)
 
-    def stranger():
+    def from_a_new_station():
         return build_frame(BROADCAST, next(sources), b"", ethertype=TEST_TYPE)
 
     flood("a", lambda: build_frame(IEEE_BRIDGES, 2, b"no BPDU"), "protocol frames a second")
-    flood("b", stranger, "new source addresses")
-    flood("b", stranger, "the table is full")
+    flood("b", from_a_new_station, "new source addresses")
+    flood("b", from_a_new_station, "the table is full")
     lines = logged(net, "A: port ")
     assert [line.split("A: port ")[1][0] for line in lines] == ["1", "2", "2"]
     assert not logged(net, "problem")

@@ -133,7 +133,7 @@ def line_about(controller, words):
 @live(EMPTY_LAB, speed=1)
 def test_each_failed_tls_handshake_is_one_line_with_its_cause_and_remedy(net):
     prepare(net)
-    make_certificates("controller", "switch", "stranger")
+    make_certificates("controller", "switch", "untrusted")
     files = (SCRATCH / name for name in ("controller.key", "controller.pem", "switch.pem"))
     controller = started_controller("--tls", *files)
     eventually(lambda: listening() == [6633, 6653])
@@ -144,8 +144,8 @@ def test_each_failed_tls_handshake_is_one_line_with_its_cause_and_remedy(net):
     assert "ssl: target" in line_about(controller, "without TLS")
     vsctl("del-br plain")
     for own, trusted, cause in (
-        ("switch", "stranger", "it does not trust our certificate"),
-        ("stranger", "controller", "we do not trust its certificate"),
+        ("switch", "untrusted", "it does not trust our certificate"),
+        ("untrusted", "controller", "we do not trust its certificate"),
     ):
         set_ssl(own, trusted)
         connect(net, "br0", "ssl:127.0.0.1:6653")

@@ -111,9 +111,11 @@ def test_a_port_that_returns_from_a_dispute_is_a_topology_change():
 
 
 def test_a_dispute_is_settled_only_once_it_has_outlasted_a_hello():
-    net, deaf = bridge().wait(40), offer(WORST, root=WORST, learning=True)
-    assert not hear(net, 2, deaf).network.is_ready()
-    assert keep_hearing(net, 6, {2: deaf}).network.is_ready() and net.state("A:2") == "discarding"
+    net, disputing = bridge().wait(40), offer(WORST, root=WORST, learning=True)
+    assert not hear(net, 2, disputing).network.is_ready()
+    assert (
+        keep_hearing(net, 6, {2: disputing}).network.is_ready() and net.state("A:2") == "discarding"
+    )
 
 
 def test_it_is_not_ready_while_the_hold_count_keeps_a_bpdu_back():

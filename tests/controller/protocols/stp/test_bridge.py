@@ -8,7 +8,7 @@ from scenario import Scenario, triangle, triangle_text
 WORST = 0xF000_0000_0000_0009
 
 
-def stranger(root=WORST, times=Times()):  # noqa: B008
+def foreign_bpdu(root=WORST, times=Times()):  # noqa: B008
     return ieee_frame(8, ConfigBpdu(Vector(root, 0, root, 0x8001), times))
 
 
@@ -78,7 +78,7 @@ def test_an_inferior_bpdu_is_answered_but_only_once_a_hold_time():
     net = triangle()
     start = net.now
     for _ in range(40):
-        net.inject("D1:2/1", stranger()).wait(0.1)
+        net.inject("D1:2/1", foreign_bpdu()).wait(0.1)
     times = [time for time, _ in net.messages("D1:2/1", ConfigBpdu, since=start)]
     assert [later - earlier for earlier, later in zip(times, times[1:])] == approx(
         [1] * 3, abs=0.01
@@ -86,18 +86,18 @@ def test_an_inferior_bpdu_is_answered_but_only_once_a_hold_time():
 
 
 def test_a_bpdu_as_old_as_max_age_is_ignored():
-    net = triangle().inject("A:2/2", stranger(root=1, times=Times(20, 20, 2, 15))).wait(1)
+    net = triangle().inject("A:2/2", foreign_bpdu(root=1, times=Times(20, 20, 2, 15))).wait(1)
     assert net.vlan("A")["root_port"] == "2/1"
 
 
 def test_stored_information_lasts_for_max_age_less_its_message_age():
-    net = triangle().inject("A:3/1", stranger(root=1, times=Times(12, 20, 2, 15)))
+    net = triangle().inject("A:3/1", foreign_bpdu(root=1, times=Times(12, 20, 2, 15)))
     assert net.wait(7.9).vlan("A")["root_port"] == "3/1"
     assert net.wait(0.2).vlan("A")["root_port"] != "3/1"
 
 
 def test_a_root_with_zero_timers_cannot_rush_our_ports():
-    net = triangle().inject("A:2/2", stranger(root=1, times=Times(0, 20, 0, 0))).wait(1)
+    net = triangle().inject("A:2/2", foreign_bpdu(root=1, times=Times(0, 20, 0, 0))).wait(1)
     assert net.state("A:2/2") == "listening"
 
 
@@ -154,7 +154,7 @@ def test_portfast_forwards_at_once_and_causes_no_tcn():
 
 
 def test_a_bpdu_ends_portfast_until_the_link_bounces():
-    net = triangle().inject("A:3/1", stranger())
+    net = triangle().inject("A:3/1", foreign_bpdu())
     assert (net.port("A:3/1")["edge"], net.state("A:3/1")) == (False, "forwarding")
     assert net.fault("down", "C").wait(1).fault("up", "C").wait(1).port("A:3/1")["edge"]
 
@@ -167,5 +167,5 @@ def test_a_portfast_port_that_was_blocked_listens_and_learns():
 
 def test_a_bpdu_that_overtakes_the_link_up_notice_is_not_lost():
     net = triangle().fault("down", "C").wait(1)
-    net.inject("A:3/1", stranger(root=1)).fault("up", "C").wait(0.01)
+    net.inject("A:3/1", foreign_bpdu(root=1)).fault("up", "C").wait(0.01)
     assert net.vlan("A")["root_port"] == "3/1"

@@ -33,7 +33,7 @@ def test_random_scenarios(batch):
 
 
 @pytest.mark.parametrize("seed", seeds(15))
-def test_a_tame_scenario_played_as_a_trial_reports_no_loop(seed):
+def test_a_scenario_for_live_switches_played_as_a_trial_reports_no_loop(seed):
     lab = with_broadcasts(lab_of(draw_scenario(seed, for_live=True)))
     assert judge_trial(SimNetwork(lab)) == (None, "", 1)
 
@@ -114,7 +114,7 @@ def test_the_command(tmp_path):
     summary = stplab_json("soak", "--count", 5, "--seed", 3, "--jobs", 2, cwd=tmp_path)
     assert (summary["scenarios"], summary["failures"]) == ({"simulator": 4, "openflow": 1}, [])
     assert "0 of 1 failed in the simulator" in stplab("soak", "uplinkfast").stdout
-    (tmp_path / "deaf.yaml").write_text(
+    (tmp_path / "filtered.yaml").write_text(
         scenario.triangle_text(a="interface range 2/1 - 2;spanning-tree bpdufilter enable")
     )
-    assert "FAILED" in stplab("soak", tmp_path / "deaf.yaml", status=1).stderr
+    assert "FAILED" in stplab("soak", tmp_path / "filtered.yaml", status=1).stderr

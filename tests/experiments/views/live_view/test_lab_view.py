@@ -137,7 +137,7 @@ def test_a_page_gets_only_what_is_new_unless_it_is_too_far_behind(monkeypatch):
     assert len(late["steps"]) == 5 and late["base"]["port:1:2:A"]["state"] == "blocking"
 
 
-def test_a_learned_board_keeps_a_link_that_has_gone_down():
+def test_a_learned_diagram_keeps_a_link_that_has_gone_down():
     switch = {"mac": "02:00:00:00:00:01", "ports": [[1, "p1"], [2, "p2"], [3, "p3"]]}
     wiring = {"switches": dict.fromkeys("abc", switch)}
     shared = [[name, [3]] for name in "abc"]
