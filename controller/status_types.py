@@ -17,6 +17,7 @@ class PortStatus(TypedDict):
     blocked_because: NotRequired[str]
     members: NotRequired[List[str]]
     interlock: NotRequired[bool]
+    frozen: NotRequired[bool]
     peer: NotRequired[str]
     inconsistent: NotRequired[str]
 

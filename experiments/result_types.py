@@ -3,7 +3,7 @@
 pydantic reads these annotations, on Python 3.8 too.
 """
 
-from typing import Any, Dict, List, Optional, Tuple, Union
+from typing import Any, Dict, List, Literal, Optional, Tuple, Union
 
 from typing_extensions import NotRequired, TypedDict
 
@@ -110,6 +110,19 @@ class FreezeChange(Change):
     reason: str
 
 
+class Steered(Change):
+    vlan: int
+    port: str
+    forwards: bool
+    wires: List[int]
+    tagged: bool
+
+
+class MoveStep(Change):
+    step: Literal["repair", "overlay", "hand-over"]
+    reason: str
+
+
 class DetourChange(Change):
     protects: Tuple[str, int]
     detour: List[Tuple[str, int]]
@@ -133,7 +146,7 @@ class TrialResult(TypedDict):
     final: Status
     timeline: List[Union[PortChange, LogLine]]
     roots: List[RootChange]
-    protection: List[Union[FreezeChange, DetourChange]]
+    protection: List[Union[FreezeChange, DetourChange, Steered, MoveStep]]
     failures: List[str]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..controller.fabric.plan import Plan, SwitchPlan
 from ..controller.switch.settings import Settings
@@ -95,6 +95,16 @@ class Event:
     place: str = ""
 
 
+class Liveness(NamedTuple):
+    """Protection's check of each link: by "cfm" or "bfd", and how often. 0 is never."""
+
+    protocol: str
+    interval: float
+
+
+NO_LIVENESS = Liveness("cfm", 0)
+
+
 @dataclass(frozen=True)
 class Lab:
     name: str
@@ -109,7 +119,7 @@ class Lab:
     mode: str = "stp"
     interlock: bool = True
     protection: bool = False
-    bfd_interval: float = 0.01
+    liveness: Liveness = NO_LIVENESS
     warnings: tuple[str, ...] = ()
     skipped_lines: dict[str, int] = field(default_factory=dict)
     resolved: dict[str, Any] = field(default_factory=dict, repr=False)

@@ -6,7 +6,7 @@ from typing import Any, Callable, Dict, Iterator, List
 
 from ..protocols.timers import NEVER, Timers
 from ..status_types import FabricStatus
-from ..switch.effects import Barrier, Effect, Log, ResetTables, SetFailover
+from ..switch.effects import Barrier, Effect, Log, ResetTables
 from ..switch.forwarding_policy import SwitchPort, VlanPort
 from ..switch.reporting.status import switch_status
 from ..switch.switch import Switch
@@ -29,10 +29,10 @@ class Fabric:
     A switch whose code raises an exception is closed, taken out, and listed in `failures`.
     """
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, speed: float = 1) -> None:
         self.switches: dict[str, Switch] = {}
         self.failures: list[tuple[str, Switch | None, Exception]] = []
-        self._plan = plan
+        self._plan, self._speed = plan, speed
         self._timers: Timers[str] = Timers()
         self._flushes: Timers[int] = Timers()
         self._touched: dict[str, None] = {}
@@ -45,7 +45,7 @@ class Fabric:
             self._timers.next_deadline,
             self._flushes.next_deadline,
             self.interlock.next_deadline,
-            self.protection.review_at if self.protection else NEVER,
+            self.protection.next_deadline if self.protection else NEVER,
         )
 
     def add(self, switch: Switch, ours: bool, now: float) -> None:
@@ -66,6 +66,11 @@ class Fabric:
 
     def touch(self, switch: Switch) -> None:
         self._touched[switch.name] = None
+
+    def set_link(self, switch: Switch, number: int, carrier: bool, live: bool, now: float) -> None:
+        if self.protection:
+            self.protection.liveness_reported((switch.name, number), live, now)
+        switch.set_link(number, carrier, now)
 
     def attempt(self, name: str, action: Callable[..., Any], *arguments: Any) -> Any:
         """Run code of this switch's."""
@@ -158,7 +163,7 @@ class Fabric:
         if self._plan.protection:
             foreign = self._plan.has_foreign_bridges
             ruled_out = "off: the lab has bridges that are not ours" if foreign else ""
-            self.protection = Protection(self.interlock, self.switches, ruled_out)
+            self.protection = Protection(self.interlock, self.switches, ruled_out, self._speed)
             self.interlock.observer = self.protection
 
     def _start_afresh(self, error: Exception) -> None:
@@ -173,8 +178,7 @@ class Fabric:
     def _add_work(self, name: str, effects: list[Effect]) -> None:
         if effects:
             self._work.setdefault(name, []).extend(effects)
-            if Barrier in map(type, effects):
-                self.interlock.barrier_sent(name)
+            self.interlock.barrier_sent(name, list(map(type, effects)).count(Barrier))
 
     def _settle(self, now: float) -> None:
         interlock = self.interlock
@@ -190,25 +194,9 @@ class Fabric:
         raise AssertionError("the interlock did not come to rest")
 
     def _protect(self, protection: Protection, now: float) -> bool:
-        protection.schedule(now)
-        if protection.review_at > now:
-            return False
-        touched, rules = protection.review(now), protection.detours.effects
-        for name in rules.keys() & self.switches.keys():
-            self.switches[name].outbox.stations += rules[name]
-            self.switches[name].detoured.update(
-                e.port for e in rules[name] if isinstance(e, SetFailover)
-            )
-            touched.add(name)
-        rules.clear()
-        for news in (protection.news, protection.detours.news):
-            if news and self.switches:  # it is no one switch's, and any may pass it on
-                messenger = min(touched or self.switches)
-                self.switches[messenger].outbox.notices += news
-                touched.add(messenger)
-                news.clear()
-        self._touched.update(dict.fromkeys(sorted(touched)))
-        return True
+        touched = protection.act(now)
+        self._touched.update(dict.fromkeys(sorted(touched or ())))
+        return touched is not None
 
     def _follow_up(self, now: float) -> None:
         interlock = self.interlock

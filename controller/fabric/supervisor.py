@@ -49,7 +49,7 @@ class Supervisor:
     """
 
     def __init__(self, plan: Plan, speed: float = 1) -> None:
-        self.fabric = Fabric(plan)
+        self.fabric = Fabric(plan, speed)
         self.problems = Problems()
         self.must_save = False
         self._speed = speed
@@ -90,7 +90,8 @@ class Supervisor:
         """What `take_over` needs."""
         present = {f"{c.dpid:x}": self._snapshot_of(name) for name, c in self._connected.items()}
         cables = self.fabric.interlock.links.as_data()
-        return {"switches": {**self._absent, **present}, "cables": cables}
+        protection = self.fabric.protection and self.fabric.protection.as_data()
+        return {"switches": {**self._absent, **present}, "cables": cables, "protection": protection}
 
     def take_over(self, state: Snapshot, now: float) -> None:
         """Until they connect, the switches are taken to forward as they last did."""
@@ -99,6 +100,8 @@ class Supervisor:
             self.fabric.interlock.adopt(snapshot["name"], *read_ports(snapshot))
             self._reconnected_by = now + _RECONNECT_TIME * self._speed
         self.fabric.interlock.links.adopt(read_cables(state))
+        if self.fabric.protection and state.get("protection"):
+            self.fabric.protection.take_over(state["protection"])
 
     def connect(
         self,
@@ -145,7 +148,7 @@ class Supervisor:
         def change(switch: Switch) -> None:
             if before is None or before.spec.mac != report.spec.mac:
                 switch.add_port(as_planned(own.plan, report.spec), now)
-            switch.set_link(number, report.carrier, now)
+            self.fabric.set_link(switch, number, report.carrier, report.live, now)
 
         return self.give(name, change, now)
 

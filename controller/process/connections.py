@@ -109,7 +109,7 @@ def report(port: Any) -> PortReport:
     shared = bool(port.curr & _HALF_DUPLEX)
     down = port.state & ofproto.OFPPS_LINK_DOWN or port.config & ofproto.OFPPC_PORT_DOWN
     spec = PortSpec(of.our_port(port.port_no), _name(port), parse_mac(port.hw_addr), speed, shared)
-    return PortReport(spec, carrier=not down)
+    return PortReport(spec, carrier=not down, live=bool(down or port.state & ofproto.OFPPS_LIVE))
 
 
 def _name(port: Any) -> str:

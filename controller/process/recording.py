@@ -135,7 +135,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, bytes):
         return {"$bytes": value.hex()}
     if isinstance(value, PortReport):
-        return {"$port": [*astuple(value.spec), value.carrier]}
+        return {"$port": [*astuple(value.spec), value.carrier], "live": value.live}
     return {"$plan": plan_as_data(value)}
 
 
@@ -148,7 +148,8 @@ def _decode(value: dict[str, Any]) -> Any:
         except zlib.error as error:
             raise ValueError(error) from None
     if "$port" in value:
-        return PortReport(PortSpec(*value["$port"][:-1]), value["$port"][-1])
+        *spec, carrier = value["$port"]
+        return PortReport(PortSpec(*spec), carrier, value.get("live", True))
     if "$plan" in value:
         return plan_from(upgrade_plan(value["$plan"]))
     return value

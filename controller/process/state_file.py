@@ -11,6 +11,7 @@ from typing import Any
 
 from ..console.errors import CommandError
 from ..fabric.plan import Plan
+from ..fabric.protection.detours import read_detours
 from ..fabric.restart.snapshot import Snapshot, read_cables, read_members, read_ports, read_trees
 from ..fabric.restart.stored_settings import settings_from
 from .migrations.state_file import upgrade_state
@@ -76,4 +77,6 @@ def _checked(state: Any, plan: Plan) -> Snapshot:
         ]
         _ = int(dpid, 16), snapshot["name"] + "", snapshot["planned"], [int(n) for n in numbers]
         read_ports(snapshot)
-    return {"switches": state["switches"], "cables": read_cables(state)}
+    if protection := state.get("protection"):
+        read_detours(protection["detours"])
+    return {"switches": state["switches"], "cables": read_cables(state), "protection": protection}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum
-from typing import Union
+from typing import Union, get_args
 
 from ..protocols.causes import Cause, PriorityVectors, Trigger
 from ..protocols.tree import Role, State
@@ -63,10 +63,14 @@ class SetPortState:
 
 @dataclass(frozen=True)
 class SetBundle:
-    """The physical ports that a bundle now consists of; none once it is gone."""
+    """The physical ports that a bundle now consists of; none once it is gone.
+
+    The `idle` ones take frames in, and send none.
+    """
 
     port: int
     members: tuple[int, ...]
+    idle: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,21 @@ class SetDetourHop:
     onward: int
     ends_here: bool
     present: bool
+
+
+@dataclass(frozen=True)
+class SetOverlay:
+    """A second tree for one VLAN, whose frames bear `label`. Without `ports` there is none.
+
+    They are flooded by its `ports`, and leave it by the forwarding ports that are not `inner`.
+    While it `diverts`, frames that come in by those go onto it.
+    """
+
+    vlan: int
+    label: int = 0
+    ports: tuple[int, ...] = ()
+    inner: frozenset[int] = frozenset()
+    diverts: bool = False
 
 
 @dataclass(frozen=True)
@@ -137,7 +156,7 @@ class ForgetPort:
 class PortChanged:
     """`wires` are the physical ports behind the bridge port. A new role comes with its vectors.
 
-    A `frozen` port has changed only in the protocol. The datapath follows at protection's hand-over.
+    A `frozen` port is kept by protection the other way: open if `state` is not forwarding.
     """
 
     vlan: int
@@ -150,6 +169,17 @@ class PortChanged:
     trigger: Trigger = None
     priority_vectors: PriorityVectors | None = None
     frozen: bool = False
+
+
+@dataclass(frozen=True)
+class PortSteered:
+    """Protection has opened or closed a port in the datapath, whatever its state in the protocol."""
+
+    vlan: int
+    port: str
+    forwards: bool
+    wires: tuple[int, ...]
+    tagged: bool
 
 
 @dataclass(frozen=True)
@@ -178,6 +208,20 @@ class FreezeChanged:
     reason: str
 
 
+class MoveStep(str, Enum):
+    REPAIR = "repair"
+    OVERLAY = "overlay"
+    HAND_OVER = "hand-over"
+
+
+@dataclass(frozen=True)
+class TreeMoved:
+    """A step by which protection takes the datapaths to another tree."""
+
+    step: MoveStep
+    reason: str
+
+
 @dataclass(frozen=True)
 class TopologyChange:
     vlan: int
@@ -197,9 +241,11 @@ class Log:
 
 
 # The notices that are kept for clients and results.
-Recorded = Union[PortChanged, RootChanged, DetourChanged, FreezeChanged, Log]
+Recorded = Union[
+    PortChanged, PortSteered, RootChanged, DetourChanged, FreezeChanged, TreeMoved, Log
+]
 Notice = Union[Recorded, TopologyChange]
-NOTICES = (PortChanged, RootChanged, DetourChanged, FreezeChanged, Log, TopologyChange)
+NOTICES: tuple[type[Notice], ...] = get_args(Notice)
 Effect = Union[
     ResetTables,
     AttachPort,
@@ -210,6 +256,7 @@ Effect = Union[
     SetPortPower,
     SetFailover,
     SetDetourHop,
+    SetOverlay,
     Barrier,
     SendFrame,
     LearnStation,

@@ -1,4 +1,4 @@
-"""How something outside a switch can hold its ports closed, or freeze them."""
+"""How something outside a switch can hold its ports closed, or steer them."""
 
 from __future__ import annotations
 
@@ -41,6 +41,11 @@ class ForwardingPolicy:
         """Whether even a port that has lost its link must be seen to close: it may come back."""
         return False
 
+    @property
+    def is_frozen(self) -> bool:
+        """Whether the datapaths keep a tree of their own, which needs no port closed for a sync."""
+        return False
+
     def plugged(self, switch_port: SwitchPort, mac: int) -> None:
         pass
 
@@ -56,14 +61,14 @@ class ForwardingPolicy:
     def joined(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         """The port is in this VLAN, or is attached in another way than before."""
 
-    def left(self, vlan_port: VlanPort) -> None:
-        pass
+    def left(self, vlan_port: VlanPort, stays_open: bool = False) -> None:
+        """One that `stays_open` has lost its link, and a detour may carry its frames."""
 
-    def adopted(self, vlan_port: VlanPort) -> None:
+    def adopted(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         """The datapath was found to forward on this port."""
 
     def closed(self, vlan_port: VlanPort) -> None:
-        """The protocol does not want this port to forward."""
+        """The port is not to forward."""
 
     def closing(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         """The datapath is told to stop forwarding here, and has at its next barrier."""
@@ -71,9 +76,17 @@ class ForwardingPolicy:
     def changed(self) -> None:
         """Some port's role or state has."""
 
-    def is_frozen(self, vlan_port: VlanPort) -> bool:
-        """Whether the datapath is to keep this port as it is, whatever the protocol does."""
-        return False
+    def order_for(self, vlan_port: VlanPort) -> bool | None:
+        """Whether the port is to forward whatever the protocol says. None leaves that to it."""
+        return None
+
+    def may_shut_down(self, switch_port: SwitchPort) -> bool:
+        """If not, the switch is told to look at the port again once its traffic has been moved."""
+        return True
+
+    def trusts_stations(self, switch: str) -> bool:
+        """Not while its reports may be of frames that came by a former tree."""
+        return True
 
     def hold(self, vlan_port: VlanPort, now: float) -> Hold | None:
         """Why the port may not forward. Without one, it does so from now on."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Iterator
+from typing import Iterator, Mapping
 
 from .chassis import Chassis
-from .effects import PortState, SetPortState
+from .effects import PortState, PortSteered, SetOverlay, SetPortState, Tagging
 from .forwarding_policy import PortBinding, VlanPort
 from .stations.mac_table import Stations
 
@@ -16,6 +16,7 @@ class PortStates:
         self._vlan = vlan
         self._stations = stations
         self._open: dict[int, tuple[PortState, PortBinding]] = {}
+        self._overlay: Mapping[int, PortBinding] = {}
 
     def __getitem__(self, port: int) -> PortState:
         return self._open[port][0] if port in self._open else PortState.CLOSED
@@ -25,9 +26,37 @@ class PortStates:
         return iter(list(self._open))
 
     def forwarding(self) -> Iterator[tuple[VlanPort, PortBinding]]:
+        """By the plain tree, or by an overlay."""
+        for port, binding in self._overlay.items():
+            if not self.forwards(port):
+                yield self._endpoint(port), binding
         for port, (port_state, binding) in self._open.items():
             if port_state is PortState.FORWARDING:
                 yield self._endpoint(port), binding
+
+    def forwards(self, port: int) -> bool:
+        return self[port] is PortState.FORWARDING
+
+    def binding_of(self, port: int) -> PortBinding:
+        return self._open[port][1]
+
+    def report_steered(self, port: int, name: str, binding: PortBinding) -> None:
+        tagged = binding.tagging is Tagging.TAGGED
+        steered = PortSteered(self._vlan, name, self.forwards(port), binding.wires, tagged)
+        self._switch.outbox.notices.append(steered)
+
+    def set_overlay(self, overlay: SetOverlay, bindings: Mapping[int, PortBinding]) -> None:
+        """A barrier follows. `bindings` are those of its ports."""
+        self._switch.outbox.closing.append(overlay)
+        self._switch.outbox.needs_barrier = True
+        for port, binding in self._overlay.items():
+            if port not in bindings and not self.forwards(port):
+                self._switch.policy.closing(self._endpoint(port), binding)
+        self._overlay = bindings
+
+    def remove_overlay(self) -> None:
+        if self._overlay:
+            self.set_overlay(SetOverlay(self._vlan), {})
 
     def adopt(self, port: int, port_state: PortState, binding: PortBinding) -> None:
         """The datapath has it so already. It is said again, ahead of any change."""
@@ -58,13 +87,10 @@ class PortStates:
         self._stations.flush(port)
 
     def reattach(self, port: int, binding: PortBinding) -> None:
-        """An open port stays open as its bundle gains or loses members, but not for a new tag."""
+        """An open port stays open as its bundle gains or loses members."""
         if port not in self._open:
             return
         port_state, before = self._open[port]
-        if before.tagging is not binding.tagging:
-            self.close(port)
-            return
         self._open[port] = port_state, binding
         leaving = tuple(wire for wire in before.wires if wire not in binding.wires)
         if leaving and port_state is PortState.FORWARDING:

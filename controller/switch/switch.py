@@ -104,7 +104,7 @@ class Switch(Chassis):
         if number in self.physical:
             self.set_link(number, False, now)
             for vlan in self.vlans.values():
-                vlan.touch(now).port_states.close(number)
+                vlan.touch(now).close_dead_port(number)
             port = self.physical.pop(number)
             self._by_key.pop(port.key, None)
             self._by_name.pop(port.spec.name, None)
@@ -137,6 +137,8 @@ class Switch(Chassis):
         self.counters["station_reports"] += 1
         vlan = self.vlans.get(vlan_number)
         if vlan is None or vlan.port_state(port) is PortState.CLOSED or mac & GROUP_BIT:
+            return
+        if not self.policy.trusts_stations(self.name):  # its next frame is reported again
             return
         if vlan.stations.port_of(mac) is None and self.station_count >= MOST_STATIONS:
             self.counters["stations_refused"] += 1
@@ -211,6 +213,8 @@ class Switch(Chassis):
         self.guards.follow_settings(port, now)
         settings = self.settings.port(port.key)
         powered = settings.enabled and not port.err_disabled
+        if port.powered and port.carrier and not settings.enabled:
+            powered = not self.policy.may_shut_down((self.name, port.spec.number))
         if powered != port.powered:
             port.powered = powered
             self.outbox.closing.append(SetPortPower(port.spec.number, powered))
@@ -232,10 +236,8 @@ class Switch(Chassis):
                 self.guards.lift_unconfigured(vlan, port, now)
             elif number in vlan.ports:
                 vlan.touch(now).remove_port(number, has_link)
-            elif (
-                has_link and vlan.port_state(number) is not PortState.CLOSED
-            ):  # it was open for a detour
-                vlan.touch(now).port_states.close(number)
+            elif has_link and vlan.port_states.forwards(number):
+                vlan.touch(now).close_dead_port(number)
 
     def _note_trunking(self, port: BridgePort) -> None:
         for member in port.members:
@@ -254,7 +256,8 @@ class Switch(Chassis):
             for port in list(vlan.ports):
                 vlan.remove_port(port, has_link=True)
             for port in vlan.port_states:
-                vlan.port_states.close(port)
+                vlan.close_dead_port(port)
+            vlan.port_states.remove_overlay()
             del self.touched_vlans[number]
             self._vlan_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):

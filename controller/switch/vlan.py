@@ -61,6 +61,10 @@ class Vlan:
     def next_deadline(self) -> float:
         return min(self.tree.timers.next_deadline, self.stations.next_deadline)
 
+    @property
+    def has_tree(self) -> bool:
+        return self.tree.protocol != NoTree.protocol
+
     def touch(self, now: float) -> Vlan:
         """To be called before each input."""
         self.tree.now, self.tree.trigger = now, self._switch.trigger
@@ -75,19 +79,21 @@ class Vlan:
         closed = State.DISCARDING if self.tree.protocol == "rstp" else State.BLOCKING
         return closed if number in self.held else self.tree.ports[number].state
 
-    def wanted_port_state(self, port: int) -> PortState:
-        return (
-            _PORT_STATES.get(self.state(port), PortState.CLOSED)
-            if port in self.ports
-            else PortState.CLOSED
-        )
+    def may_open(self, number: int) -> bool:
+        """Not a port that a guard keeps closed, or whose rules the switch has refused."""
+        return not self.tree.ports[number].inconsistency and number not in self.refused
+
+    def is_frozen(self, number: int) -> bool:
+        """Whether the datapath forwards on a port that the protocol has closed, or the reverse."""
+        in_protocol = number in self.ports and self.state(number) is State.FORWARDING
+        return self.port_states.forwards(number) != in_protocol
 
     def port_state(self, port: int) -> PortState:
         return self.port_states[port]
 
     def binding(self, port: BridgePort) -> PortBinding:
         wires = tuple(member.number for member in port.members)
-        return PortBinding(wires, port.tagging(self.number), self.tree.protocol != NoTree.protocol)
+        return PortBinding(wires, port.tagging(self.number), self.has_tree)
 
     def configure(self, now: float) -> None:
         config = self._bridge_config()
@@ -103,6 +109,8 @@ class Vlan:
         known, tree = self.ports.get(port.number), self.tree
         if known is not None and known.tagging(self.number) is not port.tagging(self.number):
             self.remove_port(port.number, has_link=True)
+        elif self._was_kept_with_another_tagging(port):
+            self.close_dead_port(port.number)
         config = port.config(self._switch.settings, self.number)
         self.ports[port.number] = port
         self._switch.policy.joined(self.vlan_port(port.number), self.binding(port))
@@ -121,10 +129,11 @@ class Vlan:
         self._take_events()
         # A plain link that has died may stay open, for its detour.
         is_dead_link = not has_link and number < FIRST_BUNDLE
-        frozen = is_dead_link and self._switch.policy.is_frozen(self.vlan_port(number))
+        is_kept = is_dead_link and bool(self._switch.policy.order_for(self.vlan_port(number)))
+        frozen = is_kept and self.port_states.forwards(number)
         if not frozen:
             self.port_states.close(number)
-        self._switch.policy.left(self.vlan_port(number))
+        self._switch.policy.left(self.vlan_port(number), stays_open=frozen)
         self.held.pop(number, None)
         self.tree.changed.pop(number, None)
         if number in self.reported:
@@ -133,6 +142,19 @@ class Vlan:
             self._announce(
                 PortChanged(self.number, last.port, *gone, self._switch.trigger, frozen=frozen)
             )
+
+    def close_dead_port(self, number: int) -> None:
+        """One that has left the tree, and may have been kept open for its detour."""
+        if self.port_states.forwards(number):
+            binding = self.port_states.binding_of(number)
+            self.port_states.close(number)
+            self.port_states.report_steered(number, self.port_name(number), binding)
+            self._switch.policy.left(self.vlan_port(number))
+
+    def _was_kept_with_another_tagging(self, port: BridgePort) -> bool:
+        if not self.port_states.forwards(port.number):
+            return False
+        return self.port_states.binding_of(port.number).tagging is not port.tagging(self.number)
 
     def _why_gone(self, number: int, has_link: bool) -> str:
         switch, physical = self._switch, self._switch.physical.get(number)
@@ -149,14 +171,14 @@ class Vlan:
         if number in self.ports:
             cause = self._held_causes[number] if number in self.held else Cause("it was reviewed")
             self.tree.changed.setdefault(number, cause)
-        elif not self._switch.policy.is_frozen(self.vlan_port(number)):
-            self.port_states.close(number)
+        elif not self._switch.policy.order_for(self.vlan_port(number)):
+            self.close_dead_port(number)
 
-    def adopt_port_state(self, number: int, port_state: PortState) -> None:
-        """The datapath was found with this port open. It closes unless the protocol agrees."""
-        self.port_states.adopt(number, port_state, self.binding(self.ports[number]))
+    def adopt_port_state(self, number: int, port_state: PortState, binding: PortBinding) -> None:
+        """The datapath was found with this port open. It closes unless something wants it so."""
+        self.port_states.adopt(number, port_state, binding)
         if port_state is PortState.FORWARDING:
-            self._switch.policy.adopted(self.vlan_port(number))
+            self._switch.policy.adopted(self.vlan_port(number), binding)
         self.review(number)
 
     def port_name(self, number: int) -> str:
@@ -171,7 +193,7 @@ class Vlan:
         self._take_events()
         self._report_root()
         for number, cause in list(self.tree.changed.items()):
-            if self.tree.ports[number].state is not State.FORWARDING:
+            if self._wanted_port_state(number) is not PortState.FORWARDING:
                 del self.tree.changed[number]
                 self.held.pop(number, None)
                 self._switch.policy.closed(self.vlan_port(number))
@@ -224,24 +246,34 @@ class Vlan:
 
     def _report_root(self) -> None:
         tree, root = self.tree, (self.tree.root_id, self.tree.root_cost)
-        if root != self._reported_root and tree.protocol != NoTree.protocol:
+        if root != self._reported_root and self.has_tree:
             self._reported_root = root
             if tree.protocol == StpTree.protocol:  # it speaks only when the root has
                 self._switch.await_neighbours(tree.now)
             self._outbox.notices.append(RootChanged(self.number, *root, tree.root_cause))
 
-    def _apply(self, number: int, cause: Cause) -> None:
-        port, state = self.ports[number], self.state(number)
-        must_close = self.tree.ports[number].inconsistency or number in self.refused
-        frozen = not must_close and self._switch.policy.is_frozen(self.vlan_port(number))
-        if not frozen:
-            self.port_states.set(
-                number, _PORT_STATES.get(state, PortState.CLOSED), self.binding(port)
-            )
-        self._report_port(number, state, cause, frozen)
+    def _wanted_port_state(self, number: int) -> PortState:
+        """Before the policy has had its say on loops."""
+        seen, policy = self.tree.ports[number], self._switch.policy
+        if policy.is_frozen and self.may_open(number):
+            order = policy.order_for(self.vlan_port(number))
+            if order is not None:
+                return PortState.FORWARDING if order else PortState.CLOSED
+            if seen.role is Role.DESIGNATED and self.port_states.forwards(number):
+                return PortState.FORWARDING
+        return _PORT_STATES.get(seen.state, PortState.CLOSED)
 
-    def _report_port(self, number: int, state: State, cause: Cause, frozen: bool) -> None:
+    def _apply(self, number: int, cause: Cause) -> None:
+        port, forwarded = self.ports[number], self.port_states.forwards(number)
+        port_state = PortState.CLOSED if number in self.held else self._wanted_port_state(number)
+        self.port_states.set(number, port_state, self.binding(port))
+        if not self._report_port(number, cause) and forwarded != self.port_states.forwards(number):
+            self.port_states.report_steered(number, port.name, self.binding(port))
+
+    def _report_port(self, number: int, cause: Cause) -> bool:
+        """Tells whether there was anything to report."""
         port, seen, last = self.ports[number], self.tree.ports[number], self.reported.get(number)
+        state = self.state(number)
         wires = tuple(member.number for member in port.members)
         is_news = last is None or (last.role, last.state, last.wires) != (seen.role, state, wires)
         if last is None or is_news or (number in self.held and last.reason != cause.reason):
@@ -257,10 +289,12 @@ class Vlan:
                 tagged=port.tag(self.number) is not None,
                 trigger=cause.trigger,
                 priority_vectors=self.tree.priority_vectors(seen) if is_new_role else None,
-                frozen=frozen,
+                frozen=self.is_frozen(number),
             )
             self._switch.policy.changed()
             self._announce(change, is_new_state=last is None or last.state is not state)
+            return True
+        return False
 
     def _announce(self, change: PortChanged, is_new_state: bool = True) -> None:
         self._outbox.notices.append(change)
@@ -282,9 +316,7 @@ class Vlan:
         elif isinstance(event, LoopGuardBlocked):
             name = self.ports[event.port].name
             self._switch.log(log_lines.inconsistent(Inconsistency.LOOP, name, self.number))
-        elif isinstance(event, UplinkSwitched) and not self._switch.policy.is_frozen(
-            self.vlan_port(event.new_port)
-        ):
+        elif isinstance(event, UplinkSwitched) and not self._switch.policy.is_frozen:
             self.stations.move(event.old_port, event.new_port)
             local = (mac for mac, port in self.stations if port not in event.uplinks)
             self._switch.station_updates.add(self.number, local)

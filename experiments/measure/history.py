@@ -11,11 +11,11 @@ from ...topologies.model import Lab
 from .faults import LinkChange
 from .forwarding_graph import ForwardingGraph
 from .topology import topology_of
-from .traffic import Traffic
+from .traffic import PROTECTION_KEYS, Traffic, forwards, port_of
 
 
 class History:
-    """`restarts` are the times at which a controller started again, with nothing frozen."""
+    """`restarts` are the times at which a controller started again, which ends any overlay."""
 
     def __init__(
         self,
@@ -28,7 +28,7 @@ class History:
         self._ports = [notice for notice in notices if "state" in notice]
         changes: list[tuple[float, Json | LinkChange]] = [(link.time, link) for link in links]
         changes += [(time, {"pinned": False}) for time in restarts]
-        changes += [(n["time"], n) for n in notices if n.keys() & {"state", "pinned", "protects"}]
+        changes += [(n["time"], n) for n in notices if n.keys() & {"state", *PROTECTION_KEYS}]
         self._changes = sorted(changes, key=lambda change: change[0])
         self._traffic = Traffic(lab)
         self._replayed = 0
@@ -79,12 +79,13 @@ class History:
                 if isinstance(change, LinkChange):
                     opened_at = time if any(change.passes) else opened_at
                 elif "state" not in change:  # protection's, which may close and open
+                    forwarding.update([port_of(change)] if change.get("forwards") else ())
                     opened_at = time
-                elif change["state"] == "forwarding":
-                    forwarding.add(_key(change))
+                elif forwards(change):
+                    forwarding.add(port_of(change))
                     opened_at = time
                 else:
-                    forwarding.discard(_key(change))
+                    forwarding.discard(port_of(change))
             if (
                 closes
                 and looped_since is not None
@@ -101,16 +102,8 @@ class History:
     def _apply(self, traffic: Traffic, change: Json | LinkChange) -> None:
         if isinstance(change, LinkChange):
             traffic.set_fault(change.link, change.fault, change.passes)
-        elif "state" in change:
-            traffic.set_port(change)
-        elif "pinned" in change:
-            traffic.freeze(change["pinned"])
         else:
-            traffic.set_detour(change, self._topology)
-
-
-def _key(port: Json) -> tuple[str, int, str]:
-    return port["switch"], port["vlan"], port["port"]
+            traffic.take(change, self._topology)
 
 
 def _closes(change: Json | LinkChange, forwarding: set[tuple[str, int, str]]) -> bool:
@@ -118,4 +111,4 @@ def _closes(change: Json | LinkChange, forwarding: set[tuple[str, int, str]]) ->
         return not all(change.passes)
     if "state" not in change:
         return True
-    return change["state"] != "forwarding" and _key(change) in forwarding
+    return not forwards(change) and port_of(change) in forwarding

@@ -1,4 +1,4 @@
-"""Where frames go: by the protocol's ports, or by protection's frozen tree and its detours.
+"""Where frames go: by the ports that forward in the datapaths, and by protection's detours.
 
 A trial's loops and paths are worked out with this, and so is its story.
 """
@@ -8,11 +8,14 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Sequence
 
-from ...controller.fabric.protection.detours import SwitchPort
 from ...controller.json_types import Json
+from ...controller.switch.forwarding_policy import SwitchPort
 from ...topologies.model import Lab, Probe
 from .forwarding_graph import ForwardingGraph
 from .topology import Topology
+
+# Each entry of a trial's `protection` has one of these.
+PROTECTION_KEYS = ("pinned", "protects", "forwards", "step")
 
 
 class Traffic:
@@ -22,30 +25,39 @@ class Traffic:
         self.detours: dict[int, list[int]] = {}
         self.moved = True
         self.graph = ForwardingGraph(lab) if lab else None
-        self._has_bfd = lab is None or bool(lab.bfd_interval)
+        self._checks_liveness = lab is None or bool(lab.liveness.interval)
         self._faults: dict[int, tuple[str, tuple[bool, bool]]] = {}
         self._bridged: set[int] = set()
         # The VLANs in which each port forwards in the datapath, and is up in the protocol.
         self._open: defaultdict[SwitchPort, set[int]] = defaultdict(set)
         self._up: defaultdict[SwitchPort, set[int]] = defaultdict(set)
-        self._is_frozen = False
-        # Each frozen port's latest change, which the datapath has yet to follow.
-        self._put_off: dict[tuple[str, int, str], Json] = {}
+        # While an overlay carries the frames, the ports that protection has steered meanwhile.
+        self._put_off: list[Json] | None = None
 
-    def set_port(self, change: Json) -> None:
-        switch_ports = [(change["switch"], wire) for wire in change["wires"]]
-        for switch_port in switch_ports:
-            vlans = self._up[switch_port]
+    def take(self, change: Json, topology: Topology) -> None:
+        """Any of a trial's `timeline` and `protection`."""
+        if "state" in change:
+            self._set_port(change)
+        elif "forwards" in change and self._put_off is not None:
+            self._put_off.append(change)
+        elif "forwards" in change:
+            self._set_forwarding(change, change["forwards"])
+        elif "protects" in change:
+            self._set_detour(change, topology)
+        elif "step" in change or "pinned" in change:
+            for steered in self._put_off or ():
+                self._set_forwarding(steered, steered["forwards"])
+            self._put_off = [] if change.get("step") == "overlay" else None
+
+    def _set_port(self, change: Json) -> None:
+        for vlans in (self._up[change["switch"], wire] for wire in change["wires"]):
             if change["state"] == "disabled":
                 vlans.discard(change["vlan"])
             else:
                 vlans.add(change["vlan"])
-        key = change["switch"], change["vlan"], change["port"]
-        self._put_off.pop(key, None)
-        if change.get("frozen") and self._is_frozen:
-            self._put_off[key], self.moved = change, True
-        else:
-            self._apply_port_state(change)
+        if self._put_off:
+            self._put_off = [c for c in self._put_off if port_of(c) != port_of(change)]
+        self._set_forwarding(change, forwards(change))
 
     def set_fault(self, link: int, fault: str | None, passes: tuple[bool, bool]) -> None:
         self._faults.pop(link, None)
@@ -54,22 +66,14 @@ class Traffic:
         self._set_link(link)
         self.moved = True
 
-    def set_detour(self, change: Json, topology: Topology) -> int | None:
-        """Returns the link that it protects, unless one of its links is unknown."""
+    def _set_detour(self, change: Json, topology: Topology) -> None:
         ports = [(switch, wire) for switch, wire in (change["protects"], *change["detour"])]
-        if not all(port in topology.link_at for port in ports):
-            return None
-        link, *hops = (topology.link_at[port] for port in ports)
-        self.detours.pop(link, None)
-        if hops:
-            self.detours[link] = hops
-        self.moved = True
-        return link
-
-    def freeze(self, frozen: bool) -> None:
-        for change in self._put_off.values():
-            self._apply_port_state(change)
-        self._put_off, self._is_frozen, self.moved = {}, frozen, True
+        if all(port in topology.link_at for port in ports):
+            link, *hops = (topology.link_at[port] for port in ports)
+            self.detours.pop(link, None)
+            if hops:
+                self.detours[link] = hops
+            self.moved = True
 
     def diverted(self, topology: Topology) -> list[int]:
         """The dead links whose frames now take their detours."""
@@ -77,7 +81,7 @@ class Traffic:
         def is_dead(link: int) -> bool:
             ends = [(end.node, end.number) for end in topology.links.get(link, ())]
             if link in self._faults:
-                return self._has_bfd or self._faults[link][0] == "down"
+                return self._checks_liveness or self._faults[link][0] == "down"
             return self.graph is None and not all(self._up[end] for end in ends)
 
         def is_open(link: int) -> bool:
@@ -126,16 +130,24 @@ class Traffic:
             broken = link in self._faults and link not in self._bridged
             self.graph.set_link(link, self._faults[link][1] if broken else (True, True))
 
-    def _apply_port_state(self, change: Json) -> None:
-        forwards = change["state"] == "forwarding"
+    def _set_forwarding(self, change: Json, is_open: bool) -> None:
         for vlans in (self._open[change["switch"], wire] for wire in change["wires"]):
-            self.moved |= forwards or change["vlan"] in vlans
-            if forwards:
+            self.moved |= is_open or change["vlan"] in vlans
+            if is_open:
                 vlans.add(change["vlan"])
             else:
                 vlans.discard(change["vlan"])
         if self.graph:
-            self.graph.set_port(change)
+            self.graph.set_port({**change, "state": "forwarding" if is_open else "closed"})
+
+
+def forwards(change: Json) -> bool:
+    """Whether the datapath does on a port that has changed in the protocol."""
+    return bool((change["state"] == "forwarding") != change.get("frozen", False))
+
+
+def port_of(change: Json) -> tuple[str, int, str]:
+    return change["switch"], change["vlan"], change["port"]
 
 
 def _is_answered(probe: Probe) -> bool:

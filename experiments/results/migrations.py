@@ -10,6 +10,7 @@ from ...topologies.labfile.units import parse_time
 from ...topologies.model import POWER_ACTIONS, Lab
 from ..measure.cut_off import WorkingPaths
 from ..measure.probe_log import MOST_GAPS, pace_of
+from ..measure.traffic import forwards, port_of
 from .stored_lab import lab_of
 
 
@@ -31,15 +32,39 @@ def with_all_figures(result: Json) -> Json:
     return {**result, "trials": trials}
 
 
-def upgrade_port_change(change: Json, lab: Lab) -> Json:
-    """Where it does not say whether its port was frozen, any that leads to a switch or hub was."""
-    change = _with_wires(change, lab)
-    if "frozen" in change:
-        return change
-    own = {(change["switch"], wire) for wire in change["wires"]}
-    links = (link for link in lab.links if any((e.node, e.number) in own for e in link.ends))
-    frozen = any(not any(end.node in lab.hosts for end in link.ends) for link in links)
-    return {**change, "frozen": frozen}
+def upgrade_changes(entries: Sequence[Json], lab: Lab) -> list[Json]:
+    """Of a trial's `timeline` and `protection` together, in order of time.
+
+    A result whose port changes lack `frozen` does not say what protection did in the datapaths. It
+    kept every port that leads to a switch or hub as it was, for as long as the tree was pinned.
+    """
+    if all("frozen" in entry for entry in entries if "state" in entry):
+        return list(entries)
+    links = (link for link in lab.links if not any(end.node in lab.hosts for end in link.ends))
+    steered = {(end.node, end.number) for link in links for end in link.ends}
+    upgraded: list[Json] = []
+    is_pinned = False
+    is_open: set[tuple[str, int, str]] = set()
+    put_off: dict[tuple[str, int, str], Json] = {}
+    for entry in entries:
+        if "state" in entry:
+            entry, port = _with_wires(entry, lab), port_of(entry)
+            in_protocol = entry["state"] == "forwarding"
+            is_kept = is_pinned and any((port[0], wire) in steered for wire in entry["wires"])
+            entry = put_off[port] = {
+                **entry,
+                "frozen": is_kept and in_protocol != (port in is_open),
+            }
+            (is_open.add if forwards(entry) else is_open.discard)(port)
+        upgraded.append(entry)
+        if "pinned" in entry:
+            is_pinned = entry["pinned"]
+            for port, change in ((p, c) for p, c in put_off.items() if c["frozen"]):
+                is_open ^= {port}
+                kept = {key: change[key] for key in ("switch", "vlan", "port", "wires", "tagged")}
+                upgraded.append({"at_s": entry["at_s"], **kept, "forwards": port in is_open})
+            put_off.clear()
+    return upgraded
 
 
 def _with_wires(change: Json, lab: Lab) -> Json:

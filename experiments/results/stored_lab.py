@@ -12,6 +12,7 @@ def lab_of(result: Json) -> Lab:
     """Only what describes the network is taken, so that no result can have a file read."""
     stored = result["environment"]["lab"]
     data = {key: stored[key] for key in ("mode", "bfd", "hubs", "hosts", "links")}
+    data["liveness"] = stored.get("liveness")
     data["switches"] = {
         name: {key: switch[key] for key in ("mac", "engine", "config")}
         for name, switch in stored["switches"].items()

@@ -11,6 +11,7 @@ from ..backends.network import Network
 from ..measure.history import History
 from ..measure.probe_log import ProbeLog
 from ..measure.readiness import END, START, reasons_not_ready
+from ..measure.traffic import PROTECTION_KEYS
 from ..progress import Progress
 from ..result_types import TrialResult, Wait
 from .event_figures import Played, measure_events, probe_figures
@@ -158,7 +159,7 @@ class Trial:
             "final": final,
             "timeline": self._noted("state", "log"),
             "roots": self._noted("root_cost"),
-            "protection": self._noted("pinned", "protects"),
+            "protection": self._noted(*PROTECTION_KEYS),
             "failures": [],
         }
 

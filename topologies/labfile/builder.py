@@ -7,8 +7,9 @@ import itertools
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any, Callable, Hashable, Iterator, TypeVar
+from typing import Any, Callable, Hashable, Iterator, Sequence, TypeVar
 
+from ...controller.bridges.link_checks import default_interval, is_cfm_interval
 from ...controller.switch.ports import PortSpec
 from ...controller.switch.settings import Settings
 from ...controller.switch.switch import Switch
@@ -16,7 +17,7 @@ from ...controller.wire.ethernet import format_mac
 from .. import limits
 from ..configs.inference import infer_trunks, infer_vlans
 from ..configs.saved_config import SavedConfig
-from ..model import OUR_ENGINE, Host, Lab, LabSwitch, Link
+from ..model import OUR_ENGINE, Host, Lab, LabSwitch, Link, Liveness
 from ..problems import LabError, refuse
 from .commands import configure
 from .document import Document
@@ -57,7 +58,7 @@ def build_lab(document: Document, mode: str | None = None, protect: bool = False
         mode=mode or top.mode,
         interlock=top.interlock,
         protection=top.protection or protect,
-        bfd_interval=top.bfd,
+        liveness=_read_liveness(top, links, document),
     )
     lab = replace(lab, probes=read_probes(top.probes, lab, document))
     lab = replace(lab, events=EventReader(lab, document).read(top.events))
@@ -80,13 +81,25 @@ def _read_top(document: Document) -> LabEntry:
         raise LabError([document.problem(("version",), message)])
     if not top.switches:
         document.report(("switches",), 'a lab needs "switches", with at least one in it')
-    if 0 < top.bfd < 0.001:
-        document.report(("bfd",), "the BFD interval is too short: give 1ms or more, or 0 for none")
     sizes = {"switches": limits.SWITCHES, "hubs": limits.SWITCHES}
     for section, most in {**sizes, "hosts": limits.HOSTS, "links": limits.LINKS}.items():
         if len(getattr(top, section)) > most:
             raise LabError([document.problem((section,), f"over {most:,} {section}: use fewer")])
     return top
+
+
+def _read_liveness(top: LabEntry, links: Sequence[Link], document: Document) -> Liveness:
+    if top.bfd is not None and 0 < top.bfd < 0.001:
+        document.report(("bfd",), "the BFD interval is too short: give 1ms or more, or 0 for none")
+    if top.bfd and top.liveness:
+        document.report(("bfd",), 'a link has one check, and "liveness" sets another: remove one')
+    if top.liveness and not is_cfm_interval(top.liveness):
+        message = "give whole milliseconds from 1ms to 65s, or 0 for none"
+        document.report(("liveness",), f"CFM cannot run at this interval: {message}")
+    if top.bfd or (top.bfd is not None and top.liveness is None):
+        return Liveness("bfd", top.bfd)
+    checked = sum(all(end.port for end in link.ends) for link in links)
+    return Liveness("cfm", default_interval(checked) if top.liveness is None else top.liveness)
 
 
 def _read_names(top: LabEntry, document: Document) -> dict[str, str]:

@@ -14,13 +14,14 @@ from .schema import FORMAT_VERSION
 
 def resolved_document(lab: Lab) -> dict[str, Any]:
     """Configs are written anew from the settings, so nothing else of a saved one gets here."""
+    is_cfm, interval = lab.liveness.protocol == "cfm", _time(lab.liveness.interval)
     return {
         "version": FORMAT_VERSION,
         "name": lab.name,
         "mode": lab.mode,
         "interlock": lab.interlock,
         "protection": lab.protection,
-        "bfd": _time(lab.bfd_interval),
+        **({"liveness": interval, "bfd": _time(0)} if is_cfm else {"bfd": interval}),
         "switches": {
             name: {
                 "mac": format_mac(switch.mac),

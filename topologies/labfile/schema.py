@@ -138,7 +138,8 @@ class LabEntry(Entry):
     mode: Annotated[Literal["stp", "rstp"], _Folded] = "stp"
     interlock: bool = True
     protection: bool = False
-    bfd: Time = 0.01
+    liveness: Optional[Time] = None
+    bfd: Optional[Time] = None
     switches: Named = {}
     hubs: Named = {}
     hosts: Named = {}

@@ -54,25 +54,3 @@ def _retrace(trail: _Trail, bridge: Bridge) -> tuple[Cycle, Bridge]:
         links.append(crossing)
         bridge = crossing[0][:2]
     return links, bridge
-
-
-class Forest:
-    """Which bridges are joined by these sets of open ports, each set being on one segment."""
-
-    def __init__(self, parts: Iterable[Iterable[VlanPort]]) -> None:
-        self.has_cycle = False
-        self._above: dict[Bridge, Bridge] = {}
-        for first, *others in parts:
-            for other in others:
-                one, another = self._leader(first[:2]), self._leader(other[:2])
-                self.has_cycle |= one == another
-                self._above[another] = one
-
-    def joins_all_of(self, other: Forest) -> bool:
-        return all(self._leader(one) == self._leader(two) for one, two in other._above.items())
-
-    def _leader(self, bridge: Bridge) -> Bridge:
-        while (above := self._above.get(bridge, bridge)) != bridge:
-            self._above[bridge] = self._above.get(above, above)
-            bridge = above
-        return bridge

@@ -58,11 +58,17 @@ class Interlock(ForwardingPolicy):
         return bool(self._held or self.open.closing)
 
     @property
-    def has_absent_switch(self) -> bool:
-        return bool(self._absent)
+    def is_frozen(self) -> bool:
+        return self.observer.is_frozen
 
-    def is_frozen(self, vlan_port: VlanPort) -> bool:
-        return self.observer.is_frozen(vlan_port)
+    def order_for(self, vlan_port: VlanPort) -> bool | None:
+        return self.observer.order_for(vlan_port)
+
+    def may_shut_down(self, switch_port: SwitchPort) -> bool:
+        return self.observer.may_shut_down(switch_port)
+
+    def trusts_stations(self, switch: str) -> bool:
+        return self.observer.trusts_stations(switch)
 
     def changed(self) -> None:
         self.observer.port_changed()
@@ -89,25 +95,26 @@ class Interlock(ForwardingPolicy):
         self.observer.frame_heard(switch_port, frame)
         if self.links.heard(switch_port, frame, shared, now):
             self._link_appeared(switch_port, now)
-            self.observer.link_appeared()
+            self.observer.link_appeared(switch_port)
 
     def joined(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         if binding.has_tree:
             self._end_time_without_tree(vlan_port)
-        if self.ports.get(vlan_port) != binding:
-            self.observer.port_changed()
-        self.ports[vlan_port] = binding
-        self.observer.port_joined(vlan_port)
+        before, self.ports[vlan_port] = self.ports.get(vlan_port), binding
+        if before != binding:
+            self.observer.port_joined(vlan_port, before)
 
-    def left(self, vlan_port: VlanPort) -> None:
+    def left(self, vlan_port: VlanPort, stays_open: bool = False) -> None:
         self._end_time_without_tree(vlan_port)
         self.ports.pop(vlan_port, None)
-        self.closed(vlan_port)
-        self.observer.port_left()
+        if not stays_open:
+            self.closed(vlan_port)
+        self.observer.port_left(vlan_port, stays_open)
 
-    def adopted(self, vlan_port: VlanPort) -> None:
-        self.open.add(Opening(vlan_port, self.ports[vlan_port]))
+    def adopted(self, vlan_port: VlanPort, binding: PortBinding) -> None:
+        self.open.add(Opening(vlan_port, binding))
         self._to_recheck.add(vlan_port)
+        self.observer.port_adopted(vlan_port, binding)
 
     def closed(self, vlan_port: VlanPort) -> None:
         self._held.pop(vlan_port, None)
@@ -117,17 +124,17 @@ class Interlock(ForwardingPolicy):
             self._note_unheard_change(opening, self._last_frame_at)
             self.open.remove(opening)
             self.review_all()
+        self.observer.port_closed(vlan_port)
 
     def closing(self, vlan_port: VlanPort, binding: PortBinding) -> None:
         self.open.add(Opening(vlan_port, binding, self.barriers_sent[vlan_port.switch] + 1))
 
-    def barrier_sent(self, switch: str) -> None:
-        self.barriers_sent[switch] += 1
+    def barrier_sent(self, switch: str, count: int = 1) -> None:
+        self.barriers_sent[switch] += count
 
     def barrier_passed(self, switch: str) -> None:
         self.barriers_passed[switch] += 1
         self._end_closings(switch, self.barriers_passed[switch])
-        self.observer.barrier_passed()
 
     def barriers_are_in(self) -> bool:
         return not self.barriers_sent - self.barriers_passed
@@ -172,7 +179,7 @@ class Interlock(ForwardingPolicy):
             self.open.add(Opening(end, binding))
         self._absent.add(switch)
         self.barriers_passed[switch] = self.barriers_sent[switch]
-        self.observer.switch_lost()
+        self.observer.switch_lost(switch)
 
     def reset_switch(self, switch: str) -> None:
         """Its tables are being reset. Until the next barrier any port that it had may forward."""
@@ -191,10 +198,6 @@ class Interlock(ForwardingPolicy):
         self._take_switch(switch)
         for switch_port in self.links.switch_ports_of(switch):
             self.links.forget(switch_port)
-
-    def recheck_open_ports(self) -> None:
-        for vlan_port in list(self.open.current):
-            self._recheck(vlan_port)
 
     def review_all(self) -> None:
         self.reviews.update(dict.fromkeys(self._held))
@@ -241,8 +244,7 @@ class Interlock(ForwardingPolicy):
     def _end_time_without_tree(self, vlan_port: VlanPort) -> None:
         """The port may have been on a loop that was let be, which taught switches wrong ports."""
         before = self.ports.get(vlan_port)
-        wires = () if before is None or before.has_tree else before.wires
-        if any(self.links.segment_of((vlan_port.switch, wire)) for wire in wires):
+        if before and not before.has_tree and self.links.faces_a_switch(vlan_port.switch, before):
             self.misled_vlans.add(vlan_port.vlan)
 
     def _recheck(self, vlan_port: VlanPort) -> None:
@@ -275,7 +277,7 @@ class Interlock(ForwardingPolicy):
         """Whether a link without carrier could pass frames again before a BPDU reveals it."""
         if any(switch in self._absent for switch, _ in self.links.neighbours(switch_port)):
             return True
-        return bool(self.open.at(switch_port)) or self.observer.has_detour_open(switch_port)
+        return bool(self.open.at(switch_port))
 
     def _judge(self, wanted: Opening, is_open: bool, now: float) -> tuple[Hold | None, bool]:
         port = wanted.vlan_port

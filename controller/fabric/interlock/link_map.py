@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Iterable
 
-from ...switch.forwarding_policy import SwitchPort
+from ...switch.forwarding_policy import PortBinding, SwitchPort
 from ...wire.ethernet import CISCO_PVST
 
 # Frames that have gone unheard over this long are no longer a matter of delay.
@@ -92,6 +92,9 @@ class LinkMap:
     def segment_of(self, switch_port: SwitchPort) -> Segment | None:
         segment = self._segments.get(switch_port)
         return segment if segment is not None and len(segment.members) > 1 else None
+
+    def faces_a_switch(self, switch: str, binding: PortBinding) -> bool:
+        return any(self.segment_of((switch, wire)) for wire in binding.wires)
 
     def segments(self) -> list[Segment]:
         return [s for s in dict.fromkeys(self._segments.values()) if len(s.members) > 1]

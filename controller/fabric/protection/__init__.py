@@ -1,1 +1,1 @@
-"""Failover in the switches themselves, by a detour for each link."""
+"""Keeps traffic flowing through any failure: detours, repair, and hand-overs that lose nothing."""

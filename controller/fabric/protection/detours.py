@@ -1,20 +1,16 @@
-"""Plans a detour between the two ends of every link, and says what each switch must hold for it."""
+"""Plans a detour between the two ends of every cable, and says what each switch must hold for it."""
 
 from __future__ import annotations
 
-import itertools
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Collection, Iterator, Tuple
+from typing import Any, Callable, Collection, Iterable, Iterator, Tuple
 
-from ...switch.effects import DetourChanged, Effect, SetDetourHop, SetFailover
-from ...switch.forwarding_policy import SwitchPort as SwitchPort
+from ...switch.effects import DetourChanged, SetDetourHop, SetFailover
+from ...switch.forwarding_policy import SwitchPort
+from .labels import MOST_LABELS, Labels, is_a_vlan
 
 Cable = Tuple[SwitchPort, SwitchPort]
-
-# A label is a tag's VLAN ID and one of the priorities that we never give to another frame.
-_VLAN_IDS = 4094
-MOST_LABELS = 6 * _VLAN_IDS
 
 
 def cable_of(one: SwitchPort, other: SwitchPort) -> Cable:
@@ -33,33 +29,28 @@ class Detour:
 
 
 class Detours:
-    def __init__(self) -> None:
+    def __init__(self, labels: Labels) -> None:
         self.planned: dict[Cable, Detour] = {}
-        self.effects: defaultdict[str, list[Effect]] = defaultdict(list)
+        self.effects: defaultdict[str, list[SetFailover | SetDetourHop]] = defaultdict(list)
         self.news: list[DetourChanged] = []
-        self._labels = itertools.cycle(range(MOST_LABELS - 2, -1, -2))
-        self._in_use: set[int] = set()
+        self._labels = labels
 
-    def replan(
-        self, working: Collection[Cable], carrying: Collection[Cable], vlans: Collection[int] = ()
-    ) -> None:
-        """A detour that still works is left alone. `carrying` are dead cables that rely on theirs.
-
-        No label has the ID of one of the `vlans`. A frame whose next hop has no rule for it is
-        then dropped, and not taken into that VLAN.
-        """
-        import networkx
-
+    def withdraw(self, is_kept: Callable[[Cable, Detour], bool], vlans: Collection[int]) -> None:
         for cable, detour in list(self.planned.items()):
-            is_wanted = (cable in working or cable in carrying) and detour.runs_over(working)
-            if not is_wanted or _is_a_vlan(detour.label, vlans):
-                self._in_use.remove(self.planned.pop(cable).label)
+            if not is_kept(cable, detour) or is_a_vlan(detour.label, vlans):
+                self._labels.in_use.remove(self.planned.pop(cable).label)
                 self._emit(cable, detour, present=False)
                 self.news.append(DetourChanged(cable[0], ()))
+
+    def plan(self, cables: Collection[Cable], vlans: Collection[int] = ()) -> None:
+        """For each of these that has none, the shortest way over the others."""
+        import networkx
+
+        lacking = sorted(cable for cable in cables if cable not in self.planned)
         graph = networkx.MultiGraph(
-            [(one[0], other[0], (one, other), {}) for one, other in sorted(working)]
+            [(one[0], other[0], (one, other), {}) for one, other in sorted(cables) if lacking]
         )
-        for cable in sorted(cable for cable in working if cable not in self.planned):
+        for cable in lacking:
             ends = cable[0][0], cable[1][0]
             graph.remove_edge(*ends, cable)
             try:
@@ -70,36 +61,41 @@ class Detours:
                 _oriented(min(graph[near][far]), near) for near, far in zip(switches, switches[1:])
             ]
             graph.add_edge(*ends, cable)
-            if hops and (label := self._free_label(vlans)) is not None:
-                self._in_use.add(label)
-                self.planned[cable] = Detour(label, tuple(hops))
+            if hops and (label := self._labels.take(vlans)) is not None:
+                self._add(cable, Detour(label, tuple(hops)))
                 self._emit(cable, self.planned[cable], present=True)
-                self.news.append(DetourChanged(cable[0], tuple(near for near, _ in hops)))
 
-    def repeat_for(self, switch: str) -> None:
+    def rules_of(self, switch: str) -> Iterator[SetFailover | SetDetourHop]:
         for cable, detour in self.planned.items():
             if any(switch in (near[0], far[0]) for near, far in detour.hops):
-                self._emit(cable, detour, present=True)
+                yield from (rule for at, rule in _rules(cable, detour, True) if at == switch)
 
-    def _free_label(self, vlans: Collection[int]) -> int | None:
-        for label in itertools.islice(self._labels, MOST_LABELS // 2):
-            if label not in self._in_use and not _is_a_vlan(label, vlans):
-                return label
-        return None
+    def as_data(self) -> list[Any]:
+        return [[detour.label, cable, *detour.hops] for cable, detour in self.planned.items()]
+
+    def adopt(self, data: Iterable[Any]) -> None:
+        """The switches hold them already."""
+        for cable, detour in read_detours(data):
+            self._labels.in_use.add(detour.label)
+            self._add(cable, detour)
+
+    def _add(self, cable: Cable, detour: Detour) -> None:
+        self.planned[cable] = detour
+        self.news.append(DetourChanged(cable[0], tuple(near for near, _ in detour.hops)))
 
     def _emit(self, cable: Cable, detour: Detour, present: bool) -> None:
-        back = tuple((far, near) for near, far in reversed(detour.hops))
-        for ends, label, hops in (
-            (cable, detour.label, detour.hops),
-            (cable[::-1], detour.label + 1, back),
-        ):
-            for switch, effect in _rules(ends[0], ends[1], label, hops, present):
-                self.effects[switch].append(effect)
+        for switch, rule in _rules(cable, detour, present):
+            self.effects[switch].append(rule)
 
 
-def _is_a_vlan(label: int, vlans: Collection[int]) -> bool:
-    """Either this label, or the next, which is for the way back."""
-    return label % _VLAN_IDS + 1 in vlans or label % _VLAN_IDS + 2 in vlans
+def read_detours(data: Iterable[Any]) -> list[tuple[Cable, Detour]]:
+    detours = []
+    for label, *pairs in data:
+        cable, *hops = (((a + "", int(m)), (b + "", int(n))) for (a, m), (b, n) in pairs)
+        if not hops or label not in range(0, MOST_LABELS, 2):
+            raise ValueError(f"the detour of {cable} is damaged")
+        detours.append((cable, Detour(label, tuple(hops))))
+    return detours
 
 
 def _oriented(cable: Cable, near: str) -> Cable:
@@ -107,12 +103,14 @@ def _oriented(cable: Cable, near: str) -> Cable:
 
 
 def _rules(
-    start: SwitchPort, end: SwitchPort, label: int, hops: tuple[Cable, ...], present: bool
-) -> Iterator[tuple[str, Effect]]:
-    yield end[0], SetDetourHop(label, hops[-1][1][1], end[1], ends_here=True, present=present)
-    for (_, arrival), (departure, _) in zip(hops, hops[1:]):
-        yield (
-            arrival[0],
-            SetDetourHop(label, arrival[1], departure[1], ends_here=False, present=present),
-        )
-    yield start[0], SetFailover(start[1], label, hops[0][0][1] if present else None)
+    cable: Cable, detour: Detour, present: bool
+) -> Iterator[tuple[str, SetFailover | SetDetourHop]]:
+    back = tuple((far, near) for near, far in reversed(detour.hops))
+    for (start, end), label, hops in (
+        (cable, detour.label, detour.hops),
+        (cable[::-1], detour.label + 1, back),
+    ):
+        yield end[0], SetDetourHop(label, hops[-1][1][1], end[1], ends_here=True, present=present)
+        for (_, arrival), (departure, _) in zip(hops, hops[1:]):
+            yield arrival[0], SetDetourHop(label, arrival[1], departure[1], False, present)
+        yield start[0], SetFailover(start[1], label, hops[0][0][1] if present else None)

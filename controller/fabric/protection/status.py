@@ -1,48 +1,58 @@
-"""Protection's part of the status: its phase, and each link's detour or why it has none."""
+"""Protection's part of the status: what it is doing, and each link's detour or why it has none."""
 
 from __future__ import annotations
 
-from ...protocols.timers import NEVER
+from typing import Iterator, Sequence
+
 from ...status_types import ProtectedLink, ProtectionStatus
+from ...switch.forwarding_policy import SwitchPort, VlanPort
 from ...switch.ports import FIRST_BUNDLE
 from ..interlock.link_map import Segment
-from .phases import Following, HandingOver, Phase
 from .protection import Protection
-from .survey import Part, plain_cable, ports_of
 
 
 def protection_status(protection: Protection) -> ProtectionStatus:
-    segments = {ports_of(part): (part, link) for part, link in protection.survey.segments().items()}
-    links = [_link(protection, *segments[ports]) for ports in sorted(segments)]
-    return {"state": protection.why_off() or _in_words(protection.phase), "links": links}
+    segments = {
+        ends: segment
+        for segment in protection.interlock.links.segments()
+        if len(ends := tuple(sorted(set(_bridge_ports(protection, segment))))) > 1
+    }
+    links = [_link(protection, ends, segments[ends]) for ends in sorted(segments)]
+    return {"state": protection.why_off() or _in_words(protection), "links": links}
 
 
-def _in_words(phase: Phase) -> str:
-    if isinstance(phase, Following):
+def _bridge_ports(protection: Protection, segment: Segment) -> Iterator[SwitchPort]:
+    for name, wire in segment.members:
+        switch = protection.steering.switches.get(name)
+        if port := switch and switch.bridge_port_of(wire):
+            yield name, port.number
+
+
+def _in_words(protection: Protection) -> str:
+    if not protection.is_frozen:
         return "following the protocol"
-    if isinstance(phase, HandingOver):
+    if protection.move:
         return "handing over"
-    if phase.differs_since != NEVER:
+    if protection.protocols_ports() != protection.steering.ordered_open():
         return "holding its tree while the protocol reconverges"
     return "protected"
 
 
-def _link(protection: Protection, part: Part, link: Segment) -> ProtectedLink:
-    cable = plain_cable(part)
-    detour = protection.detours.planned.get(cable) if cable else None
-    ends = [protection.interlock.port_name(end) for end in sorted(part)]
+def _link(protection: Protection, ends: Sequence[SwitchPort], segment: Segment) -> ProtectedLink:
+    detour = protection.detours.planned.get((ends[0], ends[1])) if len(ends) == 2 else None
+    names = [protection.interlock.port_name(VlanPort(name, 0, port)) for name, port in ends]
     if detour is None:
-        reason = protection.why_off() or _why_no_detour(part, link)
-        return {"ends": ends, "protected": False, "reason": reason}
+        reason = protection.why_off() or _why_no_detour(ends, segment)
+        return {"ends": names, "protected": False, "reason": reason}
     switches = [detour.hops[0][0][0], *(far[0] for _, far in detour.hops)]
-    return {"ends": ends, "protected": True, "detour": switches}
+    return {"ends": names, "protected": True, "detour": switches}
 
 
-def _why_no_detour(part: Part, link: Segment) -> str:
-    if link.shared:
+def _why_no_detour(ends: Sequence[SwitchPort], segment: Segment) -> str:
+    if segment.shared:
         return "it is a shared segment"
-    if any(end.port >= FIRST_BUNDLE for end in part):
+    if any(port >= FIRST_BUNDLE for _, port in ends):
         return "it is a bundle, whose members back each other up"
-    if plain_cable(part) is None:
+    if ends[0][0] == ends[1][0]:
         return "it joins a switch to itself"
     return "no other path of plain links joins its ends"

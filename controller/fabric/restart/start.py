@@ -15,14 +15,17 @@ from ...switch.settings import Settings
 from ...switch.switch import Switch
 from ..fabric import Fabric
 from ..plan import SwitchPlan
-from .snapshot import Snapshot, forwarding_ports, read_members, read_trees
+from .snapshot import Snapshot, forwarding_ports, read_members, read_ports, read_trees
 from .stored_settings import settings_as_data, settings_from
 
 
 @dataclass(frozen=True)
 class PortReport:
+    """A port that has carrier is `live` unless its check by CFM or BFD fails."""
+
     spec: PortSpec
     carrier: bool
+    live: bool = True
 
 
 class OpenPort(NamedTuple):
@@ -92,9 +95,18 @@ class Start:
         self._report_gone(switch, {*were_open, *forwarding_ports(snapshot)})
 
     def _may_be_warm(self, snapshot: Snapshot, forwarding: set[tuple[int, int]]) -> bool:
-        return forwarding == forwarding_ports(snapshot) and self.ports.keys() >= {
-            *snapshot["links_up"]
-        }
+        interlock = self.fabric.interlock
+        saved = {port[1:] for port in read_ports(snapshot)[0]} if interlock.is_frozen else None
+        changed = forwarding ^ (forwarding_ports(snapshot) if saved is None else saved)
+        return self.ports.keys() >= {*snapshot["links_up"]} and all(
+            self._is_steered(port) for _, port in changed
+        )
+
+    def _is_steered(self, port: int) -> bool:
+        """Protection takes such a port as it finds it."""
+        interlock = self.fabric.interlock
+        is_link = port >= FIRST_BUNDLE or interlock.links.segment_of((self.plan.name, port))
+        return interlock.is_frozen and bool(is_link)
 
     def _warm(self, snapshot: Snapshot, found: Collection[OpenPort]) -> bool:
         """First it is as it was. Whatever has changed since then follows as inputs."""
@@ -104,7 +116,7 @@ class Start:
         for number in sorted(snapshot["links_up"]):
             switch.set_link(number, True, now)
         switch.channels.to_restore.clear()
-        if not all(_fits(switch, port) for port in found):
+        if not all(_fits(switch, port) or self._is_on_detour(switch, port) for port in found):
             return False
         trees = read_trees(snapshot)
         for number, vlan in switch.vlans.items():
@@ -113,7 +125,11 @@ class Start:
         switch.channels.adopt_bundles()
         for port in sorted(found, key=lambda port: port[:2]):
             port_state = PortState.FORWARDING if port.forwards else PortState.LEARNING
-            switch.vlans[port.vlan].adopt_port_state(port.port, port_state)
+            vlan, number = switch.vlans[port.vlan], port.port
+            binding = PortBinding((number,), port.tagging or Tagging.ACCESS, vlan.has_tree)
+            if number in vlan.ports:
+                binding = vlan.binding(vlan.ports[number])
+            vlan.adopt_port_state(number, port_state, binding)
         self.fabric.collect(switch, now)
         if snapshot["planned"] != settings_as_data(self.plan.settings):
             switch.settings = self.plan.settings.copy()
@@ -121,6 +137,11 @@ class Start:
         self._follow_links(switch)
         self.fabric.touch(switch)
         return True
+
+    def _is_on_detour(self, switch: Switch, found: OpenPort) -> bool:
+        physical = switch.physical.get(found.port)
+        is_dead = physical is not None and not physical.carrier and found.vlan in switch.vlans
+        return is_dead and found.forwards and found.port in switch.detoured
 
     def _settings(self, snapshot: Snapshot | None) -> Settings:
         """A lab's config that has changed wins over what was set at the console."""
@@ -142,7 +163,7 @@ class Start:
 
     def _follow_links(self, switch: Switch) -> None:
         for number, port in self.ports.items():
-            switch.set_link(number, port.carrier, self.now)
+            self.fabric.set_link(switch, number, port.carrier, port.live, self.now)
 
     def _restore_power(
         self, switch: Switch, snapshot: Snapshot, err_disabled: Collection[int]

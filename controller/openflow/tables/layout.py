@@ -1,7 +1,8 @@
 """Tables, priorities, metadata and cookies, all in one place.
 
 DETOUR       a frame on one of protection's detours goes on, or comes off it
-INGRESS      reserved addresses go up; an open port's frame gets its VLAN and loses its tag
+INGRESS      reserved addresses go up; an open port's frame gets its VLAN and loses its tag; a frame
+             on protection's overlay is passed on
 DESTINATION  a known station's port is noted; any other frame will be flooded
 EGRESS       the frame leaves by that port, or by all the forwarding ports of its VLAN
 SOURCE       an unknown source sends a metered copy up. It comes last because a meter drops the
@@ -17,6 +18,7 @@ DETOUR, INGRESS, DESTINATION, EGRESS, SOURCE = TABLES
 
 # Above zero, where another application's table-miss rule would catch a blocked port's frames.
 MISS, ENTRY, EXCEPTION, RESERVED, TO_CONTROLLER, METERED = range(1000, 7000, 1000)
+OVERLAY = EXCEPTION + 500
 # These drop what the miss would, and are there for their counters.
 STRAY_TAG, PRIORITY_TAG = 1400, 1500
 

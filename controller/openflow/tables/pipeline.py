@@ -18,17 +18,19 @@ from ...switch.effects import (
     SetBundle,
     SetDetourHop,
     SetFailover,
+    SetOverlay,
     SetPortPower,
     SetPortState,
     SetTrunking,
     Tagging,
 )
-from ...switch.ports import FIRST_BUNDLE
 from .. import messages as of
 from ..local_port import other_address
 from . import fixed_rules, layout, leftovers, station_rules
 from .detour_rules import failover_group, hop_rule
+from .exits import Exits
 from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, SOURCE
+from .overlay_rules import OverlayRules
 from .reading import Reading
 from .shadow import ShadowTables
 
@@ -51,9 +53,9 @@ class Pipeline:
     def _forget_tables(self) -> None:
         self._last_opened: dict[int, int] = {}
         self._open: defaultdict[int, dict[int, SetPortState]] = defaultdict(dict)
-        self._bundles: dict[int, tuple[int, ...]] = {}
+        self._exits = Exits()
+        self._overlays = OverlayRules(self.shadow, self._exits)
         self._has_group: set[int] = set()
-        self._detoured: set[int] = set()
         self._stale_floods: dict[int, None] = {}
 
     def limit_learning(self, rate: int) -> bytes:
@@ -84,7 +86,16 @@ class Pipeline:
     def _refresh_floods(self) -> bytes:
         """Flood sets follow a run of port-state changes, so that each is rewritten once."""
         vlans, self._stale_floods = self._stale_floods, {}
-        return b"".join(self._flood_rules(vlan) for vlan in vlans)
+        return b"".join(self._overlay_rules(vlan) + self._flood_rules(vlan) for vlan in vlans)
+
+    def _forwarding(self, vlan: int) -> list[SetPortState]:
+        return [
+            each for each in self._open[vlan].values() if each.port_state is PortState.FORWARDING
+        ]
+
+    def _overlay_rules(self, vlan: int) -> bytes:
+        has_overlay = vlan in self._overlays.wanted
+        return self._overlays.refresh(vlan, self._forwarding(vlan)) if has_overlay else b""
 
     def _start(self, keep_ports: bool) -> bytes:
         self._leftovers = self._leftovers or leftovers.held_by(self.shadow)
@@ -110,8 +121,12 @@ class Pipeline:
             return self._set_failover(effect)
         if isinstance(effect, SetDetourHop):
             return hop_rule(self.shadow, effect)
+        if isinstance(effect, SetOverlay):
+            self._overlays.wanted[effect.vlan] = effect
+            return self._overlay_rules(effect.vlan)
         if isinstance(effect, SetBundle):
-            return self._set_bundle(effect)
+            messages = self._set_bundle(effect)
+            return messages + b"".join(map(self._overlay_rules, list(self._overlays.wanted)))
         if isinstance(effect, ResetTables):
             return self._start(effect.keep_ports)
         if isinstance(effect, AttachPort):
@@ -133,20 +148,20 @@ class Pipeline:
         before = self._open[vlan].pop(port, None)
         if effect.port_state is not PortState.CLOSED:
             self._open[vlan][port] = effect
-        messages = self._ingress_rules(effect, self._bundles.get(port, (port,)))
+        messages = self._ingress_rules(effect, self._exits.bundles.get(port, (port,)))
         exit_match = of.metadata(layout.exit_by(port) | vlan, _EXIT)
         if forwards:
             messages += self._egress_rule(
                 ENTRY,
                 exit_match,
-                self._outputs(vlan, [effect]),
+                self._exits.in_vlan(vlan, [effect]),
                 layout.port_state_cookie(vlan, port),
             )
             self._last_opened[vlan] = port
             self._stale_floods[vlan] = None
         elif before is not None and before.port_state is PortState.FORWARDING:
             messages += self.shadow.delete(EGRESS, ENTRY, exit_match)
-            if port in self._bundles or port in self._has_group:
+            if port in self._exits.bundles or port in self._has_group:
                 messages += self.shadow.delete(EGRESS, EXCEPTION, _flood_from(vlan, port))
             self._stale_floods[vlan] = None
         return messages
@@ -176,39 +191,35 @@ class Pipeline:
 
     def _flood_rules(self, vlan: int) -> bytes:
         match = of.metadata(layout.exit_by(layout.FLOOD) | vlan, _EXIT)
-        port_states = [
-            port_state
-            for port_state in self._open[vlan].values()
-            if port_state.port_state is PortState.FORWARDING
-        ]
+        port_states = self._forwarding(vlan)
         if not port_states:
             return self.shadow.delete(EGRESS, ENTRY, match)
         messages = self._egress_rule(
             ENTRY,
             match,
-            self._outputs(vlan, port_states),
+            self._exits.in_vlan(vlan, port_states),
             layout.port_state_cookie(vlan, self._last_opened[vlan]),
         )
         # OpenFlow skips the arrival port by itself, but not the rest of its bundle or its detour.
         for bundle in (
             port_state
             for port_state in port_states
-            if port_state.port in self._bundles or port_state.port in self._has_group
+            if port_state.port in self._exits.bundles or port_state.port in self._has_group
         ):
             others = [port_state for port_state in port_states if port_state is not bundle]
             rule = self._egress_rule(
-                EXCEPTION, _flood_from(vlan, bundle.port), self._outputs(vlan, others)
+                EXCEPTION, _flood_from(vlan, bundle.port), self._exits.in_vlan(vlan, others)
             )
             messages = rule + messages
         return messages
 
     def _set_bundle(self, effect: SetBundle) -> bytes:
         port, members = effect.port, effect.members
-        before = self._bundles.pop(port, ())
+        before = self._exits.bundles.pop(port, ())
         hairpin = _hairpin(port)
         if not members:
             return self.shadow.delete(EGRESS, EXCEPTION, hairpin) + self.shadow.delete_group(port)
-        self._bundles[port] = members
+        self._exits.bundles[port] = members
         messages = b""
         if not before:
             messages += self._egress_rule(EXCEPTION, hairpin, b"")
@@ -219,44 +230,27 @@ class Pipeline:
         ]:
             closed = SetPortState(port_state.vlan, port, PortState.CLOSED, port_state.tagging)
             messages += self._ingress_rules(closed, left) + self._ingress_rules(port_state, joined)
-        return messages + self.shadow.set_group(of.select_group(port, members))
+        senders = (member for member in members if member not in effect.idle)
+        return messages + self.shadow.set_group(of.select_group(port, senders))
 
     def _set_failover(self, failover: SetFailover) -> bytes:
         port, is_new = failover.port, failover.port not in self._has_group
-        was_detoured = port in self._detoured
+        was_detoured = port in self._exits.detoured
         messages = b"" if self._has_group else self.shadow.set_group(of.always_live_group())
         messages += self.shadow.set_group(failover_group(failover))
         if is_new:
             messages += self._egress_rule(EXCEPTION, _hairpin(port), b"")
         self._has_group.add(port)
         if failover.first_hop is None:
-            self._detoured.discard(port)
+            self._exits.detoured.discard(port)
         else:
-            self._detoured.add(port)
-        for port_states in self._open.values() if was_detoured != (port in self._detoured) else ():
+            self._exits.detoured.add(port)
+        for port_states in (
+            self._open.values() if was_detoured != (port in self._exits.detoured) else ()
+        ):
             if port in port_states:
                 messages += self._set_port_state(port_states[port])
         return messages
-
-    def _outputs(self, vlan: int, port_states: list[SetPortState]) -> bytes:
-        def output(port: int) -> bytes:
-            return (
-                of.to_group(port)
-                if port >= FIRST_BUNDLE or port in self._detoured
-                else of.output(port)
-            )
-
-        plain = b"".join(
-            output(port_state.port)
-            for port_state in port_states
-            if port_state.tagging is not Tagging.TAGGED
-        )
-        tagged = b"".join(
-            output(port_state.port)
-            for port_state in port_states
-            if port_state.tagging is Tagging.TAGGED
-        )
-        return plain + (of.push_tag(vlan) + tagged if tagged else b"")
 
     def _egress_rule(
         self, priority: int, fields: bytes, actions: bytes, cookie: int = COOKIE

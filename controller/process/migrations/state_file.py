@@ -19,7 +19,8 @@ from .settings import upgrade_settings
 def upgrade_state(state: Snapshot, plan: Plan) -> Snapshot:
     """Whatever is in the present shape already stays as it is."""
     switches = {dpid: _switch(each, plan) for dpid, each in state.get("switches", {}).items()}
-    return {"switches": switches, "cables": state.get("cables", _cables(state))}
+    cables = state.get("cables", _cables(state))
+    return {"switches": switches, "cables": cables, "protection": state.get("protection")}
 
 
 def _switch(snapshot: Snapshot, plan: Plan) -> Snapshot:

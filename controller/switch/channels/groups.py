@@ -29,7 +29,8 @@ class Channels:
         self.timers: Timers[int] = Timers()
         # For the members that are about to be made again after a restart.
         self.to_restore: dict[int, MemberSnapshot] = {}
-        self._programmed: dict[int, tuple[int, ...]] = {}
+        self._programmed: dict[int, SetBundle] = {}
+        self._idle: set[int] = set()
         self._regrouped: dict[int, None] = {}
 
     @property
@@ -70,27 +71,37 @@ class Channels:
             self.members[number].hear_bridge(now)
             self._regroup(self.members[number].group, now, settings_changed=False)
 
+    def set_idle(self, wire: int, is_idle: bool) -> None:
+        """An idle member sends nothing, unless all the others are idle too."""
+        if is_idle:
+            self._idle.add(wire)
+        else:
+            self._idle.discard(wire)
+        if wire in self.bundle_of:
+            self._regrouped[self.bundle_of[wire]] = None
+
     def collect_bundles(self) -> None:
         """Members leave with the closings and join with the openings, which the policy has allowed."""
         outbox = self._switch.outbox
         for number in self._regrouped:
-            before, members = self._programmed.pop(number, ()), self._wires(number)
-            staying = tuple(wire for wire in before if wire in members)
+            before = self._programmed.pop(number, SetBundle(number, ()))
+            bundle = self._bundle(number, self._wires(number))
+            staying = tuple(wire for wire in before.members if wire in bundle.members)
             # A bundle that is programmed with no members takes its port's rules with it.
-            interim = members if before and not staying else staying
+            interim = bundle if before.members and not staying else self._bundle(number, staying)
             if interim != before:
-                outbox.closing.append(SetBundle(number, interim))
-            if members != interim:
-                outbox.opening.append(SetBundle(number, members))
-            if members:
-                self._programmed[number] = members
+                outbox.closing.append(interim)
+            if bundle != interim:
+                outbox.opening.append(bundle)
+            if bundle.members:
+                self._programmed[number] = bundle
         self._regrouped.clear()
 
     def adopt_bundles(self) -> None:
         """The datapath has them already. They are said again, ahead of any change."""
         for number in filter(self._wires, self._regrouped):
-            self._programmed[number] = self._wires(number)
-            self._switch.outbox.closing.append(SetBundle(number, self._wires(number)))
+            self._programmed[number] = self._bundle(number, self._wires(number))
+            self._switch.outbox.closing.append(self._programmed[number])
 
     def expire_timers(self, now: float) -> None:
         for number in self.timers.expired(now):
@@ -112,6 +123,10 @@ class Channels:
                     switch.send(member.spec, [frame], now)
         if len(group) < count:
             self._regroup(asking.group, now)
+
+    def _bundle(self, number: int, wires: tuple[int, ...]) -> SetBundle:
+        idle = tuple(wire for wire in wires if wire in self._idle)
+        return SetBundle(number, wires, () if idle == wires else idle)
 
     def _wires(self, bundle: int) -> tuple[int, ...]:
         port = self._switch.bridge_ports.get(bundle)

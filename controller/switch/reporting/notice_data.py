@@ -6,7 +6,7 @@ from ...json_types import Json
 from ...protocols.causes import Expired, Heard, Trigger
 from ...wire.bpdu import ConfigBpdu, RstBpdu, TcnBpdu, format_bridge_id
 from ...wire.tree_frames import TreeMessage
-from ..effects import DetourChanged, Log, PortChanged, Recorded, RootChanged
+from ..effects import DetourChanged, Log, PortChanged, PortSteered, Recorded, RootChanged, TreeMoved
 from .roles_in_words import explain_role
 
 _FLAGS = ("proposal", "agreement", "learning", "forwarding", "topology_change", "acknowledgement")
@@ -36,6 +36,10 @@ def _fields(notice: Recorded) -> Json:
             "tagged": notice.tagged,
             "frozen": notice.frozen,
         }
+    if isinstance(notice, PortSteered):
+        return {**vars(notice), "wires": list(notice.wires)}
+    if isinstance(notice, TreeMoved):
+        return {"step": notice.step.value, "reason": notice.reason}
     if isinstance(notice, RootChanged):
         return {
             "vlan": notice.vlan,

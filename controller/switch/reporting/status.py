@@ -55,6 +55,8 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
             }
             if physical.err_disabled or (physical.carrier and physical.powered):
                 ports[physical.spec.name]["blocked_because"] = switch.why_disabled(physical)
+            if vlan.is_frozen(number):
+                ports[physical.spec.name]["frozen"] = True
     for number, port in sorted(vlan.tree.ports.items()):
         ports[port.config.name] = {
             "role": port.role.value,
@@ -69,6 +71,8 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
             ports[port.config.name]["members"] = [spec.name for spec in vlan.ports[number].members]
         if number in vlan.held:
             ports[port.config.name]["interlock"] = True
+        if vlan.is_frozen(number):
+            ports[port.config.name]["frozen"] = True
         if port.speaks_legacy:
             ports[port.config.name]["peer"] = "stp"
         if port.inconsistency:

@@ -94,7 +94,7 @@ class LiveNetwork(RealNetwork):
         return output
 
     def introduce(self, hosts: Sequence[str]) -> None:
-        self.testbed.await_bfd(self.faults.failed_links())
+        self.testbed.link_checks.wait_for(self.testbed.trunks(self.faults.failed_links()))
         # The slow part of starting probes comes first, since a host's entry ages once it has spoken.
         self._add_static_arp(self.lab.probes)
         for host in hosts:

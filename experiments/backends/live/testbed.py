@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
 import resource
 import socket
-import time
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Collection, Sequence
 
 from mininet.log import setLogLevel
 from mininet.net import Mininet
@@ -20,10 +18,10 @@ from ..network import MachineError
 from . import kernel
 from .daemons import run
 from .foreign.bridges import ForeignBridges
+from .liveness import LinkChecks
 from .neighbours import SparingMininet
 
 _DISCARD_PORT = 9
-_LONGEST_BFD_START = 10
 _MTU_FOR_TWO_TAGS = 1508
 _MOST_OPEN_FILES = 1 << 17
 
@@ -44,7 +42,7 @@ class Testbed:
         self.lab = lab
         self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
         self._handles: dict[int, socket.socket] = {}
-        self._bfd_period = 0
+        self.link_checks = LinkChecks()
         self._frozen: set[tuple[str, str]] = set()
         self._unplugged_at: dict[int, End] = {}
         setLogLevel("error")
@@ -73,48 +71,20 @@ class Testbed:
     def prepare_for_detours(self) -> None:
         """A detour adds a tag to frames that may have one, and may be full-sized."""
         run("ovs-vsctl", "set", "Open_vSwitch", ".", "other_config:vlan-limit=2")
-        self._set_on_trunks(f"mtu_request={_MTU_FOR_TWO_TAGS}")
-        if self.lab.bfd_interval:
-            self.start_bfd(self.lab.bfd_interval)
+        mtu = f"mtu_request={_MTU_FOR_TWO_TAGS}"
+        if words := [w for name in self.trunks() for w in ("--", "set", "interface", name, mtu)]:
+            run("ovs-vsctl", *words)
+        self.link_checks.start(self.lab.liveness, self.trunks())
 
-    def start_bfd(self, interval: float) -> None:
-        period = self._bfd_period = round(interval * 1000)
-        self._set_on_trunks("bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}")
-
-    def await_bfd(self, failed: set[int]) -> None:
-        """Until its session is up a link counts as dead, and for a second more it is watched slowly."""
-        working = [link for index, link in enumerate(self.lab.links) if index not in failed]
-        names = {self.topo.interface(end) for link in working for end in link.ends}
-        deadline = time.monotonic() + _LONGEST_BFD_START
-        while self._bfd_period and names & self.unsettled_bfd() and time.monotonic() < deadline:
-            time.sleep(0.1)
-
-    def unsettled_bfd(self) -> set[str]:
-        """The interfaces whose session is not yet up at the rate that was asked for."""
-        parts = re.split(r"---- (\S+) ----", run("ovs-appctl", "bfd/show"))
-        return {
-            name
-            for name, report in zip(parts[1::2], parts[2::2])
-            if "Forwarding: true" not in report
-            or set(re.findall(r"Minimum TX Interval: (\d+)ms", report)) != {str(self._bfd_period)}
-        }
-
-    def _set_on_trunks(self, *settings: str) -> None:
-        """On every link between two of our switches."""
+    def trunks(self, failed: Collection[int] = ()) -> list[str]:
+        """The interfaces of every link between two of our switches, but for those that have failed."""
         ours = {switch.name for switch in self.lab.plan().switches}
-        ends = [
-            end
-            for link in self.lab.links
-            if {e.node for e in link.ends} <= ours
+        return [
+            self.topo.interface(end)
+            for index, link in enumerate(self.lab.links)
+            if {e.node for e in link.ends} <= ours and index not in failed
             for end in link.ends
         ]
-        words = [
-            w
-            for end in ends
-            for w in ("--", "set", "interface", self.topo.interface(end), *settings)
-        ]
-        if words:
-            run("ovs-vsctl", *words)
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         ends = self.lab.links[link].ends

@@ -61,7 +61,7 @@ class Cabling:
         self.carrier = [link.starts_up for link in lab.links]
         # Gets each frame that a switch made, on each link that it crosses. Probes have no bytes.
         self.tap: Callable[[int, bytes], None] | None = None
-        # Links that the datapaths themselves know to be dead, by carrier or by BFD.
+        # Links that the datapaths themselves know to be dead, by carrier or by liveness.
         self.known_dead: set[int] = set()
         self.lossy: set[tuple[int, int]] = set()
         self.switch_ports: dict[tuple[str, int], tuple[int, int]] = {}

@@ -16,6 +16,7 @@ from ....controller.switch.effects import (
     SetBundle,
     SetDetourHop,
     SetFailover,
+    SetOverlay,
     SetPortState,
     Tagging,
 )
@@ -23,8 +24,8 @@ from ....controller.switch.settings import DEFAULT_VLAN
 from ....controller.wire.ethernet import IEEE_BRIDGES, is_reserved
 from .cabling import Hop, IdleTimer, Packet, Tags
 
-# The priority of a detour's tag, whose VLAN ID is here the whole label.
-_DETOUR = 1
+# The priorities of protection's tags, whose VLAN ID is here the whole label.
+_DETOUR, _OVERLAY = 1, 2
 _NOWHERE = Hop()
 
 
@@ -45,6 +46,8 @@ class Datapath:
         self.idle_timers: dict[tuple[int, int, int], IdleTimer] = {}
         self.failovers: dict[int, SetFailover] = {}
         self.detour_hops: dict[tuple[int, int], SetDetourHop] = {}
+        self.overlays: dict[int, SetOverlay] = {}
+        self._idle_members: dict[int, tuple[int, ...]] = {}
         self._untagged: dict[int, int] = {}
         self._stations: dict[tuple[int, int], int] = {}
         self._bundles: dict[int, tuple[int, ...]] = {}
@@ -73,10 +76,15 @@ class Datapath:
             self.detour_hops[effect.label, effect.arrival] = effect
             if not effect.present:
                 del self.detour_hops[effect.label, effect.arrival]
+        elif isinstance(effect, SetOverlay):
+            self.overlays[effect.vlan] = effect
+            if not effect.ports:
+                del self.overlays[effect.vlan]
         elif isinstance(effect, ResetTables):
             self._reset(effect.keep_ports)
         elif isinstance(effect, SetBundle):
             self._bundles[effect.port] = effect.members
+            self._idle_members[effect.port] = effect.idle
             self._bundle_of = {m: port for port, members in self._bundles.items() for m in members}
 
     def open_ports(self) -> list[OpenPort]:
@@ -100,6 +108,12 @@ class Datapath:
             if not hop.ends_here:
                 return Hop([(hop.onward, tags)])
             wire, tags = hop.onward, tags[1:]
+        if tags and tags[0][1] == _OVERLAY:
+            port = self._bundle_of.get(wire, wire)
+            overlay = next((o for o in self.overlays.values() if o.label == tags[0][0]), None)
+            if overlay is None or port not in overlay.ports:
+                return _NOWHERE
+            return Hop(self._flood_overlay(overlay, port, packet), overlay.vlan)
         is_ieee = packet.destination >> 4 == IEEE_BRIDGES >> 4
         if is_ieee if self.plain else is_reserved(packet.destination):
             return Hop(reports=[wire])
@@ -115,6 +129,7 @@ class Datapath:
         return Hop(exits, entry.vlan, idle_timer=idle_timer)
 
     def _reset(self, keep_ports: bool) -> None:
+        self.overlays.clear()
         for table in (self.idle_timers, self.failovers, self.detour_hops, self._stations):
             table.clear()
         kept = (
@@ -141,25 +156,41 @@ class Datapath:
         )
 
     def _exits(self, entry: SetPortState, packet: Packet, tags: Tags) -> list[tuple[int, Tags]]:
+        overlay = self.overlays.get(entry.vlan)
+        if overlay is not None and overlay.diverts and entry.port not in overlay.inner:
+            return self._flood_overlay(overlay, entry.port, packet)
         port_states, exits = self.port_states[entry.vlan], []
         known = self._stations.get((entry.vlan, packet.destination))
         for port_state in (
             port_states.values() if known is None else filter(None, [port_states.get(known)])
         ):
-            if port_state.port_state is not PortState.FORWARDING or port_state.port == entry.port:
-                continue
-            if not self.plain:
-                tags = ((entry.vlan, 0),) if port_state.tagging is Tagging.TAGGED else ()
-            failover = self.failovers.get(port_state.port)
-            if failover is None or failover.first_hop is None or self._is_live(port_state.port):
-                exits.append((self._wire(port_state.port, packet), tags))
-            else:
-                exits.append((failover.first_hop, ((failover.label, _DETOUR), *tags)))
+            if port_state.port_state is PortState.FORWARDING and port_state.port != entry.port:
+                exits += self._send(
+                    port_state.port, tags if self.plain else _tags(port_state), packet
+                )
         return exits
 
-    def _wire(self, port: int, packet: Packet) -> int:
-        members = self._bundles.get(port) or (port,)
-        return members[(packet.source ^ packet.destination) % len(members)]
+    def _flood_overlay(
+        self, overlay: SetOverlay, arrival: int, packet: Packet
+    ) -> list[tuple[int, Tags]]:
+        ways: dict[int, Tags] = dict.fromkeys(overlay.ports, ((overlay.label, _OVERLAY),))
+        for port, port_state in self.port_states[overlay.vlan].items():
+            if port_state.port_state is PortState.FORWARDING and port not in overlay.inner:
+                ways[port] = _tags(port_state)
+        ways.pop(arrival, None)
+        return [
+            leaving for port, tags in ways.items() for leaving in self._send(port, tags, packet)
+        ]
+
+    def _send(self, port: int, tags: Tags, packet: Packet) -> list[tuple[int, Tags]]:
+        if port in self._bundles:
+            idle = self._idle_members[port]
+            live = [m for m in self._bundles[port] if m not in idle and self._is_live(m)]
+            return [(live[(packet.source ^ packet.destination) % len(live)], tags)] if live else []
+        failover = self.failovers.get(port)
+        if failover is None or failover.first_hop is None or self._is_live(port):
+            return [(port, tags)]
+        return [(failover.first_hop, ((failover.label, _DETOUR), *tags))]
 
     def _set_port_state(self, port_state: SetPortState) -> None:
         if port_state.port_state is PortState.CLOSED:
@@ -170,3 +201,7 @@ class Datapath:
             self.port_states[port_state.vlan][port_state.port] = port_state
             if port_state.tagging is not Tagging.TAGGED:
                 self._untagged[port_state.port] = port_state.vlan
+
+
+def _tags(port_state: SetPortState) -> Tags:
+    return ((port_state.vlan, 0),) if port_state.tagging is Tagging.TAGGED else ()

@@ -22,6 +22,7 @@ from ....controller.switch.effects import (
     SetBundle,
     SetDetourHop,
     SetFailover,
+    SetOverlay,
     SetPortPower,
     SetPortState,
 )
@@ -167,4 +168,4 @@ class DirectControl(Control):
 def _may_open(effect: Effect) -> bool:
     if isinstance(effect, SetPortState):
         return effect.port_state is PortState.FORWARDING
-    return isinstance(effect, (SetBundle, SetFailover, SetDetourHop))
+    return isinstance(effect, (SetBundle, SetFailover, SetDetourHop, SetOverlay))

@@ -19,7 +19,8 @@ from .control import Control
 
 # A round figure that gives events an order. It is a model, not a measurement.
 CARRIER_DELAY = 0.001
-_BFD_MISSES = 3
+# How many intervals pass before a check fails, as each standard has it.
+_MISSES = {"bfd": 3, "cfm": 3.5}
 
 
 class SimEngine(Network):
@@ -47,6 +48,9 @@ class SimEngine(Network):
         self._order = itertools.count()
         self._plugged = [link.starts_up for link in lab.links]
         self._unpowered: set[tuple[int, int]] = set()
+        # Links whose liveness check fails, and those that have been seen to lose their carrier.
+        self._without_carrier: set[int] = set()
+        self._silent: set[int] = set()
         self._notices: list[Json] = []
         self._paused_at = self._stalled_for = self._time_reached = 0.0
         self._unread: list[tuple[Callable[..., None], tuple[Any, ...]]] = []
@@ -70,8 +74,9 @@ class SimEngine(Network):
         else:
             self.cabling.lossy.discard((link, side))
         self.tables_changed(may_open=not lossy)
-        if self.lab.protection and self.lab.bfd_interval:
-            self.later(_BFD_MISSES * self.lab.bfd_interval, self._notice_liveness, link)
+        if self._is_checked(link):
+            protocol, interval = self.lab.liveness
+            self.later(_MISSES[protocol] * interval, self._check_liveness, link)
 
     def take_notices(self) -> list[Json]:
         notices, self._notices = self._notices, []
@@ -87,8 +92,11 @@ class SimEngine(Network):
 
     def port_reports(self, name: str) -> list[PortReport]:
         switch_ports, carrier = self.cabling.switch_ports, self.cabling.carrier
-        ports = self.lab.switches[name].ports
-        return [PortReport(port, carrier[switch_ports[name, port.number][0]]) for port in ports]
+        links = {port: switch_ports[name, port.number][0] for port in self.lab.switches[name].ports}
+        return [
+            PortReport(port, carrier[link], not carrier[link] or link not in self._silent)
+            for port, link in links.items()
+        ]
 
     def set_power(self, name: str, port: int, enabled: bool) -> None:
         switch_port = self.cabling.switch_ports[name, port]
@@ -135,14 +143,35 @@ class SimEngine(Network):
             self.control.report(name, report, packet)
         return trace
 
-    def _notice_liveness(self, link: int) -> None:
-        lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)]) and self.lab.bfd_interval
-        dead = lossy or not self.cabling.carrier[link]
-        if dead:
-            self.cabling.known_dead.add(link)
-        else:
-            self.cabling.known_dead.discard(link)
+    def _is_checked(self, link: int) -> bool:
+        lab = self.lab
+        is_between_switches = all(end.node in lab.switches for end in lab.links[link].ends)
+        return lab.protection and bool(lab.liveness.interval) and is_between_switches
+
+    def _check_liveness(self, link: int) -> None:
+        is_lossy = not self.cabling.lossy.isdisjoint([(link, 0), (link, 1)])
+        if is_lossy != (link in self._silent):
+            self._silent ^= {link}
+            if self.cabling.carrier[link] and link not in self._without_carrier:
+                self._notice(link, carrier=True)
+
+    def _notice(self, link: int, carrier: bool) -> None:
+        """The datapaths at both ends do, and tell the controller."""
+        is_live = link not in self._silent
+        for known, is_so in (
+            (self._without_carrier, not carrier),
+            (self.cabling.known_dead, not (carrier and is_live)),
+        ):
+            if is_so:
+                known.add(link)
+            else:
+                known.discard(link)
         self.tables_changed(may_open=self.lab.protection)
+        for end in self.lab.links[link].ends:
+            if end.node in self.lab.switches:
+                spec = next(p for p in self.lab.switches[end.node].ports if p.number == end.number)
+                report = PortReport(spec, carrier, is_live or not carrier)
+                self.control.carrier_changed(end.node, report)
 
     def _update_carrier(self, link: int) -> None:
         powered = (link, 0) not in self._unpowered and (link, 1) not in self._unpowered
@@ -153,10 +182,4 @@ class SimEngine(Network):
         if self.on_carrier:
             self.on_carrier(link)
         self.tables_changed(may_open=carrier)
-        self.later(CARRIER_DELAY, self._notice_liveness, link)
-        for end in self.lab.links[link].ends:
-            if end.node in self.lab.switches:
-                spec = next(p for p in self.lab.switches[end.node].ports if p.number == end.number)
-                self.later(
-                    CARRIER_DELAY, self.control.carrier_changed, end.node, PortReport(spec, carrier)
-                )
+        self.later(CARRIER_DELAY, self._notice, link, carrier)

@@ -9,7 +9,7 @@ from typing import Any
 import networkx
 
 from ....controller.wire.ethernet import format_mac
-from ....topologies.model import End, Lab
+from ....topologies.model import End, Lab, Liveness
 from ...backends.live import daemons
 from ...backends.live.kernel import SCRATCH
 from ...backends.live.options import LiveOptions
@@ -59,8 +59,7 @@ class Floor(PeerNetwork):
                     self.testbed.topo.names[name],
                     str(SCRATCH / "rules"),
                 )
-        if self._bfd_interval:
-            self.testbed.start_bfd(self._bfd_interval)
+        self.testbed.link_checks.start(Liveness("bfd", self._bfd_interval), self.testbed.trunks())
 
     def _lay_path(self, source: str, target: str, hops: list[tuple[int, End, End]]) -> None:
         pair = "dl_src={},dl_dst={}".format(

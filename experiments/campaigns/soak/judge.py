@@ -248,6 +248,7 @@ class Judge:
                 return
         wrong = itertools.chain(
             (("wrong tree", text) for text in self._expected.differences(status, trees)),
+            (("not handed over", text) for text in self._still_frozen(status)),
             (("unreached", text) for tree in trees.values() for text in self._unreached(tree)),
         )
         for kind, text in wrong:
@@ -269,7 +270,7 @@ class Judge:
                 (int(vlan), canonical_name(member))
                 for vlan, tree in status["switches"][name]["vlans"].items()
                 for port, seen in tree["ports"].items()
-                if seen["state"] == "forwarding"
+                if (seen["state"] == "forwarding") != seen.get("frozen", False)
                 for member in seen.get("members", [port])
             }
             vlans = {*self._expected.settings[name].vlans, *switch.settings.vlans}
@@ -282,6 +283,15 @@ class Judge:
             for vlan, port in sorted(said ^ found):
                 how = "closed" if (vlan, port) in said else "open"
                 yield f"{name}:{port} in VLAN {vlan} is {how} in the datapath, unlike in the status"
+
+    def _still_frozen(self, status: Json) -> Iterator[str]:
+        """Protection may know better than the protocol for as long as a link is silent."""
+        if "silence" in map(self.network.faults.fault_on, range(len(self._lab.links))):
+            return
+        for name, switch in status["switches"].items():
+            for vlan, tree in switch["vlans"].items():
+                for port in (port for port, seen in tree["ports"].items() if "frozen" in seen):
+                    yield f"protection keeps {name}:{port} in VLAN {vlan} unlike the protocol"
 
     def _unreached(self, tree: RightTree) -> Iterator[str]:
         hosts, cabling = self._lab.hosts, self.network.cabling

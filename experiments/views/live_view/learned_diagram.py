@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ....controller.fabric.protection.detours import SwitchPort
 from ....controller.json_types import Json
+from ....controller.switch.forwarding_policy import SwitchPort
 from ....topologies.model import End
 from ..story.diagram import Diagram
 

@@ -10,7 +10,7 @@ from ....controller.json_types import Json
 from ....topologies.labfile.units import format_time
 from ....topologies.model import LINK_ACTIONS, Lab, Probe
 from ....topologies.names import LinkFinder
-from ...results.migrations import upgrade_port_change
+from ...results.migrations import upgrade_changes
 from ...results.stats import ranked
 from ..tables import probe_name
 from .story import Story
@@ -58,8 +58,8 @@ def events_of(lab: Lab, events: Sequence[Json]) -> Iterator[Json]:
 def _switches_entries(lab: Lab, trial: Json) -> list[Json]:
     """Within one moment of a switch: the ports that it lost, whom it takes for the root, the rest."""
     moments: defaultdict[tuple[float, str], list[Json]] = defaultdict(list)
-    for entry in (*trial["timeline"], *trial.get("protection", ())):
-        entry = upgrade_port_change(entry, lab) if "state" in entry else entry
+    entries = sorted([*trial["timeline"], *trial.get("protection", ())], key=lambda e: e["at_s"])
+    for entry in upgrade_changes(entries, lab):
         moments[entry["at_s"], entry["switch"]].append(entry)
     for root in trial.get("roots", ()):
         moment = moments[root["at_s"], root["switch"]]

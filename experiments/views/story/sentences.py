@@ -41,6 +41,11 @@ _EVENTS = {
     "power-on": "{target} is powered on",
     "do": "{target} is given a command",
 }
+_MOVES = {
+    "repair": "Protection repairs the tree: {}",
+    "overlay": "Protection puts the frames on an overlay, and changes to {} beneath it",
+    "hand-over": "Protection has handed the switches over to {}",
+}
 _CONTROLLER = {
     "pause": "is paused",
     "resume": "resumes",
@@ -78,12 +83,22 @@ def freeze_line(change: Json) -> Line:
     return {"text": f"Protection {deed}: {change['reason']}"}
 
 
+def move_line(move: Json) -> Line:
+    return {"text": _MOVES[move["step"]].format(move["reason"]), "kind": "event"}
+
+
+def steered_line(change: Json) -> Line:
+    deed = "opens" if change["forwards"] else "closes"
+    text = f"Protection {deed} {port_name(change['switch'], change['port'])} in the switch"
+    return {"text": text, "vlan": change["vlan"]}
+
+
 def detour_line(link: int, hops: list[int], diagram: Diagram) -> Line:
     ends = {end.node for end in diagram.links[link]}
     passed = {e.node: None for hop in hops for e in diagram.links[hop] if e.node not in ends}
     way = f"by {', '.join(passed)}" if passed else "over a parallel link"
     return {
-        "text": f"The frames of {diagram.link_name(link)} take its detour {way}: the switches turn to it once carrier or BFD shows the link dead"
+        "text": f"The frames of {diagram.link_name(link)} take its detour {way}: the switches turn to it once carrier or liveness shows the link dead"
     }
 
 

@@ -3,6 +3,7 @@
 The picture is a flat mapping, so a page moves either way by setting and unsetting keys:
 
     port:VLAN:WIRE:SWITCH   name, role, state, and the time and text of its last change
+    frozen:VLAN:WIRE:SWITCH open or closed, while protection keeps it unlike its state
     root:VLAN:SWITCH        its cost to the root, which is 0 if it takes itself for it
     fault:LINK              down, silence or one-way
     detour:LINK             the links of its detour
@@ -22,7 +23,7 @@ from typing import Any, Iterable, Iterator, Sequence
 from ....controller.json_types import Json
 from ....topologies.model import Event, Lab, Probe
 from ...measure.faults import FaultState
-from ...measure.traffic import Traffic
+from ...measure.traffic import Traffic, forwards
 from . import sentences
 from .diagram import Diagram, diagram_of
 from .steps import Line, Picture, Step
@@ -75,6 +76,7 @@ class Story:
             self._picture[key] = self._sets[key] = value
 
     def _take(self, entry: Json) -> Iterator[Line]:
+        self._traffic.take(entry, self.diagram)
         if "state" in entry:
             yield self._take_port(entry)
         elif "root_cost" in entry:
@@ -86,8 +88,12 @@ class Story:
         elif "protects" in entry:
             self._take_detour(entry)
         elif "pinned" in entry:
-            self._traffic.freeze(entry["pinned"])
             yield sentences.freeze_line(entry)
+        elif "step" in entry:
+            yield sentences.move_line(entry)
+        elif "forwards" in entry:
+            self._show_frozen(entry, entry["forwards"])
+            yield sentences.steered_line(entry)
         elif "gone" in entry:
             for key in [key for key in self._picture if _is_of_switch(key, entry["switch"])]:
                 self._set(key, None)
@@ -111,15 +117,22 @@ class Story:
         self._wires[vlan, switch, name] = change["wires"]
         for key in keys.values():
             self._set(key, {**shown, "role": change["role"], "state": change["state"]})
-        self._traffic.set_port(change)
+        self._show_frozen(change, forwards(change))
         return line
+
+    def _show_frozen(self, change: Json, is_open: bool) -> None:
+        for wire in change["wires"]:
+            place = f"{change['vlan']}:{wire}:{change['switch']}"
+            in_protocol = (self._picture.get(f"port:{place}") or {}).get("state") == "forwarding"
+            kept = "open" if is_open else "closed"
+            self._set(f"frozen:{place}", kept if is_open != in_protocol else None)
 
     def _take_event(self, entry: Json) -> None:
         action, target, link = entry["action"], entry["target"], entry.get("link")
         if action == "controller":
             self._set("controller", target if target in ("pause", "kill") else None)
             if target == "start":
-                self._traffic.freeze(False)
+                self._traffic.take({"pinned": False}, self.diagram)
         elif link is not None or action.startswith("power"):
             for move in self._faults.moves(Event(0, action, target, link, entry.get("side", 0))):
                 self._show_fault(move.link)
@@ -132,7 +145,7 @@ class Story:
         self._traffic.set_fault(link, fault, self._faults.passes(link))
 
     def _take_detour(self, entry: Json) -> None:
-        link = self._traffic.set_detour(entry, self.diagram)
+        link = self.diagram.link_at.get((entry["protects"][0], entry["protects"][1]))
         if link is not None:
             self._set(f"detour:{link}", self._traffic.detours.get(link))
 
@@ -151,7 +164,7 @@ class Story:
 
 
 def _is_of_switch(key: str, switch: str) -> bool:
-    return bool(re.fullmatch(rf"(port:\d+|root):\d+:{re.escape(switch)}", key))
+    return bool(re.fullmatch(rf"(port:\d+|frozen:\d+|root):\d+:{re.escape(switch)}", key))
 
 
 def _log_line(entry: Json) -> Line:

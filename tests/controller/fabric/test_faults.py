@@ -86,7 +86,7 @@ def test_a_show_command_that_fails_disturbs_no_port(monkeypatch):
 def test_a_fault_in_what_the_switches_share_restarts_them_all(monkeypatch):
     net = triangle(mode="rstp", extra="protection: true")
     with monkeypatch.context() as patch:
-        patch.setattr(Protection, "review", None)
+        patch.setattr(Protection, "_look", None)
         net.fault("down", "A:2/1").wait(0.01)
     assert [name for name, _ in problems(net)] == ["A", "D1", "D2"]
     assert_at_rest(net.wait(65).settle())

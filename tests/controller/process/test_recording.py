@@ -24,7 +24,7 @@ def test_an_old_recording_replays_whole_and_is_not_compared(number, inputs, root
     tree = status["switches"]["A"]["vlans"]["1"]
     assert (tree["root_port"], tree["root_cost"]) == ("2/2", root_cost)
     assert [port["state"] for port in tree["ports"].values()] == ["disabled", *["forwarding"] * 2]
-    assert status["protection"]["state"] == "protected"
+    assert status["protection"]["state"] in ("protected", "handing over")
     printed = stplab("replay", old_recording(number)).stdout
     assert f"{inputs} inputs were replayed. The decisions were not compared" in printed
 

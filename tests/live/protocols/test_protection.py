@@ -9,6 +9,7 @@ from stplab.experiments import run_lab
 from stplab.experiments.backends.live import daemons
 from stplab.experiments.campaigns.bench.failover_trial import kill_controller
 from stplab.topologies import load_lab
+from stplab.topologies.model import NO_LIVENESS
 
 from live import eventually, live
 from scenario import triangle_text
@@ -94,6 +95,6 @@ def test_the_benchmarks_dead_controller_leaves_its_stations_behind(net):
 @pytest.mark.parametrize("mode", ["stp", "rstp"])
 def test_hand_over_and_hand_back(mode):
     lab = load_lab("uplinkfast", mode=mode, protect=True)
-    (trial,) = run_lab(replace(lab, bfd_interval=0, duration=None), speed=10)["trials"]
+    (trial,) = run_lab(replace(lab, liveness=NO_LIVENESS, duration=None), speed=10)["trials"]
     assert all(probe["outage_s"] < 5 and not probe["duplicates"] for probe in trial["probes"])
     assert sum("HANDOVER" in entry.get("log", "") for entry in trial["timeline"]) >= 2

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Iterator
 
 from .....controller.fabric.protection.detours import Detours, cable_of
+from .....controller.fabric.protection.labels import Labels
 from .....controller.json_types import Json
 from .....topologies import load_lab, parse_lab
 from .....topologies.model import Probe
@@ -38,10 +39,10 @@ def simulator(datapath: str) -> Iterator[Json]:
 
 
 def detours(datapath: str) -> Iterator[Json]:
-    lab, planner = load_lab("campus,1000"), Detours()
+    lab, planner = load_lab("campus,1000"), Detours(Labels())
     pairs = [[(end.node, end.number) for end in link.ends if end.port] for link in lab.links]
     start = time.process_time()
-    planner.replan({cable_of(*pair) for pair in pairs if len(pair) == 2}, ())
+    planner.plan({cable_of(*pair) for pair in pairs if len(pair) == 2})
     seconds, rules = time.process_time() - start, sum(map(len, planner.effects.values()))
     measured = f"{seconds:.1f} s; {rules} rules and groups for {len(planner.planned)} links"
     yield verdict("the detours of campus,1000 are planned within 5 s", measured, seconds <= 5)

@@ -1,0 +1,34 @@
+"""How Open vSwitch is told to check a link, by CFM or BFD. It is set in OVSDB, not by OpenFlow."""
+
+from __future__ import annotations
+
+_LONGEST_CFM_MS = 65_535
+# For so many links at most, this interval in seconds. docs/benchmarks.md has what each costs.
+_DEFAULTS = ((8, 0.003), (32, 0.01), (100, 0.03))
+_FOR_MORE_LINKS = 0.1
+
+
+def default_interval(links: int) -> float:
+    """One daemon handles the frames of all its links, and raises false alarms when it lags."""
+    return next((interval for most, interval in _DEFAULTS if links <= most), _FOR_MORE_LINKS)
+
+
+def is_cfm_interval(seconds: float) -> bool:
+    milliseconds = seconds * 1000
+    return (
+        1 <= round(milliseconds) <= _LONGEST_CFM_MS
+        and abs(milliseconds - round(milliseconds)) < 1e-6
+    )
+
+
+def cfm_settings(interval: float, endpoint_id: int) -> list[str]:
+    """Of an interface. The two ends of a link need different IDs. Extended mode takes any interval."""
+    period = f"other_config:cfm_interval={round(interval * 1000)}"
+    return [f"cfm_mpid={endpoint_id}", "other_config:cfm_extended=true", period]
+
+
+def bfd_settings(interval: float) -> list[str]:
+    return [
+        "bfd:enable=true",
+        *(f"bfd:{key}={round(interval * 1000)}" for key in ("min_tx", "min_rx")),
+    ]

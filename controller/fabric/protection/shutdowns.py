@@ -1,0 +1,93 @@
+"""Takes a cable out of use before its port is shut down, and a new bundle member into use late."""
+
+from __future__ import annotations
+
+from typing import Iterable
+
+from ...protocols.timers import Timers
+from ...switch.forwarding_policy import SwitchPort
+from .moves import Steps, Wait
+from .steering import Steering
+
+# In real seconds: for a hand-over that cannot end, and for a member's far end to join too.
+_LONGEST_WAIT, _JOINING_TIME = 1.0, 0.1
+
+
+class Shutdowns:
+    def __init__(self, steering: Steering, speed: float) -> None:
+        self._steering, self._speed = steering, speed
+        self._waiting: dict[SwitchPort, float] = {}
+        self._cleared: set[SwitchPort] = set()
+        self._idle_members: Timers[SwitchPort] = Timers()
+        self._just_joined: list[SwitchPort] = []
+
+    @property
+    def next_deadline(self) -> float:
+        return min([self._idle_members.next_deadline, *self._waiting.values()])
+
+    def waiting(self) -> list[SwitchPort]:
+        """Not those that have been enabled again meanwhile, or have lost their link."""
+        self._waiting = {port: at for port, at in self._waiting.items() if self._waits(port)}
+        return list(self._waiting)
+
+    def ask(self, switch_port: SwitchPort) -> bool:
+        """Tells whether it may go down now."""
+        name, wire = switch_port
+        in_bundle = wire in self._steering.switches[name].channels.bundle_of
+        is_link = in_bundle or self._steering.interlock.links.segment_of(switch_port)
+        if switch_port in self._cleared or not is_link:
+            return True
+        self._waiting.setdefault(switch_port, -1.0)
+        return False
+
+    def member_joined(self, switch_port: SwitchPort) -> None:
+        self._steering.switches[switch_port[0]].channels.set_idle(switch_port[1], True)
+        self._just_joined.append(switch_port)
+
+    def expire_timers(self) -> None:
+        """Also starts those of what has happened since the last call."""
+        now = self._steering.now
+        while self._just_joined:
+            self._idle_members.start(self._just_joined.pop(), now + _JOINING_TIME * self._speed)
+        self._set_idle(self._idle_members.expired(now), False)
+        for port, deadline in list(self._waiting.items()):
+            if deadline < 0:
+                self._waiting[port] = now + _LONGEST_WAIT * self._speed
+            elif deadline <= now:
+                self.carry_out([port])
+
+    def steps(self, ports: list[SwitchPort], drain: float) -> Steps:
+        """For ports that the tree no longer needs. A bundle's member is first idle at both ends."""
+        steering = self._steering
+        ends = [end for port in ports for end in (port, *steering.interlock.links.neighbours(port))]
+        members = [(name, wire) for name, wire in ends if self._is_member(name, wire)]
+        self._set_idle(members, True)
+        for member in members:
+            self._idle_members.start(member, steering.now + _LONGEST_WAIT * self._speed)
+        switches = {name for name, _ in members}
+        steering.confirm(switches)
+        yield Wait(switches, drain if members else 0)
+        self.carry_out(ports)
+
+    def carry_out(self, ports: Iterable[SwitchPort]) -> None:
+        for port in ports:
+            if self._waiting.pop(port, None) is not None and self._waits(port):
+                switch, self._cleared = self._steering.switches[port[0]], {port}
+                switch.refresh_port(switch.physical[port[1]], self._steering.now)
+                self._steering.touched.add(switch.name)
+        self._cleared = set()
+
+    def _waits(self, switch_port: SwitchPort) -> bool:
+        switch = self._steering.switches.get(switch_port[0])
+        port = switch.physical.get(switch_port[1]) if switch else None
+        return bool(switch and port and port.powered and not switch.settings.port(port.key).enabled)
+
+    def _is_member(self, name: str, wire: int) -> bool:
+        switch = self._steering.switches.get(name)
+        return switch is not None and wire in switch.channels.bundle_of
+
+    def _set_idle(self, members: Iterable[SwitchPort], is_idle: bool) -> None:
+        for name, wire in members:
+            if switch := self._steering.switches.get(name):
+                switch.channels.set_idle(wire, is_idle)
+                self._steering.touched.add(name)
