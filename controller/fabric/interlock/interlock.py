@@ -58,6 +58,10 @@ class Interlock(ForwardingPolicy):
         return bool(self._held or self.open.closing)
 
     @property
+    def has_absent_switch(self) -> bool:
+        return bool(self._absent)
+
+    @property
     def is_frozen(self) -> bool:
         return self.observer.is_frozen
 

@@ -308,7 +308,7 @@ class Protection(Observer):
             return None
         if self._has_arrived(wanted, repair):
             return self._hand_over(survey, wanted, "the protocol's tree")
-        if is_makeshift and not repair.links_of_the_absent:
+        if is_makeshift and not repair.reaches_the_absent:
             return self._hand_over(survey, repair.tree(), "the tree that the protocol will reach")
         return None
 
@@ -324,7 +324,7 @@ class Protection(Observer):
         if not is_expected and any(tree.why_not_ready(self.steering.now) for tree in trees):
             self._ask(_REVIEW, _LOOK_AGAIN)
             return False
-        if repair.links_of_the_absent or not repair.is_whole(wanted):
+        if repair.reaches_the_absent or not repair.is_whole(wanted):
             self._ask(_WATCH, _SELDOM)  # the protocol may never notice what liveness has
             return False
         return True

@@ -43,6 +43,12 @@ class Repair:
             if link.is_usable and is_absent(link.ports[0]) != is_absent(link.ports[-1])
         ]
 
+    @cached_property
+    def reaches_the_absent(self) -> bool:
+        """Then the protocol's tree, which leaves such a switch out, is not the one to have."""
+        is_absent = self._survey.is_absent
+        return any(k.works and is_absent(k.ports[0]) != is_absent(k.ports[-1]) for k in self._links)
+
     def mending(self) -> Mending:
         """A suspect link is closed only for another to take its place, since it may work."""
         survey, orders = self._survey, self._steering.orders
@@ -53,7 +59,7 @@ class Repair:
         ):
             spare = (*self.predicted_links, *self.links_of_the_absent)
             added = islands.grow(link for link in spare if not survey.is_on_probation(link))
-        if added and self.links_of_the_absent:
+        if added and self.reaches_the_absent:
             # Their stations cannot be flushed, so no other switch's frames may pass through them.
             vlans = {link.ports[0].vlan for link in added}
             spare = (*self.predicted_links, *carrying, *self.links_of_the_absent)

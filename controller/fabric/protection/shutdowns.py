@@ -42,14 +42,14 @@ class Shutdowns:
 
     def member_joined(self, switch_port: SwitchPort) -> None:
         self._steering.switches[switch_port[0]].channels.set_idle(switch_port[1], True)
-        self._just_joined.append(switch_port)
+        self._just_joined += [switch_port, *self._steering.interlock.links.neighbours(switch_port)]
 
     def expire_timers(self) -> None:
         """Also starts those of what has happened since the last call."""
         now = self._steering.now
         while self._just_joined:
             self._idle_members.start(self._just_joined.pop(), now + _JOINING_TIME * self._speed)
-        self._set_idle(self._idle_members.expired(now), False)
+        self._set_idle(filter(self._faces_a_member, self._idle_members.expired(now)), False)
         for port, deadline in list(self._waiting.items()):
             if deadline < 0:
                 self._waiting[port] = now + _LONGEST_WAIT * self._speed
@@ -85,6 +85,13 @@ class Shutdowns:
     def _is_member(self, name: str, wire: int) -> bool:
         switch = self._steering.switches.get(name)
         return switch is not None and wire in switch.channels.bundle_of
+
+    def _faces_a_member(self, switch_port: SwitchPort) -> bool:
+        """For all that is known. If not, it stays idle until its far end joins."""
+        far_ends = self._steering.interlock.links.neighbours(switch_port)
+        return all(
+            far[0] not in self._steering.switches or self._is_member(*far) for far in far_ends
+        )
 
     def _set_idle(self, members: Iterable[SwitchPort], is_idle: bool) -> None:
         for name, wire in members:

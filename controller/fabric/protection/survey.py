@@ -48,6 +48,8 @@ class Survey:
         self.cables: dict[Cable, Health] = {}
         self._hubs: dict[VlanPort, Node] = {}
         pairs = self._pair_ports()
+        if interlock.has_absent_switch:
+            self._note_cables_of_the_absent()
         self._sound = {cable for cable, health in self.cables.items() if health is Health.SOUND}
         self.links = [*(self._link(*pair) for pair in pairs), *self._hub_links()]
 
@@ -87,6 +89,17 @@ class Survey:
             if health is Health.SOUND and self._bpdus_have_stopped(cable):
                 health = Health.SUSPECT
             self.cables[cable] = health
+
+    def _note_cables_of_the_absent(self) -> None:
+        """Detours also run over an absent switch's closed ports, which the interlock has not."""
+        for cable, detour in self._detours.items():
+            for hop in (cable, *(cable_of(*hop) for hop in detour.hops)):
+                present = [end for end in hop if end[0] in self._steering.switches]
+                if hop in self.cables or len(present) == 2:
+                    continue
+                if all(map(self._map.is_plugged, present)):
+                    is_live = self._silent.isdisjoint(present)
+                    self.cables[hop] = Health.SOUND if is_live else Health.SUSPECT
 
     def _health_at(self, port: VlanPort) -> Health:
         if port not in self._steering.interlock.ports:

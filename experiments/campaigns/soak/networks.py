@@ -12,6 +12,13 @@ SPEEDS = ("10M", "100M", "1G")
 PRIORITIES = (0, 4096, 8192, 32768, 61440)
 # For each protocol, the mode that asks comes first.
 CHANNEL_MODES = (("active", "passive"), ("active", "passive"), ("desirable", "auto"), ("on",))
+_LIVENESS: tuple[dict[str, str], ...] = (
+    {},
+    {},
+    {"liveness": "100ms"},
+    {"liveness": "0"},
+    {"bfd": "10ms"},
+)
 # These suit a diameter of six, and shorten each wait.
 _SHORT_TIMERS = {"hello-time": 3, "max-age": 14, "forward-time": 8}
 
@@ -75,8 +82,9 @@ class Draft:
 
 def draw_network(rng: random.Random, for_live: bool = False) -> Draft:
     draft = Draft(rng, for_live, vlans=list(range(1, rng.choice([2, 2, 2, 3, 3, 4]))))
-    if draft.chance(0.3):
+    if draft.chance(0.4):
         draft.top["protection"] = "true"
+        draft.top.update(rng.choice(_LIVENESS))
     elif draft.chance(0.08) and not for_live:
         draft.top["interlock"] = "false"
     names = [f"S{number}" for number in range(1, rng.choice([3, 4, 4, 5, 5, 6, 7]))]

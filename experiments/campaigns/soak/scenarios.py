@@ -20,7 +20,7 @@ from .networks import (
 )
 
 # From within one exchange of frames, by way of hellos and forward delays, to a partner's timeout.
-_GAPS = (0, 0.0003, 0.001, 0.003, 0.02, 0.1, 0.3, 1, 1, 2.5, 2.5, 7, 7, 16, 16, 45, 45)
+_GAPS = (0, 0.0003, 0.001, 0.003, 0.02, 0.1, 0.1, 0.3, 1, 1, 2.5, 2.5, 7, 7, 16, 16, 45, 45)
 _PARTNER_TIMEOUT = 110
 
 
@@ -56,6 +56,7 @@ class _Script:
             *[self._undo] * 5,
             *[self._order_controller] * 2,
             self._power_off,
+            self._hang,
             *[self._set_bridge] * 2,
             *[self._set_port] * 2,
             self._retag,
@@ -75,12 +76,12 @@ class _Script:
             self._order_controller()
         return self._events
 
-    def _add(self, event: Json) -> None:
+    def _add(self, event: Json, at_once: bool = False) -> None:
         if "do" in event and self._controller_away:
             self._order_controller()
         rng, has_bundles = self._rng, any(lan.channel_modes for lan in self._draft.lans)
         gap = _PARTNER_TIMEOUT if has_bundles and self._draft.chance(0.05) else rng.choice(_GAPS)
-        self._now += gap * rng.uniform(0.7, 1.4)
+        self._now += 0 if at_once else gap * rng.uniform(0.7, 1.4)
         self._events.append({"at": f"{self._now:.6f}", **event})
 
     def _undo(self) -> None:
@@ -106,6 +107,20 @@ class _Script:
         if all(map(self._may_go_down, lans)):
             self._add({"power-off": name})
             self._undos.append(({"power-on": name}, False))
+
+    def _hang(self) -> None:
+        """A switch passes nothing more on its plain links, and keeps their carriers up."""
+        draft, name = self._draft, self._rng.choice(list(self._draft.configs))
+        lans = (lan for lan in draft.lans if not lan.is_hub and not lan.channel_modes)
+        ends = [
+            f"{name}:{lan.ends[0 if lan.ends[0].switch == name else 1].numbers[0]}"
+            for lan in lans
+            if any(end.switch == name for end in lan.ends)
+            and not (draft.for_live and self._may_go_down(lan))
+        ]
+        for end in ends:
+            self._add({"silence": end}, at_once=end != ends[0])
+            self._undos.append(({"mend": end}, False))
 
     def _order_controller(self) -> None:
         order = self._controller_away or self._rng.choice(["kill", "kill", "kill", "pause"])
