@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
+from ..controller.bridges.link_checks import NO_LIVENESS, Liveness
 from ..controller.fabric.plan import Plan, SwitchPlan
 from ..controller.switch.settings import Settings
 
@@ -93,16 +94,6 @@ class Event:
     only_looks: bool = False
     expectations: tuple[Expectation, ...] = ()
     place: str = ""
-
-
-class Liveness(NamedTuple):
-    """Protection's check of each link: by "cfm" or "bfd", and how often. 0 is never."""
-
-    protocol: str
-    interval: float
-
-
-NO_LIVENESS = Liveness("cfm", 0)
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,10 @@ import click
 
 from ...controller.bridges.attachment import Attachment, Change
 from ...controller.bridges.database import DEFAULT_CONTROLLER
+from ...controller.bridges.link_checks import is_cfm_interval
 from ...controller.console.suggest import unknown
 from ...experiments.backends.live import own_vswitch
+from ...topologies.labfile.units import parse_time
 from .. import common
 
 
@@ -25,6 +27,16 @@ def _targets(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dic
         host, port = common.parse_address(address)
         targets[f"{method}:[{host}]:{port}" if ":" in host else f"{method}:{host}:{port}"] = host
     return targets
+
+
+def _interval(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    try:
+        seconds = None if text is None else parse_time(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+    if seconds and not is_cfm_interval(seconds):
+        raise click.BadParameter("give whole milliseconds from 1ms to 65s, or 0 for none")
+    return seconds
 
 
 @click.command()
@@ -47,17 +59,27 @@ def _targets(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dic
     metavar="INTERFACE",
     help="With --protect: this interface, too, leads to another switch. May be repeated.",
 )
+@click.option(
+    "--liveness",
+    callback=_interval,
+    metavar="TIME",
+    help="With --protect: check each link by CFM this often, or with 0 never. Default: as on links"
+    " that have a check already, or else 30ms.",
+)
 @click.option("--dry-run", is_flag=True, help="Print the commands, and change nothing.")
 def attach(
     bridges: Sequence[str],
     targets: dict[str, str],
     protect: bool,
     links: Sequence[str],
+    liveness: float | None,
     dry_run: bool,
 ) -> None:
     """Set up your own Open vSwitch bridges for the controller."""
     if links and not protect:
         raise click.UsageError("--link names a link to protect: add --protect")
+    if liveness is not None and not protect:
+        raise click.UsageError("--liveness sets protection's check of each link: add --protect")
     names, tables = list(dict.fromkeys(bridges)), own_vswitch.read_database()
     known = sorted(row["name"] for row in tables["Bridge"].values())
     for name in names:
@@ -70,7 +92,7 @@ def attach(
     attachment = Attachment(tables, names, list(targets))
     changes = list(attachment.changes())
     if protect:
-        changes += attachment.protection_changes(_links_to_protect(attachment, links))
+        changes += attachment.protection_changes(_links_to_protect(attachment, links), liveness)
     if dry_run:
         _print_script(changes)
         return

@@ -11,6 +11,7 @@ import click
 from ...controller.console.arguments import format_vlans
 from ...controller.json_types import Json
 from ...controller.process.ownership import write_atomically
+from ...experiments.campaigns.switch_loss import SwitchLoss, TooLarge, switch_losses
 from ...experiments.review.design_warnings import Finding, review
 from ...experiments.review.prediction import converged_network
 from ...experiments.views.drawing.dot import as_dot
@@ -20,9 +21,13 @@ from ...topologies import load_lab
 from .. import common
 from ..terminal import output
 from ..terminal.progress import show_progress
-from ..terminal.results import print_trees
+from ..terminal.results import print_switch_losses, print_trees
 
 _DRAWINGS = {"dot": as_dot, "svg": as_svg}
+_TOO_LARGE = (
+    'this lab is too large to simulate the loss of each switch here: run "stplab sweep --sim'
+    ' --fault switch" on it, with --protect and without'
+)
 
 
 def _drawing_option(name: str, what: str) -> Callable[[common.F], common.F]:
@@ -71,18 +76,26 @@ def check(
     with show_progress({lab.name: None}) as report:
         network = converged_network(lab, partial(report, lab.name))
     status = network.status()
-    findings = [*(Finding("config", w) for w in lab.warnings), *review(network)]
+    start_up = network.take_notices()
+    findings = [*(Finding("config", w) for w in lab.warnings), *review(network, start_up)]
+    losses: list[SwitchLoss] = []
+    try:
+        if status["ready"] and (as_json or not to_stdout):
+            with show_progress({lab.name: None}) as report:
+                losses = switch_losses(lab, start_up, partial(report, lab.name))
+    except TooLarge:
+        findings.append(Finding("not-checked", _TOO_LARGE))
     if drawings:
         _draw(picture_of_tree(lab, status, _vlan_to_draw(status, vlan)), drawings)
     if as_json:
         warnings = [vars(finding) for finding in findings]
-        output.print_json(
-            {"lab": lab.name, **status, "skipped_lines": lab.skipped_lines, "warnings": warnings}
-        )
+        found = {"switch_losses": losses, "skipped_lines": lab.skipped_lines, "warnings": warnings}
+        output.print_json({"lab": lab.name, **status, **found})
         return
     if not to_stdout:
         click.echo(f"{lab.name}: {len(lab.switches)} switches, {len(lab.links)} links\n")
         print_trees(status)
+        print_switch_losses(losses)
         for name, count in lab.skipped_lines.items():
             click.echo(
                 f"{name}: skipped {count} config lines that have nothing to do with bridging"

@@ -98,6 +98,24 @@ def _print_protection(protection: Json) -> None:
     _print_rows(("link", ""), rows)
 
 
+def print_switch_losses(losses: Sequence[Json]) -> None:
+    if not losses:
+        return
+    click.echo(
+        "If a switch is lost, the worst pair of hosts that a path still joins loses (simulated):"
+    )
+    rows = [
+        (
+            loss["switch"],
+            format_outage(loss["plain_s"]),
+            format_outage(loss["protected_s"]),
+            f"{loss['pairs_cut_off']} of the probed pairs" if loss["pairs_cut_off"] else "",
+        )
+        for loss in losses
+    ]
+    _print_rows(("switch", "plain", "protected", "left with no path"), rows)
+
+
 def _print_rows(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
     """Plain columns: a large lab has too many rows for a laid-out table."""
     widths = [max(map(len, column)) for column in zip(headings, *rows)]

@@ -6,11 +6,13 @@ import itertools
 from typing import Collection, Iterator, Mapping, NamedTuple, Sequence
 
 from .database import Row, Tables, controllers, datapath_id, hazards, in_band_is_disabled, members
+from .link_checks import ATTACHED_INTERVAL, Liveness, bfd_settings, cfm_settings
 
 # As Mininet has it, so that a bridge is back within a second of its controller.
 _LONGEST_BACKOFF_MS = 1000
 _MTU_FOR_TWO_TAGS = 1508
-_BFD_INTERVAL_MS = 10
+# Open vSwitch's own.
+_BFD_DEFAULT_MS, _CFM_DEFAULT_MS = 100, 1000
 
 
 class Change(NamedTuple):
@@ -54,7 +56,12 @@ class Attachment:
         near_ends = [name for name in self.interfaces() if veth_peers.get(name) in known]
         return {*near_ends, *(veth_peers[name] for name in near_ends)}
 
-    def protection_changes(self, links: Collection[str]) -> Iterator[Change]:
+    def protection_changes(
+        self, links: Collection[str], interval: float | None = None
+    ) -> Iterator[Change]:
+        """With an `interval`, links that have no check yet get CFM at that."""
+        usual = self._check_in_use() or Liveness("cfm", ATTACHED_INTERVAL)
+        check = usual if interval is None else Liveness("cfm", interval)
         (everything,) = self._tables["Open_vSwitch"].values()
         if everything["other_config"].get("vlan-limit") not in ("0", "2"):  # 0 is no limit
             command = ["set", "Open_vSwitch", ".", "other_config:vlan-limit=2"]
@@ -65,10 +72,26 @@ class Attachment:
             if (row["mtu_request"] or row["mtu"] or 0) < _MTU_FOR_TWO_TAGS:
                 command = ["set", "interface", name, f"mtu_request={_MTU_FOR_TWO_TAGS}"]
                 yield Change(name, f"raise the MTU to {_MTU_FOR_TWO_TAGS}", [command])
-            if row["bfd"].get("enable") != "true":
-                rates = (f"bfd:{key}={_BFD_INTERVAL_MS}" for key in ("min_tx", "min_rx"))
-                command = ["set", "interface", name, "bfd:enable=true", *rates]
-                yield Change(name, f"run BFD every {_BFD_INTERVAL_MS} ms", [command])
+            if row["bfd"].get("enable") == "true" or row["cfm_mpid"]:
+                continue
+            if check.protocol == "bfd":
+                settings = bfd_settings(check.interval)
+            else:  # an ID from its UUID differs from that of any far end, on other machines too
+                settings = cfm_settings(check.interval, int(row["_uuid"][-12:], 16) or 1)
+            if check.interval:
+                what = f"run {check.protocol.upper()} every {check.interval * 1000:g} ms"
+                yield Change(name, what, [["set", "interface", name, *settings]])
+
+    def _check_in_use(self) -> Liveness | None:
+        """Both ends of a link must run the same, so new links are checked as the older ones are."""
+        for row in self._interfaces_of([*self._bridges, *self._attached_before]).values():
+            if row["bfd"].get("enable") == "true":
+                return Liveness("bfd", int(row["bfd"].get("min_tx", _BFD_DEFAULT_MS)) / 1000)
+            if row["cfm_mpid"]:
+                return Liveness(
+                    "cfm", int(row["other_config"].get("cfm_interval", _CFM_DEFAULT_MS)) / 1000
+                )
+        return None
 
     def _interfaces_of(self, bridges: Sequence[Row]) -> dict[str, Row]:
         ports = (self._tables["Port"][uuid] for row in bridges for uuid in members(row["ports"]))

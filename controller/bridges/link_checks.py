@@ -2,10 +2,24 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
+# On bridges that we did not make, whose far ends must agree and may be attached another day.
+ATTACHED_INTERVAL = 0.03
 _LONGEST_CFM_MS = 65_535
 # For so many links at most, this interval in seconds. docs/benchmarks.md has what each costs.
 _DEFAULTS = ((8, 0.003), (32, 0.01), (100, 0.03))
 _FOR_MORE_LINKS = 0.1
+
+
+class Liveness(NamedTuple):
+    """Protection's check of each link: by "cfm" or "bfd", and how often. 0 is never."""
+
+    protocol: str
+    interval: float
+
+
+NO_LIVENESS = Liveness("cfm", 0)
 
 
 def default_interval(links: int) -> float:

@@ -79,4 +79,5 @@ def _checked(state: Any, plan: Plan) -> Snapshot:
         read_ports(snapshot)
     if protection := state.get("protection"):
         read_detours(protection["detours"])
+        protection["latest_label"] = int(protection["latest_label"]) // 2 * 2
     return {"switches": state["switches"], "cables": read_cables(state), "protection": protection}

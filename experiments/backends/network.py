@@ -109,6 +109,17 @@ class RealNetwork(Network):
     @abstractmethod
     def controller_usage(self) -> Usage: ...
 
+    @abstractmethod
+    def switch_usage(self) -> Usage:
+        """Of the one daemon that runs all the switches."""
+
+    @abstractmethod
+    def stall_switches(self, seconds: float) -> None: ...
+
+    @abstractmethod
+    def count_link_alarms(self) -> float:
+        """How often CFM has taken a link for dead."""
+
 
 class Faults(FaultState):
     """Applies each change to a network."""

@@ -36,6 +36,8 @@ CASES = (
     Case("backbonefast", "BackboneFast", 0, "indirect", "30 s"),
     Case("rstp", "RSTP", 2, "indirect", "under 1 s"),
     Case("protection", "Protection", 2, "silent", "-"),
+    Case("dead-root", "RSTP", 0, "root dies", "-"),
+    Case("dead-root-protected", "Protection", 0, "root dies", "-"),
     Case("link-up", "802.1D", 0, "host link-up", "30 s"),
     Case("portfast", "PortFast", 0, "host link-up", "at once"),
 )

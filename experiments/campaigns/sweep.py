@@ -49,10 +49,10 @@ def sweep_lab(
 ) -> Result:
     generator, targets = random.Random(seed), _targets(lab, fault)
     start_up = converged_network(lab).take_notices()
-    pairs = _connected_pairs(lab, start_up)
+    pairs = connected_pairs(lab, start_up)
     if not targets or not pairs:
         raise refuse(lab.name, "a sweep needs a link between switches, and two hosts in one VLAN")
-    chosen = _sample(pairs, generator)
+    chosen = sample_pairs(pairs, generator)
     interval = _FAST_INTERVAL if lab.mode == "rstp" or lab.protection else _SLOW_INTERVAL
     interval = min((probe.interval for probe in lab.probes), default=interval)
     speed = usable_speed(lab, backend.speed)
@@ -99,7 +99,7 @@ def _targets(lab: Lab, fault: str) -> list[Event]:
     ]
 
 
-def _connected_pairs(lab: Lab, start_up: list[Json]) -> list[tuple[str, str]]:
+def connected_pairs(lab: Lab, start_up: list[Json]) -> list[tuple[str, str]]:
     graph = History(lab, start_up, []).graph_before(math.inf)
     pairs: list[tuple[str, str]] = []
     placed: set[str] = set()
@@ -111,7 +111,7 @@ def _connected_pairs(lab: Lab, start_up: list[Json]) -> list[tuple[str, str]]:
     return pairs
 
 
-def _sample(pairs: list[tuple[str, str]], generator: random.Random) -> list[tuple[str, str]]:
+def sample_pairs(pairs: list[tuple[str, str]], generator: random.Random) -> list[tuple[str, str]]:
     """As many different hosts as may be, so that few links go unprobed."""
     if len(pairs) <= MOST_PAIRS:
         return pairs

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Iterator, Mapping
+from typing import Iterator, Mapping, Sequence
 
 from ...controller.console.arguments import format_vlans
+from ...controller.json_types import Json
 from ...controller.protocols.tree import Role
 from ...controller.status_types import Status, VlanStatus
 from ...controller.switch.port_names import canonical_name
@@ -14,8 +16,11 @@ from ...controller.switch.settings import timers_needed
 from ...controller.wire.bpdu import Times
 from ...topologies.model import End, Lab
 from ..backends.network import Network
+from ..measure.forwarding_graph import ForwardingGraph
+from ..measure.history import History
 from ..measure.readiness import reasons_not_ready
-from .prediction import bridge_ports, forwarding_graph, trees_of
+from .prediction import bridge_ports, trees_of
+from .stale_news import failures_that_count
 from .tree_shape import Shape, shape_of
 
 _MOST_NAMED, _MOST_REASONS = 8, 3
@@ -29,17 +34,18 @@ class Finding:
     message: str
 
 
-def review(network: Network) -> list[Finding]:
-    """Of a network that has converged, and whose notices nobody has taken."""
+def review(network: Network, start_up: Sequence[Json] | None = None) -> list[Finding]:
+    """Of a network that has converged. `start_up` has its notices, if they have been taken."""
     lab, status = network.lab, network.status()
-    findings = [*_loop(network), *_backbonefast(lab), *_portfast(lab), *_single_points(lab, status)]
+    graph = History(lab, start_up or network.take_notices(), []).graph_before(math.inf)
+    findings = [*_loop(graph), *_backbonefast(lab), *_portfast(lab), *_single_points(lab, status)]
     by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
     judged: dict[Shape, list[Finding]] = {}
     for vlan in sorted({int(v) for switch in status["switches"].values() for v in switch["vlans"]}):
         trees = trees_of(status, vlan)
         shape = shape_of(lab, trees, vlan)
         if shape not in judged:
-            judged[shape] = list(_root_and_timers(shape))
+            judged[shape] = [*_root_and_timers(shape), *_count_to_infinity(lab, shape)]
         for finding in (*judged[shape], *_uplinkfast(lab, trees, vlan), *_inconsistent(trees)):
             by_vlans[finding].append(vlan)
     findings += [
@@ -56,8 +62,8 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def _loop(network: Network) -> Iterator[Finding]:
-    if forwarding_graph(network).has_loop():
+def _loop(graph: ForwardingGraph) -> Iterator[Finding]:
+    if graph.has_loop():
         yield Finding(
             "loop",
             "the forwarding ports form a loop, so one broadcast starts a storm: look for a tree that"
@@ -195,6 +201,19 @@ def _root_and_timers(shape: Shape) -> Iterator[Finding]:
                 f"{backup.name} would take over from {root.name} with other timers: give both the same",
             )
     yield from _short_timers(shape)
+
+
+def _count_to_infinity(lab: Lab, shape: Shape) -> Iterator[Finding]:
+    is_rapid = any(lab.switches[bridge.name].settings.mode == "rstp" for bridge in shape.bridges)
+    is_protected = lab.protection and not lab.foreign_switches
+    if not is_rapid or is_protected or len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
+        return
+    if failures := list(failures_that_count(shape)):
+        yield Finding(
+            "count-to-infinity",
+            f"RSTP can count to infinity, for seconds, after losing any of {_some(failures)}: turn on"
+            " protection, or give the switches beyond a cheaper second path to the root",
+        )
 
 
 def _short_timers(shape: Shape) -> Iterator[Finding]:

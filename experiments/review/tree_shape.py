@@ -48,6 +48,14 @@ class Shape:
                     height[arc.far] = max(height[arc.far], height[name] + 1)
             yield root, height[root.name], longest + 1
 
+    def root_paths(self) -> dict[str, tuple[str, int]]:
+        """Each bridge's root, and its cost to it."""
+        paths: dict[str, tuple[str, int]] = {}
+        for root, tree in self._trees():
+            for name, arc in tree.items():
+                paths[name] = root.name, paths[arc.far][1] + arc.cost if arc else 0
+        return paths
+
     def single_failures(self) -> Iterator[tuple[str, Shape]]:
         """Of the links and switches that the tree runs through."""
         used = [arc for _, tree in self._trees() for arc in tree.values() if arc]

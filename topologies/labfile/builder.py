@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, Callable, Hashable, Iterator, Sequence, TypeVar
 
-from ...controller.bridges.link_checks import default_interval, is_cfm_interval
+from ...controller.bridges.link_checks import Liveness, default_interval, is_cfm_interval
 from ...controller.switch.ports import PortSpec
 from ...controller.switch.settings import Settings
 from ...controller.switch.switch import Switch
@@ -17,7 +17,7 @@ from ...controller.wire.ethernet import format_mac
 from .. import limits
 from ..configs.inference import infer_trunks, infer_vlans
 from ..configs.saved_config import SavedConfig
-from ..model import OUR_ENGINE, Host, Lab, LabSwitch, Link, Liveness
+from ..model import OUR_ENGINE, Host, Lab, LabSwitch, Link
 from ..problems import LabError, refuse
 from .commands import configure
 from .document import Document

@@ -29,8 +29,6 @@ links:
   - [S, "D2:3/1"]
 probes:
   - {from: C, to: S, interval: 1ms}
-# An outage of a second or two at the silent fault or the last cut means that the machine stalled, and
-# BFD took the other links for dead too. If that recurs, set "bfd: 25ms".
 events:
   - {at: 2s, down: "A:2/1", expect: {outage: {max: 50ms}}}
   - {at: 7s, up: "A:2/1", expect: {outage: {max: 50ms}}}

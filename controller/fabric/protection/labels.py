@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import Collection
 
 VLAN_IDS = 4094
@@ -18,10 +17,11 @@ class Labels:
 
     def __init__(self) -> None:
         self.in_use: set[int] = set()
-        self._turns = itertools.cycle(range(MOST_LABELS - 2, -1, -2))
+        self.latest = 0
 
     def take(self, vlans: Collection[int]) -> int | None:
-        for label in itertools.islice(self._turns, MOST_LABELS // 2):
+        for _ in range(MOST_LABELS // 2):
+            label = self.latest = (self.latest - 2) % MOST_LABELS
             if label not in self.in_use and not is_a_vlan(label, vlans):
                 self.in_use.add(label)
                 return label

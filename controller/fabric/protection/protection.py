@@ -45,7 +45,7 @@ class Protection(Observer):
         self.interlock, self._switches, self._ruled_out = interlock, switches, ruled_out
         self._speed = speed
         self.steering = Steering(interlock, switches)
-        labels = Labels()
+        labels = self._labels = Labels()
         self.detours, self._overlays = Detours(labels), Overlays(self.steering, labels)
         self._liveness = Liveness(speed)
         self._shutdowns = Shutdowns(self.steering, speed)
@@ -87,11 +87,14 @@ class Protection(Observer):
 
     def as_data(self) -> dict[str, Any] | None:
         """What a successor needs, beside the ports that forward."""
-        return {"detours": self.detours.as_data()} if self.is_frozen else None
+        if not self.is_frozen:
+            return None
+        return {"detours": self.detours.as_data(), "latest_label": self._labels.latest}
 
     def take_over(self, data: Mapping[str, Any]) -> None:
         if not self._ruled_out:
             self.detours.adopt(data["detours"])
+            self._labels.latest = data["latest_label"]
             self._freeze("the former controller had frozen it")
 
     def liveness_reported(self, switch_port: SwitchPort, is_live: bool, now: float) -> None:
@@ -233,7 +236,7 @@ class Protection(Observer):
             self.steering.take_charge_of(port)
             self._disturb()
 
-    def _survey(self) -> Survey:
+    def survey(self) -> Survey:
         self.interlock.forget_dead_links()
         return Survey(
             self.steering, self._liveness, self.detours.planned, self._shutdowns.waiting()
@@ -242,7 +245,7 @@ class Protection(Observer):
     def _can_go_on(self, move: Move) -> bool:
         if self.why_off():
             return False
-        survey = self._survey()
+        survey = self.survey()
         working = {link.ports for link in survey.links if link.is_usable or link.carries}
         return working.issuperset(move.relies_on)
 
@@ -252,7 +255,7 @@ class Protection(Observer):
             return
         if not self.is_frozen and not self.why_off():
             self._freeze_if_at_rest()
-        survey = self._survey()
+        survey = self.survey()
         if self.is_frozen:
             self.move = self._next_move(survey, is_urgent)
         if self.move is None and not is_urgent:

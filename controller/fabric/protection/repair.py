@@ -67,7 +67,9 @@ class Repair:
             replaced = [link for link in carrying if link.ports[0].vlan in vlans]
             carrying = [link for link in carrying if link.ports[0].vlan not in vlans]
         failed = [link for link in self._links if link.is_open and not link.works]
-        kept = islands.grow(link for link in failed if link.health is Health.SUSPECT)
+        suspect = [link for link in failed if link.health is Health.SUSPECT]
+        mended = {link.ports[0].vlan for link in added}
+        kept = [*islands.grow(suspect), *(k for k in suspect if k.ports[0].vlan not in mended)]
         dead = orders.keys() - self._steering.interlock.ports.keys()
         closing = (ports_of([*failed, *replaced]) | dead) - ports_of([*carrying, *added, *kept])
         opening = {port for port in ports_of(added) if orders.get(port) is False}

@@ -6,8 +6,7 @@ import re
 import time
 from typing import Collection, Sequence
 
-from ....controller.bridges.link_checks import bfd_settings, cfm_settings
-from ....topologies.model import NO_LIVENESS, Liveness
+from ....controller.bridges.link_checks import NO_LIVENESS, Liveness, bfd_settings, cfm_settings
 from .daemons import run
 
 _LONGEST_START = 10

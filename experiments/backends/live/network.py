@@ -171,6 +171,18 @@ class LiveNetwork(RealNetwork):
         assert self.controller is not None
         return self.controller.usage()
 
+    def switch_usage(self) -> Usage:
+        return self.open_vswitch.usage()
+
+    def stall_switches(self, seconds: float) -> None:
+        self.open_vswitch.process.send_signal(signal.SIGSTOP)
+        time.sleep(seconds)
+        self.open_vswitch.process.send_signal(signal.SIGCONT)
+
+    def count_link_alarms(self) -> float:
+        counts = daemons.run("ovs-vsctl", "--bare", "--columns=cfm_flap_count", "list", "interface")
+        return sum(map(int, counts.split())) / 4  # each end counts its fall and its return
+
     def _add_static_arp(self, probes: Sequence[Probe]) -> None:
         pairs = [(probe.source, probe.target) for probe in probes]
         self.testbed.add_static_arp(pairs + [(target, source) for source, target in pairs])

@@ -10,10 +10,13 @@ from ...backends.live.options import LiveOptions
 from ...backends.network import RealNetwork
 from .bench_topologies import FAULTS, UNSEEN_FAULTS, bench_topology
 
-_SINGLE_FAULTS = tuple(fault for fault in FAULTS if fault != "each-link")
-_LINK_FAULTS = tuple(fault for fault in FAULTS if fault != "root")
-# Faults that drop the carrier need no BFD, whose frames would only load the other contenders.
-_FAST_BFD, _IDLE_BFD = 0.01, 0.3
+_SINGLE_FAULTS = ("direct", "restored", "indirect", "silent", "one-way", "root", "none")
+# A peer takes no commands, and the floor has nothing for a second failure or a lost switch.
+_UNPLANNED = tuple(fault for fault in FAULTS if fault != "planned")
+_LINK_FAULTS = tuple(fault for fault in (*_SINGLE_FAULTS, "each-link") if fault != "root")
+_FLOORS_BFD = 0.01
+# Faults that drop the carrier need no quick check, whose frames would only load the others.
+_IDLE_LIVENESS = "300ms"
 
 
 @dataclass(frozen=True)
@@ -40,9 +43,9 @@ class Contender:
         return self.engine != "stplab" or bool(self.controller)
 
     def takes_part(self, topology: str, fault: str) -> bool:
-        return fault in self.faults and (
-            not self.on_access or bench_topology(topology).has_alternate
-        )
+        place = bench_topology(topology)
+        has_what_it_needs = not self.on_access or place.has_alternate
+        return fault in self.faults and has_what_it_needs and bool(place.fault_cases(fault))
 
     def flow_caches(self, fault: str) -> tuple[bool, ...]:
         """A peer's milliseconds are measured both ways. Ours are with a lab's default."""
@@ -51,14 +54,15 @@ class Contender:
     def set_up(
         self, topology: str, fault: str, flow_cache: bool, datapath: str
     ) -> tuple[Lab, LiveOptions]:
-        bfd = _FAST_BFD if fault in UNSEEN_FAULTS else _IDLE_BFD
-        keys = {"protection": "true", "bfd": f"{bfd}s"} if self.protection else {}
+        keys = {"protection": "true"} if self.protection else {}
+        if fault not in UNSEEN_FAULTS:
+            keys["liveness"] = _IDLE_LIVENESS
         lab = bench_topology(topology).variant(
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
         options = LiveOptions(self.speed, datapath, flow_cache)
         if self.controller == "floor":
-            floor = partial(_floor, topology, bfd if fault in UNSEEN_FAULTS else 0)
+            floor = partial(_floor, topology, _FLOORS_BFD if fault in UNSEEN_FAULTS else 0)
             return lab, replace(options, peer=floor)
         if self.controller == "stplib":
             return lab, replace(options, peer=_stplib)
@@ -97,9 +101,7 @@ CONTENDERS = {
             speed=10,
         ),
         Contender("rstp", "rstp", faults=FAULTS, quick_on=_RAPID),
-        Contender(
-            "protection", "rstp", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, protection=True
-        ),
+        Contender("protection", "rstp", faults=FAULTS, quick_on=FAULTS, protection=True),
         Contender(
             "protection-alone",
             "rstp",
@@ -109,7 +111,7 @@ CONTENDERS = {
             without_controller=True,
         ),
         Contender("ovs-stp", engine="ovs"),
-        Contender("ovs-rstp", "rstp", "ovs", faults=FAULTS, quick_on=_RAPID),
+        Contender("ovs-rstp", "rstp", "ovs", faults=_UNPLANNED, quick_on=_RAPID),
         Contender("linux-stp", engine="linux"),
         Contender("ryu-stplib", controller="stplib"),
         Contender("floor", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, controller="floor"),

@@ -10,18 +10,19 @@ from functools import partial
 from typing import Callable, NamedTuple, Sequence
 
 from ....controller.json_types import Json
-from ....topologies.model import REPAIRS
 from ...backends.live.sandbox import Sandbox
 from ...results.stats import median, ranked, summarise
 from ...trials.run import HELLO
 from ...trials.workers import side_by_side
-from .bench_topologies import UNSEEN_FAULTS, FaultCase, bench_topology
+from .bench_topologies import RETURNS, UNSEEN_FAULTS, FaultCase, bench_topology
 from .contenders import CONTENDERS
 from .failover_trial import (
+    COUNTING,
     QUICK,
     SLOW,
     Attempt,
-    apply_unwatched,
+    Pace,
+    apply_events,
     await_ready,
     kill_controller,
     time_outage,
@@ -43,6 +44,17 @@ class Cell(NamedTuple):
     @property
     def is_quick(self) -> bool:
         return self.fault in CONTENDERS[self.contender].quick_on
+
+    @property
+    def pace(self) -> Pace:
+        if not self.is_quick:
+            return SLOW
+        return COUNTING if self.struck.fault in ("root", "double") else QUICK
+
+    @property
+    def struck(self) -> Cell:
+        """The cell whose fault this one undoes, or else itself."""
+        return self._replace(fault=RETURNS.get(self.fault, self.fault))
 
 
 @dataclass
@@ -104,13 +116,8 @@ class Failover:
             for number in range(max(map(self._wanted, cells), default=0)):
                 due = [cell for cell in cells if self._done(cell) == number < self._wanted(cell)]
                 generator = random.Random(f"{self.seed} {number}")
-                for fault in dict.fromkeys(
-                    "direct" if c.fault == "restored" else c.fault for c in due
-                ):
-                    faults = (fault, "restored") if fault == "direct" else (fault,)
-                    turn = list(
-                        {c[2:]: c._replace(fault=fault) for c in due if c.fault in faults}.values()
-                    )
+                for fault in dict.fromkeys(cell.struck.fault for cell in due):
+                    turn = list(dict.fromkeys(c.struck for c in due if c.struck.fault == fault))
                     generator.shuffle(turn)
                     for step in (self._strike, self._repair):
                         for cell in turn:
@@ -119,43 +126,29 @@ class Failover:
     def _alone(self, cell: Cell, number: int) -> None:
         with self._open(cell) as sandbox:
             self._note_environment(sandbox.call(await_ready))
-            struck = cell._replace(fault="direct") if cell.fault == "restored" else cell
-            self._strike(sandbox, struck, number, [cell])
-            if cell.fault == "restored":
-                self._repair(sandbox, struck, number, [cell])
+            self._strike(sandbox, cell.struck, number, [cell])
+            if cell.fault in RETURNS:
+                self._repair(sandbox, cell.struck, number, [cell])
 
     def _strike(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
-        fault_case = _fault_case(cell, number)
+        case = _fault_case(cell, number)
         if cell in due:
-            self._time(
-                sandbox,
-                cell,
-                number,
-                Attempt(
-                    fault_case.source, fault_case.target, fault_case.link, fault_case.fault, QUICK
-                ),
-            )
-        elif fault_case.fault is not None:
+            attempt = Attempt(case.source, case.target, case.link, case.events, cell.pace)
+            self._time(sandbox, cell, number, attempt)
+        else:
             sandbox.call(await_ready)
-            sandbox.call(partial(apply_unwatched, fault_case.fault))
+            sandbox.call(partial(apply_events, case.events))
 
     def _repair(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
-        fault_case, restored = _fault_case(cell, number), cell._replace(fault="restored")
-        if fault_case.fault is None:
+        case, contender = _fault_case(cell, number), CONTENDERS[cell.contender]
+        restored = next((c for c in due if c.fault in RETURNS and c.struck == cell), None)
+        if restored is None:
+            sandbox.call(partial(apply_events, case.repairs))
             return
-        repair = replace(fault_case.fault, action=REPAIRS[fault_case.fault.action])
-        if cell.fault == "direct" and restored in due:
-            contender = CONTENDERS[cell.contender]
-            waits = contender.mode == "stp" and contender.name != "floor"
-            least = _RETURN_TIME / contender.speed if waits else 0
-            self._time(
-                sandbox,
-                restored,
-                number,
-                Attempt(fault_case.source, fault_case.target, None, repair, QUICK, least=least),
-            )
-        else:
-            sandbox.call(partial(apply_unwatched, repair))
+        waits = contender.mode == "stp" and contender.name != "floor"
+        least = _RETURN_TIME / contender.speed if waits else 0
+        attempt = Attempt(case.source, case.target, None, case.repairs, restored.pace, least=least)
+        self._time(sandbox, restored, number, attempt)
 
     def _time(self, sandbox: Sandbox, cell: Cell, number: int, attempt: Attempt) -> None:
         self.report(
@@ -164,7 +157,7 @@ class Failover:
         phase = random.Random(f"{self.seed} {cell} {number}").uniform(
             0, _QUICK_PHASE if cell.is_quick else HELLO
         )
-        attempt = replace(attempt, pace=QUICK if cell.is_quick else SLOW, phase=phase)
+        attempt = replace(attempt, phase=phase)
         self.journal.add({**cell._asdict(), **sandbox.call(partial(time_outage, attempt))})
 
     def _note_environment(self, environment: Json) -> None:
@@ -211,10 +204,11 @@ def _summary(cell: Cell, entries: list[Json]) -> Json:
         "mode": None if contender.controller == "floor" else contender.mode,
         "protection": contender.protection,
         **(summarise(outages) if outages else {"trials": 0}),
-        "probe_interval_s": (QUICK if cell.is_quick else SLOW).interval,
+        "probe_interval_s": cell.pace.interval,
         "longest_pause_s": max((entry["longest_pause_s"] for entry in entries), default=0),
         "refused": [entry["refused"] for entry in entries if entry["refused"]],
         "unsettled": sum(e["outage_s"] is not None and not e.get("settled", True) for e in counted),
+        "duplicates": sum(entry.get("duplicates", 0) for entry in counted),
         "outages_s": outages,
         # A journal that an earlier release began has only the longest gap.
         "total_losses_s": [entry.get("total_loss_s", entry["outage_s"]) for entry in counted],

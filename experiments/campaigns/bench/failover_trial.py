@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import dataclass
+from typing import Sequence
 
 from ....controller.json_types import Json
 from ....topologies.labfile.units import format_time
@@ -31,6 +32,8 @@ class Pace:
 
 
 QUICK = Pace(interval=0.001, steady=0.3, give_up=5)
+# Long enough for RSTP to count to infinity.
+COUNTING = Pace(interval=0.001, steady=0.3, give_up=30)
 SLOW = Pace(interval=0.02, steady=3, give_up=90)
 # For a large or loaded network, where only healing at all is asked.
 PATIENT = Pace(interval=0.02, steady=1, give_up=10)
@@ -43,7 +46,7 @@ class Attempt:
     source: str
     target: str
     link: int | None
-    event: Event | None
+    events: Sequence[Event]
     pace: Pace
     phase: float = 0
     least: float = 0
@@ -54,8 +57,12 @@ def await_ready(network: RealNetwork, _: Progress | None = None) -> Json:
     return network.environment()
 
 
-def apply_unwatched(event: Event, network: RealNetwork, _: Progress | None) -> None:
-    network.faults.apply(event)
+def apply_events(events: Sequence[Event], network: RealNetwork, _: Progress | None = None) -> None:
+    for event in events:
+        if event.action != "do":
+            network.faults.apply(event)
+        for line in (*event.commands, "end") if event.commands else ():
+            network.execute(event.target, line)
 
 
 def kill_controller(network: RealNetwork, _: Progress | None) -> None:
@@ -89,6 +96,7 @@ def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> J
         "total_loss_s": real(figures["total_loss_s"]),
         "recovery_s": real(figures["recovery_s"]),
         "gap_count": figures["gap_count"],
+        "duplicates": figures["duplicates"],
         "settled": settled,
         "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),
         "refused": refusal,
@@ -108,13 +116,12 @@ def describe_loss(timed: Json) -> str:
 def _apply_and_wait(attempt: Attempt, network: RealNetwork, log: ProbeLog) -> bool:
     """Applies the fault, and tells whether the path healed and the network then settled."""
     start, trial = network.now(), Trial(network)
-    if attempt.event is not None:
-        network.faults.apply(attempt.event)
+    apply_events(attempt.events, network)
     # Nobody is asked whether it is ready until the path has healed, as asking would slow it.
     time.sleep(attempt.least)
     if not _await_steady(log, attempt.pace):
         return False
-    if attempt.event is not None and attempt.event.action in _UNSEEN_ACTIONS:
+    if any(event.action in _UNSEEN_ACTIONS for event in attempt.events):
         trial.wait(start + quiet_time(network.lab))
     settled = trial.wait_until_ready()
     return _await_steady(log, attempt.pace) and settled

@@ -8,8 +8,9 @@ from typing import Any
 
 import networkx
 
+from ....controller.bridges.link_checks import Liveness
 from ....controller.wire.ethernet import format_mac
-from ....topologies.model import End, Lab, Liveness
+from ....topologies.model import End, Lab
 from ...backends.live import daemons
 from ...backends.live.kernel import SCRATCH
 from ...backends.live.options import LiveOptions

@@ -9,7 +9,7 @@ from ....controller.json_types import Json
 from ...results.result_file import FORMAT, machine
 from .failover import Failover, plan_cells, summarise_cells
 from .journal import Journal
-from .suites import agreement, computing, many_vlans, size, soaking, storm, throughput
+from .suites import agreement, computing, liveness, many_vlans, size, soaking, storm, throughput
 from .targets import judge
 
 SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
@@ -21,6 +21,9 @@ SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
     "storm": storm.storm,
     "soak": soaking.long_runs,
     "detours": computing.detours,
+    "repair": computing.repair,
+    "liveness": liveness.liveness,
+    "stall": liveness.stall,
     "configs": computing.configs,
 }
 

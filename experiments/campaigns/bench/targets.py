@@ -7,7 +7,7 @@ from typing import Iterator, NamedTuple, Sequence
 from ....controller.json_types import Json
 from ...results.stats import ratio_of_medians, worst
 
-_SLOWEST_RAPID_TRIAL = 0.1
+_LOSSLESS = ("restored", "root-restored", "planned")
 
 
 class Ratio(NamedTuple):
@@ -19,9 +19,12 @@ class Ratio(NamedTuple):
 
 
 RATIOS = (
-    Ratio("triangle", "direct", "uplinkfast", "floor", 1.5),
-    Ratio("triangle", "direct", "rstp", "ovs-rstp", 1.0),
-    Ratio("triangle", "indirect", "rstp", "ovs-rstp", 1.0),
+    *(
+        Ratio(topology, "root", "protection", "ovs-rstp", 0.01)
+        for topology in ("torus", "mesh", "fattree")
+    ),
+    Ratio("fattree", "each-link", "rstp", "ovs-rstp", 1.0),
+    Ratio("triangle", "silent", "protection", "floor", 0.6),
     Ratio("ring", "direct", "rstp", "ovs-rstp", 1.5),
     *(
         Ratio(topology, "each-link", ours, peer, most)
@@ -68,11 +71,24 @@ def judge(cells: Sequence[Json]) -> Iterator[Json]:
             met,
             **figures,
         )
-        if (ratio.topology, ratio.ours) == ("triangle", "rstp"):
-            slowest = worst(ours["total_losses_s"])
-            shown = "one never healed" if slowest is None else f"{slowest * 1000:.1f} ms"
-            yield verdict(
-                f"{subject} never over 100 ms",
-                shown,
-                slowest is not None and slowest <= _SLOWEST_RAPID_TRIAL,
+    yield from _nothing_lost_or_repeated([cell for cell in found.values() if cell["protection"]])
+
+
+def _nothing_lost_or_repeated(cells: Sequence[Json]) -> Iterator[Json]:
+    for cell in (cell for cell in cells if cell["fault"] in _LOSSLESS):
+        lossy = [loss for loss in cell["total_losses_s"] if loss != 0]
+        measured = f"{len(lossy)} of {cell['trials']} trials lost frames"
+        if lossy:
+            most = worst(lossy)
+            measured += (
+                ", and one never healed" if most is None else f", at most {most * 1000:.1f} ms"
             )
+        subject = f"{cell['topology']}, {cell['fault']}: {cell['contender']}"
+        yield verdict(f"{subject} loses nothing", measured, not lossy)
+    if cells:
+        copies, trials = (sum(cell[key] for cell in cells) for key in ("duplicates", "trials"))
+        yield verdict(
+            "protection delivers no frame twice",
+            f"{copies} duplicates in {trials} trials",
+            not copies,
+        )

@@ -33,15 +33,15 @@ def test_the_stopwatch_times_known_outages_and_refuses_a_fault_off_the_path(net)
                 threading.Timer(length, net.fault, ["mend", "C"]).start()
 
         network.set_loss = for_a_while
-        outage = time_outage(Attempt("C", "S", 1, silence, STEADY), network, None)["outage_s"]
+        outage = time_outage(Attempt("C", "S", 1, [silence], STEADY), network, None)["outage_s"]
         assert outage == approx(moments[-1] - moments[0], abs=0.2)
     network.set_loss = set_loss
     off_path = time_outage(
-        Attempt("C", "S", 2, Event(0, "down", "A:2/2", 2), STEADY), network, None
+        Attempt("C", "S", 2, [Event(0, "down", "A:2/2", 2)], STEADY), network, None
     )
     assert off_path["refused"] == "the fault was off the probe's path"
     assert off_path["outage_s"] is None
-    assert time_outage(Attempt("C", "S", 1, silence, STEADY), network, None)["outage_s"] is None
+    assert time_outage(Attempt("C", "S", 1, [silence], STEADY), network, None)["outage_s"] is None
 
 
 @live(triangle_text(extra="mode: rstp"), speed=1)
@@ -62,7 +62,7 @@ def test_the_stopwatch_listens_until_the_network_has_settled(net):
         threading.Timer(2, lose_more).start()
 
     network.set_cable = cut
-    timed = time_outage(Attempt("C", "S", 1, Event(0, "down", "A:2/1", 1), STEADY), network, None)
+    timed = time_outage(Attempt("C", "S", 1, [Event(0, "down", "A:2/1", 1)], STEADY), network, None)
     assert timed["settled"] and timed["recovery_s"] > 2.25
     assert timed["total_loss_s"] >= timed["outage_s"] > 0.25
 

@@ -93,13 +93,25 @@ def test_a_dry_run_changes_nothing_and_its_commands_set_up_protection(net):
     subprocess.run(["sh", "-e"], input=dry.stdout, text=True, check=True)
     again = stplab("attach", "a", "b", "c", "--protect", "--dry-run")
     assert again.stdout == "# nothing to change\n"
-    watched = vsctl("--bare --columns=name find interface bfd:enable=true mtu=1508").split()
+    watched = vsctl(
+        "--bare --columns=name find interface other_config:cfm_interval=30 mtu=1508"
+    ).split()
     assert sorted(watched) == ["a-b", "a-c", "b-a", "b-c", "c-a", "c-b"]
     stplab("wait", "--timeout", 60)
     links = stplab_json("status")["protection"]["links"]
     assert [link["protected"] for link in links] == [True] * 3
     eventually(lambda: " 1 received" in near.cmd("ping -c 1 -W 1 -s 1472 10.0.0.2"))
-    assert "b-h: run BFD" in stplab("attach", "b", "--protect", "--link", "b-h").stdout
+    assert "b-h: run CFM every 30 ms" in stplab("attach", "b", "--protect", "--link", "b-h").stdout
+
+
+@live(EMPTY_LAB, speed=1)
+def test_links_that_run_bfd_keep_it_and_new_links_follow_them(net):
+    prepare(net)
+    triangle_by_hand(net)
+    for name in ("a-b", "b-a"):
+        vsctl(f"set interface {name} bfd:enable=true bfd:min_tx=10 bfd:min_rx=10")
+    told = stplab("attach", "a", "b", "c", "--protect").stdout
+    assert told.count("run BFD every 10 ms") == 4 and "CFM" not in told
 
 
 @live(EMPTY_LAB, speed=1)

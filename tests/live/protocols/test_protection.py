@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+from stplab.controller.bridges.link_checks import NO_LIVENESS
 from stplab.experiments import run_lab
 from stplab.experiments.backends.live import daemons
 from stplab.experiments.campaigns.bench.failover_trial import kill_controller
 from stplab.topologies import load_lab
-from stplab.topologies.model import NO_LIVENESS
 
 from live import eventually, live
 from scenario import triangle_text
@@ -81,7 +81,7 @@ def test_a_trial_waits_until_bfd_has_left_its_slow_start(net):
     net.settle()
     for _ in range(4):
         net.fault("silence", "A:2/1")
-        eventually(lambda: len(net.testbed.unsettled_bfd()) == 2)
+        eventually(lambda: len(net.testbed.link_checks.unsettled()) == 2)
         net.fault("mend", "A:2/1").network.introduce([])
         assert "1000ms" not in daemons.run("ovs-appctl", "bfd/show")
 

@@ -12,11 +12,15 @@ from typing import Iterator
 
 from .....controller.fabric.protection.detours import Detours, cable_of
 from .....controller.fabric.protection.labels import Labels
+from .....controller.fabric.protection.repair import Repair
 from .....controller.json_types import Json
 from .....topologies import load_lab, parse_lab
-from .....topologies.model import Probe
+from .....topologies.model import Event, Probe
+from ....backends.sim.engine import CARRIER_DELAY
+from ....backends.sim.network import SimNetwork
 from ....progress import Progress
 from ....trials.run import run_lab
+from ....trials.trial import Trial
 from ....trials.workers import Workers
 from ..bench_topologies import cut_at
 from ..targets import verdict
@@ -46,6 +50,25 @@ def detours(datapath: str) -> Iterator[Json]:
     seconds, rules = time.process_time() - start, sum(map(len, planner.effects.values()))
     measured = f"{seconds:.1f} s; {rules} rules and groups for {len(planner.planned)} links"
     yield verdict("the detours of campus,1000 are planned within 5 s", measured, seconds <= 5)
+
+
+def repair(datapath: str) -> Iterator[Json]:
+    """The survey of every link, the predicted tree, and the choice of ports to close and open."""
+    network = SimNetwork(load_lab("campus,1000", mode="rstp", protect=True))
+    Trial(network).wait_until_ready()
+    protection, seconds = network.fabric.protection, {}
+    assert protection is not None
+    for switch in ("d1", "c1"):
+        network.faults.apply(Event(0, "power-off", switch))
+        network.run_until(network.now() + CARRIER_DELAY)
+        start = time.process_time()
+        mending = Repair(protection.survey(), protection.steering).mending()
+        seconds[switch] = time.process_time() - start
+        assert mending.opening
+        Trial(network).wait_until_ready()
+    measured = f"{seconds['c1'] * 1000:.0f} ms for the root, {seconds['d1'] * 1000:.0f} ms for d1"
+    met = max(seconds.values()) < 0.1
+    yield verdict("the repair of a lost switch in campus,1000 is computed in 100 ms", measured, met)
 
 
 def _simulate_campus(size: int, _: Progress | None) -> tuple[float, float]:

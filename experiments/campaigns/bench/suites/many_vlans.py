@@ -17,7 +17,7 @@ from ....backends.network import RealNetwork
 from ....progress import Progress
 from ....results.stats import worst
 from ..bench_topologies import cut_at
-from ..failover_trial import QUICK, Attempt, apply_unwatched, await_ready, time_outage
+from ..failover_trial import QUICK, Attempt, apply_events, await_ready, time_outage
 from ..targets import verdict
 from .controller_cost import idle_load
 
@@ -47,9 +47,9 @@ def _judge(subject: str, sandbox: Sandbox, cut: Event, cuts: int) -> Iterator[Js
     load, trials = sandbox.call(idle_load), []
     for number in range(cuts):
         if number:
-            sandbox.call(partial(apply_unwatched, replace(cut, action="up")))
+            sandbox.call(partial(apply_events, [replace(cut, action="up")]))
             time.sleep(3)
-        attempt = Attempt("C", "S", cut.link, cut, QUICK)
+        attempt = Attempt("C", "S", cut.link, [cut], QUICK)
         trials.append(sandbox.call(partial(time_outage, attempt)))
     yield judge_recovery(subject, trials)
     yield verdict(f"{subject}: the idle controller under 15% of a core", f"{load:.1%}", load < 0.15)

@@ -48,7 +48,7 @@ def _measure_campus(access_switches: int, datapath: str) -> tuple[float, float, 
     """The controller's idle load and its megabytes, and the figures of one cut."""
     lab = _with_hosts(f"campus,{access_switches}", per_switch=2)
     cut = cut_at(lab, "a1:1")
-    attempt = Attempt("h1", f"h{access_switches}", cut.link, cut, PATIENT)
+    attempt = Attempt("h1", f"h{access_switches}", cut.link, [cut], PATIENT)
     with Sandbox(lab, LiveOptions(1, datapath, flow_cache=True)) as sandbox:
         sandbox.call(await_ready)
         load, megabytes = sandbox.call(idle_load), sandbox.call(peak_megabytes)

@@ -23,6 +23,15 @@ class Tree {
     return this.state.get(`port:${this.vlan}:${end.wire}:${end.node}`);
   }
 
+  /** "open" or "closed", while protection keeps a port unlike its state in the protocol. */
+  frozen(end) {
+    return this.state.get(`frozen:${this.vlan}:${end.wire}:${end.node}`);
+  }
+
+  forwards(end) {
+    return this.frozen(end) ? this.frozen(end) === "open" : this.port(end)?.state === "forwarding";
+  }
+
   fault(link) {
     const ports = link.ends.filter((end) => this.endsOf.has(end.node)).map((end) => this.port(end));
     const isDead = ports.length > 0 && ports.every((port) => port?.state === "disabled");
@@ -71,11 +80,8 @@ class Tree {
   }
 
   lookOfLink(link, path) {
-    const ports = link.ends.map((end) => this.port(end));
     const fault = this.fault(link);
-    const inTree = link.ends.every(
-      (end, side) => !this.endsOf.has(end.node) || ports[side]?.state === "forwarding",
-    );
+    const inTree = link.ends.every((end) => !this.endsOf.has(end.node) || this.forwards(end));
     const isDetour = this.detours.has(link.id);
     const line = fault
       ? { colour: FAULT_COLOUR, width: 3, dashes: "dashed" }
@@ -92,24 +98,29 @@ class Tree {
   lookOfPort(end) {
     const port = this.port(end);
     if (!port) return {};
-    const label = `${portLabel(port, end)}\n${port.state}`;
+    const kept = this.frozen(end) ? `, kept ${this.frozen(end)}` : "";
+    const label = `${portLabel(port, end)}\n${port.state}${kept}`;
     return {
       shape: PALETTE.roles[port.role],
       colour: PALETTE.states[port.state],
       label,
-      isUsual: port.state === "forwarding",
+      isUsual: port.state === "forwarding" && !kept,
     };
   }
 
   /** What the ports' own states would leave unsaid. */
   remarks() {
     const controller = { pause: "paused", kill: "dead" }[this.state.get("controller")];
+    const isFrozen = this.view.diagram.links.some(({ ends }) => ends.some((e) => this.frozen(e)));
     return [
       this.state.get("loop") && "A loop: broadcasts go round without end.",
       controller && `The controller is ${controller}: ports stay as it left them.`,
       this.diverted.size > 0 &&
         !controller &&
         "Frames keep to the old tree and its detour. Ports show the protocol's states.",
+      this.diverted.size === 0 &&
+        isFrozen &&
+        "Frames take protection's tree, in thick lines. Ports show the protocol's states.",
     ].filter(Boolean);
   }
 }
