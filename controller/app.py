@@ -13,6 +13,7 @@ from .events import EventPortStateChange, EventTopologyChange
 from .json_types import Json
 from .openflow import inputs
 from .openflow import messages as of
+from .openflow.decoding import read_packet_in
 from .openflow.reconciliation.self_test import is_self_test
 from .openflow.tables import layout
 from .process.connections import Connection, is_usable, report
@@ -66,7 +67,8 @@ class SpanningTree(App):  # type: ignore[misc]
         direct = handler.set_ev_handler(ofp_event.EventOFPPortStatus, _CONNECTED)
         brick = app_manager.lookup_service_brick("ofp_event")
         brick.register_handler(ofp_event.EventOFPPortStatus, direct(partial(self._on_port_status)))
-        intercept(of.READ_XID, partial(self.runtime.containment.run, self._on_read_reply))
+        run = self.runtime.containment.run
+        intercept(of.READ_XID, partial(run, self._on_read_reply), partial(run, self._on_packet_in))
         supervise_bridges(self.runtime, self._options)
         if not self.runtime.try_to_take_over():
             logger.warning(
@@ -149,21 +151,17 @@ class SpanningTree(App):  # type: ignore[misc]
         self._time_reaction(time.perf_counter() - started)
         hub.sleep(0)  # lets the answer out before the next message is parsed
 
-    @handler.set_ev_cls(ofp_event.EventOFPPacketIn, _CONNECTED)
-    @_contained
-    def _on_packet_in(self, event: Any) -> None:
-        message, data = event.msg, bytes(event.msg.data)
-        if message.cookie == layout.COOKIE and message.table_id == layout.SOURCE:
+    def _on_packet_in(self, datapath: Any, message: bytes) -> None:
+        """Called by the connection's own thread too: each step of a handshake starts here."""
+        table, cookie, port, metadata, data = read_packet_in(message)
+        if cookie == layout.COOKIE and table == layout.SOURCE:
             source = int.from_bytes(data[6:12], "big")
-            self._feed(
-                message.datapath,
-                lambda n: inputs.StationSeen(n, message.match.get("metadata", 0), source),
-            )
+            self._feed(datapath, lambda n: inputs.StationSeen(n, metadata, source))
         elif is_self_test(data):
-            self._feed(message.datapath, lambda n: inputs.SelfTestReturned(n, data))
-        elif message.cookie == layout.COOKIE:
-            port = of.our_port(message.match["in_port"])
-            self._feed(message.datapath, lambda n: inputs.FrameReceived(n, port, data))
+            self._feed(datapath, lambda n: inputs.SelfTestReturned(n, data))
+        elif cookie == layout.COOKIE:
+            self._feed(datapath, lambda n: inputs.FrameReceived(n, of.our_port(port), data))
+        hub.sleep(0)
 
     @handler.set_ev_cls(ofp_event.EventOFPFlowRemoved, _CONNECTED)
     @_contained

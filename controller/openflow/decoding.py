@@ -1,4 +1,4 @@
-"""Reads rules and groups from OpenFlow 1.3 bytes, into values that compare by their meaning."""
+"""Reads rules, groups and packet-ins from OpenFlow 1.3 bytes, into values that compare by their meaning."""
 
 from __future__ import annotations
 
@@ -63,6 +63,21 @@ class Bucket(NamedTuple):
 class Group(NamedTuple):
     kind: int
     buckets: tuple[Bucket, ...]
+
+
+class PacketIn(NamedTuple):
+    table: int
+    cookie: int
+    in_port: int
+    metadata: int
+    data: bytes
+
+
+def read_packet_in(message: bytes) -> PacketIn:
+    table, cookie = struct.unpack_from("!BQ", message, 15)
+    fields, rest = cut_match(message[24:])
+    values = {field: value for field, value, _ in read_match(fields)}
+    return PacketIn(table, cookie, values.get(IN_PORT, 0), values.get(METADATA, 0), rest[2:])
 
 
 def split(data: bytes) -> list[bytes]:

@@ -33,17 +33,26 @@ App: Any = app_manager.RyuApp if PACKAGE == "ryu" else app_manager.OSKenApp
 Event: Any = event.EventBase
 
 
-def intercept(xid: int, take: Callable[[Any, bytes], None]) -> None:
-    """Hands over, unparsed, each OpenFlow 1.3 message with this transaction ID, and its datapath.
+Taker = Callable[[Any, bytes], None]
 
-    The framework's parser would spend longer on a table's rules than a failover may take.
+
+def intercept(xid: int, take_reply: Taker, take_packet_in: Taker) -> None:
+    """Hands over, unparsed and with its datapath, each packet-in and each reply with this ID.
+
+    The framework's parser and queue would spend longer on them than a failover may take. Other
+    applications that ask for packet-ins still get them.
     """
     usual = _load("ofproto.ofproto_v1_3_parser").msg_parser
+    observers = app_manager.lookup_service_brick("ofp_event").observers
 
     def parse(datapath: Any, version: int, kind: int, length: int, found: int, data: bytes) -> Any:
-        if found != xid or kind not in (ofproto.OFPT_MULTIPART_REPLY, ofproto.OFPT_ERROR):
-            return usual(datapath, version, kind, length, found, data)
-        take(datapath, bytes(data))
-        return None
+        if kind == ofproto.OFPT_PACKET_IN:
+            take_packet_in(datapath, bytes(data))
+            if not observers.get(ofp_event.EventOFPPacketIn):
+                return None
+        elif found == xid and kind in (ofproto.OFPT_MULTIPART_REPLY, ofproto.OFPT_ERROR):
+            take_reply(datapath, bytes(data))
+            return None
+        return usual(datapath, version, kind, length, found, data)
 
     ofproto_parser.register_msg_parser(ofproto.OFP_VERSION)(parse)

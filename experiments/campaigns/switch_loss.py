@@ -19,8 +19,8 @@ from ..results.stats import worst
 from ..trials.trial import Trial
 from .sweep import connected_pairs, sample_pairs
 
-# The switches that traffic crosses, times the trees of all switches. Each takes a few milliseconds.
-MOST_WORK = 1500
+# The switches that traffic crosses, times the trees of all switches: each takes some 50 ms.
+MOST_WORK, MOST_TREES = 400, 200
 _PLAIN_INTERVAL, _PROTECTED_INTERVAL = 0.01, 0.001
 # A repair and its hand-over take a tenth of this.
 _PROTECTED_TIME = 2.0
@@ -44,7 +44,7 @@ def switch_losses(
 ) -> list[SwitchLoss]:
     """`start_up` has the notices of the lab's convergence. Without two hosts in a VLAN, none."""
     trees = len({(notice["switch"], notice["vlan"]) for notice in start_up if "state" in notice})
-    if trees > MOST_WORK / 10:
+    if trees > MOST_TREES:
         raise TooLarge
     pairs = sample_pairs(connected_pairs(lab, start_up), random.Random(0))
     crossed, paths = set(_crossed(lab, start_up, pairs)), WorkingPaths(lab, start_up)

@@ -211,7 +211,7 @@ def _count_to_infinity(lab: Lab, shape: Shape) -> Iterator[Finding]:
     if failures := list(failures_that_count(shape)):
         yield Finding(
             "count-to-infinity",
-            f"RSTP can count to infinity, for seconds, after losing any of {_some(failures)}: turn on"
+            f"RSTP can count to infinity, for seconds, after losing {'any of ' * (len(failures) > 1)}{_some(failures)}: turn on"
             " protection, or give the switches beyond a cheaper second path to the root",
         )
 

@@ -23,7 +23,7 @@ from .labels import Labels
 from .links import Health
 from .liveness import PROBATION, Liveness
 from .moves import Move, Steps, Wait, mend
-from .repair import Repair
+from .repair import Repair, uninterrupted
 from .shutdowns import Shutdowns
 from .steering import Steering
 from .survey import Survey
@@ -182,6 +182,8 @@ class Protection(Observer):
 
     def act(self, now: float) -> set[str] | None:
         """Returns the switches that it gave inputs to, or None if nothing was due."""
+        if not self._asked and self.move is None and now < self.next_deadline:
+            return None
         steering, timers = self.steering, self._timers
         steering.now = now
         while self._asked:
@@ -197,7 +199,8 @@ class Protection(Observer):
         if due and self.move:
             self._ask(_REVIEW, _AFTER_A_CHANGE)
         elif due:
-            self._look(is_urgent=due == {_REPAIR})
+            with uninterrupted():
+                self._look(is_urgent=due == {_REPAIR})
         has_moved = self.move is not None and self.move.advance(steering)
         if self.move and self.move.has_ended:
             self.move = None

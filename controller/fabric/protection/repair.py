@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
+import gc
+from contextlib import contextmanager
 from functools import cached_property
-from typing import NamedTuple
+from typing import Iterator, NamedTuple
 
 from ...switch.forwarding_policy import VlanPort
 from .links import Health, Islands, Link, ports_of
 from .prediction import predict
 from .steering import Steering
 from .survey import Survey
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """In a large network a full collection takes several times as long as the repair."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class Mending(NamedTuple):

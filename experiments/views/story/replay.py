@@ -58,14 +58,22 @@ def events_of(lab: Lab, events: Sequence[Json]) -> Iterator[Json]:
 def _switches_entries(lab: Lab, trial: Json) -> list[Json]:
     """Within one moment of a switch: the ports that it lost, whom it takes for the root, the rest."""
     moments: defaultdict[tuple[float, str], list[Json]] = defaultdict(list)
-    entries = sorted([*trial["timeline"], *trial.get("protection", ())], key=lambda e: e["at_s"])
+    entries = sorted([*trial["timeline"], *trial.get("protection", ())], key=_repair_first)
     for entry in upgrade_changes(entries, lab):
-        moments[entry["at_s"], entry["switch"]].append(entry)
+        moments[entry["at_s"], "" if _is_repair(entry) else entry["switch"]].append(entry)
     for root in trial.get("roots", ()):
         moment = moments[root["at_s"], root["switch"]]
         ahead = takewhile(lambda e: e.get("state") == "disabled" or "root_cost" in e, moment)
         moment.insert(len(list(ahead)), root)
     return [entry for moment in moments.values() for entry in moment]
+
+
+def _is_repair(entry: Json) -> bool:
+    return entry.get("step") == "repair"
+
+
+def _repair_first(entry: Json) -> tuple[float, bool]:
+    return entry["at_s"], not _is_repair(entry)
 
 
 def _gaps(probes: Sequence[Json]) -> Iterator[Json]:

@@ -12,7 +12,7 @@ from typing import Iterator
 
 from .....controller.fabric.protection.detours import Detours, cable_of
 from .....controller.fabric.protection.labels import Labels
-from .....controller.fabric.protection.repair import Repair
+from .....controller.fabric.protection.repair import Repair, uninterrupted
 from .....controller.json_types import Json
 from .....topologies import load_lab, parse_lab
 from .....topologies.model import Event, Probe
@@ -62,7 +62,8 @@ def repair(datapath: str) -> Iterator[Json]:
         network.faults.apply(Event(0, "power-off", switch))
         network.run_until(network.now() + CARRIER_DELAY)
         start = time.process_time()
-        mending = Repair(protection.survey(), protection.steering).mending()
+        with uninterrupted():
+            mending = Repair(protection.survey(), protection.steering).mending()
         seconds[switch] = time.process_time() - start
         assert mending.opening
         Trial(network).wait_until_ready()

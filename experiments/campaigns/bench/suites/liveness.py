@@ -23,6 +23,8 @@ from ..targets import verdict
 
 _INTERVALS = (0.003, 0.01, 0.03, 0.1)
 _WATCHED_SECONDS = 20
+# Of a core. The daemon has one thread for its ports, and frames queue up as that nears its limit.
+_MOST_LOAD = 0.8
 _STALL, _MOST_AFTER_A_STALL, _STALLS = 0.1, 0.15, 10
 # BFD's sessions take two seconds to return, and one more to reach their rate.
 _BETWEEN_STALLS = {"cfm": 1, "bfd": 4}
@@ -39,13 +41,13 @@ def liveness(datapath: str) -> Iterator[Json]:
                 sandbox.call(await_ready)
                 costs[interval] = sandbox.call(_watch_idle)
         yield verdict(
-            f"{topology}: CFM at its default of {format_time(lab.liveness.interval)} takes under"
-            " a third of a core, with under one false alarm a minute for each link",
+            f"{topology}: CFM at its default of {format_time(lab.liveness.interval)} leaves the"
+            " switch daemon time to spare, with under one false alarm a minute for each link",
             "; ".join(
                 f"{format_time(interval)}: {load:.0%} of a core, {alarms:.2g} alarms"
                 for interval, (load, alarms) in costs.items()
             ),
-            costs[lab.liveness.interval][0] < 1 / 3 and costs[lab.liveness.interval][1] < 1,
+            costs[lab.liveness.interval][0] < _MOST_LOAD and costs[lab.liveness.interval][1] < 1,
         )
 
 
