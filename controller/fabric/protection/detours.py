@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any, Callable, Collection, Iterable, Iterator, Tuple
+from typing import Any, Collection, Iterable, Iterator, Mapping, Tuple
 
 from ...switch.effects import DetourChanged, SetDetourHop, SetFailover
 from ...switch.forwarding_policy import SwitchPort
 from .labels import MOST_LABELS, Labels, is_a_vlan
+from .links import Health
 
 Cable = Tuple[SwitchPort, SwitchPort]
 
@@ -35,12 +36,27 @@ class Detours:
         self.news: list[DetourChanged] = []
         self._labels = labels
 
-    def withdraw(self, is_kept: Callable[[Cable, Detour], bool], vlans: Collection[int]) -> None:
+    def replan(
+        self,
+        cables: Mapping[Cable, Health],
+        in_use: Collection[Cable],
+        switches: Collection[str],
+        vlans: Collection[int],
+    ) -> None:
+        """New detours are only among `switches`. One that still works is left alone.
+
+        So is one `in_use` for as long as it has carrier, since an alarm may be false.
+        """
+        sound = {cable for cable, health in cables.items() if health is Health.SOUND}
+        plugged = {cable for cable, health in cables.items() if health is not Health.DEAD}
         for cable, detour in list(self.planned.items()):
-            if not is_kept(cable, detour) or is_a_vlan(detour.label, vlans):
+            is_needed = cable in in_use or cable in sound
+            works = detour.runs_over(plugged if cable in in_use else sound)
+            if not (is_needed and works) or is_a_vlan(detour.label, vlans):
                 self._labels.in_use.remove(self.planned.pop(cable).label)
                 self._emit(cable, detour, present=False)
                 self.news.append(DetourChanged(cable[0], ()))
+        self.plan([cable for cable in sound if all(end[0] in switches for end in cable)], vlans)
 
     def plan(self, cables: Collection[Cable], vlans: Collection[int] = ()) -> None:
         """For each of these that has none, the shortest way over the others."""

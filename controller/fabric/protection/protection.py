@@ -10,27 +10,27 @@ import importlib
 from typing import Any, Iterable, Iterator, Mapping
 
 from ...protocols.timers import NEVER, Timers
-from ...protocols.tree import State
 from ...switch.effects import FreezeChanged, SetDetourHop, SetFailover
 from ...switch.forwarding_policy import PortBinding, SwitchPort, VlanPort
 from ...switch.switch import Switch
 from ...wire.ethernet import CISCO_PVST, IEEE_BRIDGES
 from ..interlock.interlock import Interlock
 from ..interlock.observer import Observer
-from .detours import Cable, Detour, Detours, cable_of
-from .hand_over import HandOver, Overlays, with_joined_vlans
+from .detours import Detours
+from .hand_over import Overlays
 from .labels import Labels
-from .links import Health
 from .liveness import PROBATION, Liveness
-from .moves import Move, Steps, Wait, mend
-from .repair import Repair, uninterrupted
+from .moves import Move, Steps, Wait
+from .planner import Planner
+from .repair import uninterrupted
 from .shutdowns import Shutdowns
 from .steering import Steering
 from .survey import Survey
 
+# Its timers: for a failure, for any change, and for a protocol that is ready and wrong.
 _REPAIR, _REVIEW, _WATCH = "repair", "review", "watch"
-# In real seconds. The reports of one failure come within the first, and a frame arrives in the second.
-_AFTER_A_LOSS, _DRAIN = 0.001, 0.02
+# In real seconds: the reports of one failure come within this.
+_AFTER_A_LOSS = 0.001
 # In protocol seconds.
 _AFTER_A_CHANGE, _LOOK_AGAIN, _SELDOM = 0.1, 0.5, 2.0
 
@@ -49,12 +49,11 @@ class Protection(Observer):
         self.detours, self._overlays = Detours(labels), Overlays(self.steering, labels)
         self._liveness = Liveness(speed)
         self._shutdowns = Shutdowns(self.steering, speed)
+        self._planner = Planner(self.steering, self._overlays, self._shutdowns, speed)
         self.move: Move | None = None
         self._timers: Timers[str] = Timers()
         self._asked: dict[str, float] = {}
         self._foreign_bridges: set[SwitchPort] = set()
-        # Whether the tree has been mended, and is not yet the one that the protocol will reach.
-        self._is_makeshift = False
 
     @property
     def next_deadline(self) -> float:
@@ -73,17 +72,6 @@ class Protection(Observer):
             port = self.interlock.port_name(VlanPort(switch, 0, wire))
             return f"off: a bridge that is not ours speaks on {port}"
         return self._ruled_out
-
-    def protocols_ports(self) -> set[VlanPort]:
-        """Of the ports that are steered, those that the protocol has forwarding."""
-        return {
-            port
-            for port in self.steering.orders
-            if (vlan := self.steering.vlan_of(port))
-            and port.port in vlan.ports
-            and vlan.tree.ports[port.port].state is State.FORWARDING
-            and vlan.may_open(port.port)
-        }
 
     def as_data(self) -> dict[str, Any] | None:
         """What a successor needs, beside the ports that forward."""
@@ -195,7 +183,7 @@ class Protection(Observer):
             self.move.is_spoilt or (_REPAIR in due and not self._can_go_on(self.move))
         ):
             self._overlays.remove()
-            self.move, self._is_makeshift, due = None, True, {*due, _REPAIR}
+            self.move, self._planner.is_makeshift, due = None, True, {*due, _REPAIR}
         if due and self.move:
             self._ask(_REVIEW, _AFTER_A_CHANGE)
         elif due:
@@ -260,13 +248,21 @@ class Protection(Observer):
             self._freeze_if_at_rest()
         survey = self.survey()
         if self.is_frozen:
-            self.move = self._next_move(survey, is_urgent)
+            self.move = self._planner.next_move(survey, is_urgent)
+            if self._planner.awaits_protocol:
+                self._ask(_REVIEW, _LOOK_AGAIN)
+            elif self._planner.knows_better:
+                self._ask(_WATCH, _SELDOM)
         if self.move is None and not is_urgent:
-            self._plan_detours(survey)
+            cables, vlans = (
+                {} if self.why_off() else survey.cables,
+                {p.vlan for p in survey.bindings},
+            )
+            self.detours.replan(cables, survey.cables_on_detours(), self._switches, vlans)
 
     def _freeze_if_at_rest(self) -> None:
         if (
-            self._protocol_is_moving()
+            any(tree.in_transition() for tree in self.steering.trees())
             or not self.interlock.at_rest
             or not self.interlock.barriers_are_in()
         ):
@@ -280,93 +276,20 @@ class Protection(Observer):
         for port, binding in self.interlock.ports.items():
             if self.interlock.links.faces_a_switch(port.switch, binding):
                 self.steering.take_charge_of(port)
-        for port in self.protocols_ports():  # the interlock may be holding it
+        for port in self.steering.protocols_ports():  # the interlock may be holding it
             self.steering.orders[port] = True
 
     def _release(self) -> Steps:
         """The datapaths follow the protocol again, and a bridge that is not ours is told the truth."""
         steering = self.steering
-        vlans = {port.vlan for port in steering.ordered_open() ^ self.protocols_ports()}
-        steering.order(steering.orders.keys() - self.protocols_ports(), forwards=False)
+        vlans = {port.vlan for port in steering.ordered_open() ^ self.steering.protocols_ports()}
+        steering.order(steering.orders.keys() - self.steering.protocols_ports(), forwards=False)
         yield Wait()
         steering.relearn(vlans)
         self.is_frozen, steering.orders, steering.bundle_pairs = False, {}, set()
         steering.news.append(FreezeChanged(False, "a bridge that is not ours has spoken"))
         steering.review(list(self.interlock.ports))
         self._shutdowns.carry_out(self._shutdowns.waiting())
-
-    def _next_move(self, survey: Survey, is_urgent: bool) -> Move | None:
-        steering, repair = self.steering, Repair(survey, self.steering)
-        mending = repair.mending()
-        if mending.closing or mending.opening:
-            self._is_makeshift |= bool(mending.opening)
-            vlans = with_joined_vlans({port.vlan for port in mending.opening}, survey.links)
-            return Move(mend(steering, mending, vlans))
-        if is_urgent:
-            return None
-        if leaving := self._shutdowns.waiting():
-            is_needed = any(link.is_leaving and link.is_open for link in survey.links)
-            tree_name = "a tree without the port that is shut down"
-            move = self._hand_over(survey, repair.tree(), tree_name) if is_needed else None
-            return move or Move(self._shutdowns.steps(leaving, _DRAIN * self._speed))
-        wanted, is_makeshift, self._is_makeshift = self.protocols_ports(), self._is_makeshift, False
-        if wanted == steering.ordered_open():
-            return None
-        if self._has_arrived(wanted, repair):
-            return self._hand_over(survey, wanted, "the protocol's tree")
-        if is_makeshift and not repair.reaches_the_absent:
-            return self._hand_over(survey, repair.tree(), "the tree that the protocol will reach")
-        return None
-
-    def _has_arrived(self, wanted: set[VlanPort], repair: Repair) -> bool:
-        """A tree other than the predicted one may be a halt on the way, until nothing is left to age."""
-        if self._protocol_is_moving():
-            self._ask(_REVIEW, _LOOK_AGAIN)
-            return False
-        is_expected = all(
-            (port in wanted) == forwards for port, forwards in repair.predicted.items()
-        )
-        trees = (vlan.tree for switch in self._switches.values() for vlan in switch.vlans.values())
-        if not is_expected and any(tree.why_not_ready(self.steering.now) for tree in trees):
-            self._ask(_REVIEW, _LOOK_AGAIN)
-            return False
-        if repair.reaches_the_absent or not repair.is_whole(wanted):
-            self._ask(_WATCH, _SELDOM)  # the protocol may never notice what liveness has
-            return False
-        return True
-
-    def _hand_over(self, survey: Survey, wanted: set[VlanPort], tree_name: str) -> Move | None:
-        if wanted & self.steering.orders.keys() == self.steering.ordered_open():
-            return None
-        hand_over = HandOver(self.steering, survey, wanted, _DRAIN * self._speed)
-        return Move(hand_over.steps(self._overlays, tree_name), hand_over.relies_on)
-
-    def _protocol_is_moving(self) -> bool:
-        ours = (switch for switch in self._switches.values() if switch.policy is self.interlock)
-        return any(vlan.tree.in_transition() for switch in ours for vlan in switch.vlans.values())
-
-    def _plan_detours(self, survey: Survey) -> None:
-        """A detour in use is left alone while it has carrier, since an alarm may be false."""
-        cables = {} if self.why_off() else survey.cables
-        sound = {cable for cable, health in cables.items() if health is Health.SOUND}
-        plugged = {cable for cable, health in cables.items() if health is not Health.DEAD}
-        in_use = {
-            cable_of((one.switch, one.port), (other.switch, other.port))
-            for link in survey.links
-            if link.is_open and link.health is not Health.SOUND
-            for one, other in [(link.ports[0], link.ports[-1])]
-        }
-
-        def is_kept(cable: Cable, detour: Detour) -> bool:
-            if cable in in_use:
-                return detour.runs_over(plugged)
-            return cable in sound and detour.runs_over(sound)
-
-        vlans = {port.vlan for port in survey.bindings}
-        self.detours.withdraw(is_kept, vlans)
-        self.detours.plan(
-            [c for c in sound if c[0][0] in self._switches and c[1][0] in self._switches], vlans
-        )
 
 
 def _note_detoured(switch: Switch, rules: Iterable[SetFailover | SetDetourHop]) -> None:

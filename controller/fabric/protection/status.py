@@ -33,7 +33,7 @@ def _in_words(protection: Protection) -> str:
         return "following the protocol"
     if protection.move:
         return "handing over"
-    if protection.protocols_ports() != protection.steering.ordered_open():
+    if protection.steering.protocols_ports() != protection.steering.ordered_open():
         return "holding its tree while the protocol reconverges"
     return "protected"
 

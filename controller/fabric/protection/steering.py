@@ -5,8 +5,9 @@ Each order to open goes through the interlock, as the protocol's would.
 
 from __future__ import annotations
 
-from typing import Collection, Iterable, Mapping
+from typing import Any, Collection, Iterable, Mapping
 
+from ...protocols.tree import State, Tree
 from ...switch.effects import Barrier, Log, MoveStep, Notice, TreeMoved
 from ...switch.forwarding_policy import VlanPort
 from ...switch.ports import FIRST_BUNDLE
@@ -35,6 +36,20 @@ class Steering:
 
     def ordered_open(self) -> set[VlanPort]:
         return {port for port, forwards in self.orders.items() if forwards}
+
+    def protocols_ports(self) -> set[VlanPort]:
+        """Of the ports that are steered, those that the protocol has forwarding."""
+        return {
+            port
+            for port in self.orders
+            if (vlan := self.vlan_of(port))
+            and port.port in vlan.ports
+            and vlan.tree.ports[port.port].state is State.FORWARDING
+            and vlan.may_open(port.port)
+        }
+
+    def trees(self) -> list[Tree[Any]]:
+        return [vlan.tree for switch in self.switches.values() for vlan in switch.vlans.values()]
 
     def take_charge_of(self, port: VlanPort) -> None:
         """It stays as it is."""

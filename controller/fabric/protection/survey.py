@@ -61,6 +61,13 @@ class Survey:
             self._all_wires_in(port, self._on_probation) for port in link.ports
         )
 
+    def cables_on_detours(self) -> set[Cable]:
+        """Those of the tree that are not sound, whether their detours work or not."""
+        ends = (
+            link.ports for link in self.links if link.is_open and link.health is not Health.SOUND
+        )
+        return {_cable(ports[0], ports[-1]) for ports in ends}
+
     def _pair_ports(self) -> list[tuple[VlanPort, VlanPort]]:
         sides: defaultdict[tuple[Segment, int | None], list[VlanPort]] = defaultdict(list)
         segment_of = self._map.segment_of
@@ -82,8 +89,7 @@ class Survey:
         return sorted(p for p in pairs if p[0] in self.bindings and p[1] in self.bindings)
 
     def _note_cable(self, one: VlanPort, other: VlanPort) -> None:
-        cable = (one.switch, one.port), (other.switch, other.port)
-        cable = cable_of(*cable)
+        cable = _cable(one, other)
         if cable not in self.cables and one.switch != other.switch:
             health = max(self._health_at(one), self._health_at(other))
             if health is Health.SOUND and self._bpdus_have_stopped(cable):
@@ -120,7 +126,7 @@ class Survey:
 
     def _link(self, one: VlanPort, other: VlanPort) -> Link:
         ports, is_open = (one, other), one in self._open and other in self._open
-        cable = cable_of((one.switch, one.port), (other.switch, other.port))
+        cable = _cable(one, other)
         health = self.cables.get(cable)
         if health is None:
             health = max(self._health_at(one), self._health_at(other))
@@ -159,6 +165,10 @@ class Survey:
             is_usable = health is Health.SOUND and not is_leaving
             is_usable &= port not in self._closed_by_guards
             yield Link((port,), (port[:2], hub), health, port in self._open, is_usable, is_leaving)
+
+
+def _cable(one: VlanPort, other: VlanPort) -> Cable:
+    return cable_of((one.switch, one.port), (other.switch, other.port))
 
 
 def _agree(one: VlanPort, its: PortBinding, other: VlanPort, others: PortBinding) -> bool:

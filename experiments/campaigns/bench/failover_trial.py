@@ -75,6 +75,7 @@ def kill_controller(network: RealNetwork, _: Progress | None) -> None:
 def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> Json:
     """Times are real seconds, or None. `refused` says why a trial does not count."""
     speed, pace = network.speed, attempt.pace
+    network.introduce([])  # a link that has returned is taken back only once its check is up
     was_ready = Trial(network).wait_until_ready()
     time.sleep(attempt.phase)
     network.introduce([attempt.source, attempt.target])

@@ -1,18 +1,19 @@
 import os
 import signal
+import textwrap
 import time
 from dataclasses import replace
 
 import pytest
 
-from stplab.controller.bridges.link_checks import NO_LIVENESS
+from stplab.controller.bridges.link_checks import NO_LIVENESS, Liveness
 from stplab.experiments import run_lab
 from stplab.experiments.backends.live import daemons
 from stplab.experiments.campaigns.bench.failover_trial import kill_controller
 from stplab.topologies import load_lab
 
 from live import eventually, live
-from scenario import triangle_text
+from scenario import lab_of, triangle_text
 
 TRUNKS = triangle_text(
     every="set vlan 10",
@@ -98,3 +99,72 @@ def test_hand_over_and_hand_back(mode):
     (trial,) = run_lab(replace(lab, liveness=NO_LIVENESS, duration=None), speed=10)["trials"]
     assert all(probe["outage_s"] < 5 and not probe["duplicates"] for probe in trial["probes"])
     assert sum("HANDOVER" in entry.get("log", "") for entry in trial["timeline"]) >= 2
+
+
+CFM = TRUNKS.replace("bfd: 100ms", "liveness: 30ms")
+
+
+def is_live(net, end):
+    switch, _, name = end.partition(":")
+    number = next(port.number for port in net.lab.switches[switch].ports if port.name == name)
+    return "LIVE" in net.ofctl("dump-ports-desc", switch, str(number))
+
+
+@live(CFM, speed=1)
+def test_cfm_takes_both_ends_of_a_one_way_fault_to_the_detour(net):
+    net.settle().network.introduce(["C", "S"])
+    net.network.order_controller("kill")
+    for end in ("A:2/1", "D1:2/1"):
+        net.fault("one-way", end)
+        eventually(lambda: not is_live(net, "A:2/1") and not is_live(net, "D1:2/1"))
+        assert net.send("C", "S") == {"S": 1} and net.send("S", "C") == {"C": 1}
+        net.fault("mend", end)
+        eventually(lambda: is_live(net, "A:2/1") and is_live(net, "D1:2/1"))
+
+
+@live(load_lab("torus,3,3", mode="stp", protect=True), speed=10)
+def test_a_dead_root_is_repaired_before_the_protocol_opens_a_port(net):
+    net.settle().network.introduce(list(net.lab.hosts))
+    net.fault("power-off", "s1x1")
+    eventually(
+        lambda: any("%PROTECT-4-REPAIR" in n.get("log", "") for n in net.network.take_notices())
+    )
+    assert eventually(lambda: net.send("h2", "h4")).get("h4") == 1
+    assert net.send("h2") == {f"h{n}": 1 for n in range(3, 10)}
+    assert not net.network.is_ready()
+
+
+@live(
+    replace(load_lab("mesh,5", mode="stp", protect=True), liveness=Liveness("cfm", 0.03)), speed=10
+)
+def test_a_switch_that_hangs_is_found_by_liveness(net):
+    net.settle().network.introduce(list(net.lab.hosts))
+    daemons.run("ovs-vsctl", "set-controller", net.bridge("s1"), "tcp:127.0.0.1:1")
+    eventually(lambda: "s1" not in net.network.status()["switches"])
+    assert net.send("h1") == {f"h{n}": 1 for n in range(2, 6)}
+    for other in ("s2", "s3", "s4", "s5"):
+        net.fault("silence", ["s1", other])
+    eventually(lambda: net.send("h2") == {f"h{n}": 1 for n in range(3, 6)})
+    assert net.send("h5", "h3").get("h3") == 1
+
+
+@pytest.mark.parametrize("flow_cache", [False, True])
+def test_planned_changes_lose_nothing(flow_cache):
+    events = """
+        probes: [{from: C, to: S, interval: 4ms}, {from: S, to: C, kind: broadcast, interval: 4ms}]
+        events:
+          - {at: 1, down: "A:2/1"}
+          - {at: 6, up: "A:2/1"}
+          - {at: 11, switch: A, do: set port disable 2/1}
+          - {at: 16, switch: A, do: set port enable 2/1}
+          - {at: 21, switch: A, do: set spantree priority 0 10}
+          - {at: 26, controller: kill}
+          - {at: 27, down: "A:2/2"}
+          - {at: 29, controller: start}
+    """
+    lab = lab_of(CFM.replace("30ms", "0") + textwrap.dedent(events))
+    (trial,) = run_lab(lab, speed=2, flow_cache=flow_cache)["trials"]
+    planned = [event for event in trial["events"] if event["action"] != "down"]
+    assert {probe["lost"] for event in planned for probe in event["probes"]} == {0}
+    assert {probe["duplicates"] for probe in trial["probes"]} == {0} and not trial["loops"]
+    assert sum(entry.get("step") == "overlay" for entry in trial["protection"]) >= 6

@@ -162,3 +162,22 @@ def test_explain_prints_the_story_and_leaves_json_alone():
     assert "A 2/2 forwards: its root port 2/1 lost carrier and UplinkFast chose" in output
     assert "[Configuration BPDU on A 2/1: root D1 (8192.02:00:00:00:00:01), cost 0," in output
     assert stplab_json("run", "uplinkfast", "--sim", "--explain")["lab"] == "uplinkfast"
+
+
+def test_the_story_of_a_dead_root_shows_the_repair_and_the_ports_that_it_keeps():
+    lab = load_lab("dead-root-protected")
+    steps = [
+        step for step in replay(lab, run_lab(lab, sim=True)["trials"][0]).steps if step["at"] >= 20
+    ]
+    texts = [line["text"] for step in steps for line in step["lines"]]
+    deeds = [text for text in texts if text.startswith("Protection")]
+    assert deeds[0].startswith(
+        "Protection repairs the tree: no detour works for the failed link s1:1"
+    )
+    assert "Protection opens s5 port 2 in the switch" in deeds
+    paths = [(step["at"], step["set"]["path:0"]) for step in steps if "path:0" in step["set"]]
+    assert max(at for at, path in paths if path is None) < 20.01 and paths[-1][1]
+    kept = {
+        value for step in steps for key, value in step["set"].items() if key.startswith("frozen:")
+    }
+    assert kept == {"open", "closed", None}
