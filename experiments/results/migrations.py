@@ -39,7 +39,7 @@ def upgrade_changes(entries: Sequence[Json], lab: Lab) -> list[Json]:
     kept every port that leads to a switch or hub as it was, for as long as the tree was pinned.
     """
     if all("frozen" in entry for entry in entries if "state" in entry):
-        return list(entries)
+        return [_with_wires(entry, lab) if "state" in entry else entry for entry in entries]
     links = (link for link in lab.links if not any(end.node in lab.hosts for end in link.ends))
     steered = {(end.node, end.number) for link in links for end in link.ends}
     upgraded: list[Json] = []

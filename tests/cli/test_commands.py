@@ -11,9 +11,8 @@ from scenario import triangle_text
 def test_demo_in_the_simulator_is_marked_as_such():
     output = stplab("demo", "--sim").stdout
     assert "simulated, not measured" in output and "uplink pulled" in output
-    assert ["direct", "802.1D", "30.0", "s", "30", "s"] in [
-        line.split()[:6] for line in output.splitlines()
-    ]
+    assert "direct 802.1D 30.0 s 1 30.0 s 30.0 s 30 s" in " ".join(output.split())
+    assert "root dies Protection 2.0 ms" in " ".join(output.split())
 
 
 def test_run_prints_and_saves_the_result_and_keeps_an_earlier_one(tmp_path):

@@ -111,12 +111,12 @@ class HandOver:
         steering.flush(inner)
         steering.confirm(switches)
         yield Wait(switches)
-        steering.announce(MoveStep.HAND_OVER, tree_name)
         if overlaid:
             overlays.send(diverts=False)
             yield Wait(switches, self._drain)
             overlays.remove()
             yield Wait(switches)
+        steering.announce(MoveStep.HAND_OVER, tree_name)
         steering.order(ours & self._wanted, forwards=True)
         if stale:
             steering.relearn(with_joined_vlans(stale, self._links))

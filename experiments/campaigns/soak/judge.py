@@ -270,7 +270,7 @@ class Judge:
                 (int(vlan), canonical_name(member))
                 for vlan, tree in status["switches"][name]["vlans"].items()
                 for port, seen in tree["ports"].items()
-                if (seen["state"] == "forwarding") != seen.get("frozen", False)
+                if (seen["state"] == "forwarding") != (self._lab.protection and "frozen" in seen)
                 for member in seen.get("members", [port])
             }
             vlans = {*self._expected.settings[name].vlans, *switch.settings.vlans}

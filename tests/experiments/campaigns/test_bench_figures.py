@@ -1,5 +1,6 @@
 from pytest import approx
 
+from stplab.experiments.campaigns.bench.bench_topologies import bench_topology
 from stplab.experiments.campaigns.bench.failover import plan_cells, summarise_cells
 from stplab.experiments.campaigns.bench.failover_trial import describe_loss
 from stplab.experiments.campaigns.bench.journal import Journal
@@ -21,7 +22,7 @@ def timed(outage, total=None, refused="", settled=True):
 
 
 def summarised(folder, ours, peer, peer_with_cache):
-    cells, journal = plan_cells(["triangle"], ["direct"], ["rstp", "ovs-rstp"]), Journal(folder)
+    cells, journal = plan_cells(["fattree"], ["each-link"], ["rstp", "ovs-rstp"]), Journal(folder)
     for cell, trials in zip(cells, (ours, peer, peer_with_cache)):
         for trial in trials:
             journal.add({**cell._asdict(), **trial})
@@ -46,14 +47,32 @@ def test_a_second_gap_is_shown_and_counts_against_a_target(tmp_path):
         *["4.0 ms"] * 3,
         "2 had several gaps (up to 2): total loss 8.0 ms, max 120 ms; 1 never settled",
     ]
-    ratio, slowest = judge(cells)
-    assert (ratio["ratio"], ratio["met"], slowest["met"]) == (approx(1.6), False, False)
+    (ratio,) = judge(cells)
+    assert (ratio["ratio"], ratio["met"]) == (approx(1.6), False)
 
 
 def test_one_trial_that_never_healed_misses_a_target_and_flatters_none(tmp_path):
     ours, peer = [timed(0.001), timed(0.001), timed(None)], [timed(0.002), timed(None), timed(None)]
-    ratio, slowest = judge(summarised(tmp_path, ours, peer, []))
-    assert (ratio["ratio"], ratio["met"], slowest["met"]) == (0.5, False, False)
+    (ratio,) = judge(summarised(tmp_path, ours, peer, []))
+    assert (ratio["ratio"], ratio["met"]) == (0.5, False)
+
+
+def test_one_lossy_trial_of_a_planned_change_or_one_duplicate_misses_a_target(tmp_path):
+    (cell,), journal = (
+        plan_cells(["torus"], ["planned"], ["protection", "ovs-rstp"]),
+        Journal(tmp_path),
+    )
+    met = []
+    for trial in (timed(0), timed(0.001), {**timed(0), "duplicates": 1}):
+        journal.add({**cell._asdict(), **trial})
+        met.append([target["met"] for target in judge(summarise_cells([cell], journal))])
+    assert met == [[True, True], [False, True], [False, False]]
+
+
+def test_a_double_cut_takes_a_link_and_its_detour_and_leaves_a_path():
+    assert plan_cells(["triangle", "ring"], ["double"], ["protection"]) == []
+    cases = bench_topology("mesh").fault_cases("double")
+    assert len(cases) == 6 and all(len({event.link for event in c.events}) == 2 for c in cases)
 
 
 def test_many_vlans_leaves_out_a_refused_trial():

@@ -136,7 +136,7 @@ def test_a_simulated_capture_for_each_link(tmp_path):
 
 
 def test_a_peer_keeps_its_better_figure_and_a_refused_trial_does_not_count(tmp_path):
-    cells, journal = plan_cells(["triangle"], ["direct"], ["rstp", "ovs-rstp"]), Journal(tmp_path)
+    cells, journal = plan_cells(["fattree"], ["each-link"], ["rstp", "ovs-rstp"]), Journal(tmp_path)
     for cell, outage in zip(cells, (0.006, 0.009, 0.004)):
         for refusal in ("", "", "off the path"):
             journal.add(
@@ -150,5 +150,5 @@ def test_a_peer_keeps_its_better_figure_and_a_refused_trial_does_not_count(tmp_p
     journal.path.write_text(journal.path.read_text() + '\n{"cut off')
     ours, peer = summarise_cells(cells, Journal(tmp_path))
     assert (ours["trials"], peer["median_s"], peer["flow_cache"]) == (2, 0.004, True)
-    ratio, slowest = judge([ours, peer])
-    assert (ratio["ratio"], ratio["met"], slowest["met"]) == (approx(1.5), False, True)
+    (ratio,) = judge([ours, peer])
+    assert (ratio["ratio"], ratio["met"]) == (approx(1.5), False)

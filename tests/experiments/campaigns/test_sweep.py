@@ -173,7 +173,9 @@ def test_a_link_that_starts_unplugged_is_not_swept():
 
 def test_the_sample_reaches_as_many_hosts_as_it_can():
     pairs = list(itertools.combinations(range(64), 2))
-    assert len({host for pair in sweep._sample(pairs, random.Random(0)) for host in pair}) == 64
+    assert (
+        len({host for pair in sweep.sample_pairs(pairs, random.Random(0)) for host in pair}) == 64
+    )
 
 
 def test_the_worst_case_is_of_all_trials_and_they_fall_at_different_phases():

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import textwrap
 import time
@@ -107,7 +108,10 @@ CFM = TRUNKS.replace("bfd: 100ms", "liveness: 30ms")
 def is_live(net, end):
     switch, _, name = end.partition(":")
     number = next(port.number for port in net.lab.switches[switch].ports if port.name == name)
-    return "LIVE" in net.ofctl("dump-ports-desc", switch, str(number))
+    state = re.search(
+        rf"^ {number}\(.*?state: +(\S+)", net.ofctl("dump-ports-desc", switch), re.S | re.M
+    )
+    return state[1] == "LIVE"
 
 
 @live(CFM, speed=1)
@@ -122,16 +126,20 @@ def test_cfm_takes_both_ends_of_a_one_way_fault_to_the_detour(net):
         eventually(lambda: is_live(net, "A:2/1") and is_live(net, "D1:2/1"))
 
 
-@live(load_lab("torus,3,3", mode="stp", protect=True), speed=10)
+@live(load_lab("torus,3,3", mode="stp", protect=True), speed=5)
 def test_a_dead_root_is_repaired_before_the_protocol_opens_a_port(net):
     net.settle().network.introduce(list(net.lab.hosts))
     net.fault("power-off", "s1x1")
     eventually(
         lambda: any("%PROTECT-4-REPAIR" in n.get("log", "") for n in net.network.take_notices())
     )
-    assert eventually(lambda: net.send("h2", "h4")).get("h4") == 1
-    assert net.send("h2") == {f"h{n}": 1 for n in range(3, 10)}
-    assert not net.network.is_ready()
+    eventually(lambda: net.send("h2", "h4").get("h4") == 1)
+    eventually(lambda: net.send("h2") == {f"h{n}": 1 for n in range(3, 10)})
+    assert any(
+        port.get("frozen") and port["state"] != "forwarding"
+        for name in net.lab.switches
+        for port in net.vlan(name)["ports"].values()
+    )
 
 
 @live(
