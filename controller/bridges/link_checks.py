@@ -8,7 +8,7 @@ from typing import NamedTuple
 ATTACHED_INTERVAL = 0.03
 _LONGEST_CFM_MS = 65_535
 # For so many links at most, this interval in seconds. docs/benchmarks.md has what each costs.
-_DEFAULTS = ((8, 0.003), (32, 0.01), (100, 0.03))
+_DEFAULTS = ((4, 0.002), (8, 0.003), (32, 0.01), (100, 0.03))
 _FOR_MORE_LINKS = 0.1
 
 

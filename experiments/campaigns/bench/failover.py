@@ -26,6 +26,7 @@ from .failover_trial import (
     await_ready,
     kill_controller,
     time_outage,
+    undo_unwatched,
 )
 from .journal import Journal
 
@@ -143,7 +144,7 @@ class Failover:
         case, contender = _fault_case(cell, number), CONTENDERS[cell.contender]
         restored = next((c for c in due if c.fault in RETURNS and c.struck == cell), None)
         if restored is None:
-            sandbox.call(partial(apply_events, case.repairs))
+            sandbox.call(partial(undo_unwatched, case.repairs))
             return
         waits = contender.mode == "stp" and contender.name != "floor"
         least = _RETURN_TIME / contender.speed if waits else 0

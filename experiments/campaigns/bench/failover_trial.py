@@ -65,6 +65,13 @@ def apply_events(events: Sequence[Event], network: RealNetwork, _: Progress | No
             network.execute(event.target, line)
 
 
+def undo_unwatched(events: Sequence[Event], network: RealNetwork, _: Progress | None) -> None:
+    """The next trial must not take the network for ready before the protocol has noticed."""
+    apply_events(events, network)
+    if any(event.action in _UNSEEN_ACTIONS for event in events):
+        Trial(network).wait(network.now() + quiet_time(network.lab))
+
+
 def kill_controller(network: RealNetwork, _: Progress | None) -> None:
     """Every host speaks first: a dead controller learns none, and their frames would flood for good."""
     network.introduce(list(network.lab.hosts))

@@ -10,7 +10,7 @@ LAB = "switches: [A, B]\nlinks: [[A, B]]\n"
 @pytest.mark.parametrize(
     ("keys", "check"),
     [
-        ("", ("cfm", 0.003)),
+        ("", ("cfm", 0.002)),
         ("liveness: 25ms", ("cfm", 0.025)),
         ("liveness: 0", ("cfm", 0)),
         ("bfd: 10ms", ("bfd", 0.01)),
