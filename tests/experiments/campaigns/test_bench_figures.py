@@ -70,7 +70,8 @@ def test_one_lossy_trial_of_a_planned_change_or_one_duplicate_misses_a_target(tm
 
 
 def test_a_double_cut_takes_a_link_and_its_detour_and_leaves_a_path():
-    assert plan_cells(["triangle", "ring"], ["double"], ["protection"]) == []
+    (only,) = bench_topology("triangle").fault_cases("double")
+    assert [event.target for event in only.events] == ["A:2/1", "D1:1/1"]
     cases = bench_topology("mesh").fault_cases("double")
     assert len(cases) == 6 and all(len({event.link for event in c.events}) == 2 for c in cases)
 
