@@ -51,6 +51,10 @@ class Link:
     speed: int
     starts_up: bool = True
 
+    @property
+    def joins_switches(self) -> bool:
+        return all(end.port for end in self.ends)
+
 
 @dataclass(frozen=True)
 class Probe:
@@ -125,6 +129,11 @@ class Lab:
             self.protection,
             bool(self.foreign_switches),
         )
+
+    @property
+    def is_protected(self) -> bool:
+        """Protection stays off beside a bridge that is not ours."""
+        return self.protection and not self.foreign_switches
 
     @property
     def foreign_switches(self) -> list[LabSwitch]:

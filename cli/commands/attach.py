@@ -10,7 +10,7 @@ import click
 
 from ...controller.bridges.attachment import Attachment, Change
 from ...controller.bridges.database import DEFAULT_CONTROLLER
-from ...controller.bridges.link_checks import is_cfm_interval
+from ...controller.bridges.link_checks import CFM_INTERVALS, is_cfm_interval
 from ...controller.console.suggest import unknown
 from ...experiments.backends.live import own_vswitch
 from ...topologies.labfile.units import parse_time
@@ -35,7 +35,7 @@ def _interval(_: click.Context, __: click.Parameter, text: str | None) -> float 
     except ValueError as error:
         raise click.BadParameter(str(error)) from None
     if seconds and not is_cfm_interval(seconds):
-        raise click.BadParameter("give whole milliseconds from 1ms to 65s, or 0 for none")
+        raise click.BadParameter(CFM_INTERVALS)
     return seconds
 
 

@@ -6,7 +6,7 @@ import itertools
 from typing import Collection, Iterator, Mapping, NamedTuple, Sequence
 
 from .database import Row, Tables, controllers, datapath_id, hazards, in_band_is_disabled, members
-from .link_checks import ATTACHED_INTERVAL, Liveness, bfd_settings, cfm_settings
+from .link_checks import ATTACHED_INTERVAL, Liveness
 
 # As Mininet has it, so that a bridge is back within a second of its controller.
 _LONGEST_BACKOFF_MS = 1000
@@ -74,11 +74,9 @@ class Attachment:
                 yield Change(name, f"raise the MTU to {_MTU_FOR_TWO_TAGS}", [command])
             if row["bfd"].get("enable") == "true" or row["cfm_mpid"]:
                 continue
-            if check.protocol == "bfd":
-                settings = bfd_settings(check.interval)
-            else:  # an ID from its UUID differs from that of any far end, on other machines too
-                settings = cfm_settings(check.interval, int(row["_uuid"][-12:], 16) or 1)
             if check.interval:
+                # An ID from its UUID differs from that of any far end, on other machines too.
+                settings = check.settings(int(row["_uuid"][-12:], 16) or 1)
                 what = f"run {check.protocol.upper()} every {check.interval * 1000:g} ms"
                 yield Change(name, what, [["set", "interface", name, *settings]])
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 # On bridges that we did not make, whose far ends must agree and may be attached another day.
 ATTACHED_INTERVAL = 0.03
 _LONGEST_CFM_MS = 65_535
+CFM_INTERVALS = "give whole milliseconds from 1ms to 65s, or 0 for none"
 # For so many links at most, this interval in seconds. docs/benchmarks.md has what each costs.
 _DEFAULTS = ((4, 0.002), (8, 0.003), (32, 0.01), (100, 0.03))
 _FOR_MORE_LINKS = 0.1
@@ -17,6 +18,15 @@ class Liveness(NamedTuple):
 
     protocol: str
     interval: float
+
+    def settings(self, endpoint_id: int) -> list[str]:
+        """Of an interface. The two ends of a link need different IDs for CFM."""
+        period = round(self.interval * 1000)
+        if self.protocol == "bfd":
+            return ["bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}"]
+        # Only the extended mode takes any interval.
+        extended = "other_config:cfm_extended=true"
+        return [f"cfm_mpid={endpoint_id}", extended, f"other_config:cfm_interval={period}"]
 
 
 NO_LIVENESS = Liveness("cfm", 0)
@@ -33,16 +43,3 @@ def is_cfm_interval(seconds: float) -> bool:
         1 <= round(milliseconds) <= _LONGEST_CFM_MS
         and abs(milliseconds - round(milliseconds)) < 1e-6
     )
-
-
-def cfm_settings(interval: float, endpoint_id: int) -> list[str]:
-    """Of an interface. The two ends of a link need different IDs. Extended mode takes any interval."""
-    period = f"other_config:cfm_interval={round(interval * 1000)}"
-    return [f"cfm_mpid={endpoint_id}", "other_config:cfm_extended=true", period]
-
-
-def bfd_settings(interval: float) -> list[str]:
-    return [
-        "bfd:enable=true",
-        *(f"bfd:{key}={round(interval * 1000)}" for key in ("min_tx", "min_rx")),
-    ]

@@ -33,17 +33,33 @@ class Hold(NamedTuple):
     is_brief: bool = False
 
 
-class ForwardingPolicy:
+class PortSteering:
+    """What a switch asks of protection. This one leaves every port to the protocol."""
+
+    @property
+    def is_frozen(self) -> bool:
+        """Whether the datapaths keep a tree of their own, which needs no port closed for a sync."""
+        return False
+
+    def order_for(self, vlan_port: VlanPort) -> bool | None:
+        """Whether the port is to forward whatever the protocol says. None leaves that to it."""
+        return None
+
+    def may_shut_down(self, switch_port: SwitchPort) -> bool:
+        """If not, the switch is told to look at the port again once its traffic has been moved."""
+        return True
+
+    def trusts_stations(self, switch: str) -> bool:
+        """Not while its reports may be of frames that came by a former tree."""
+        return True
+
+
+class ForwardingPolicy(PortSteering):
     """This one holds no port. A switch tells its policy of each closing before it asks."""
 
     @property
     def needs_every_barrier(self) -> bool:
         """Whether even a port that has lost its link must be seen to close: it may come back."""
-        return False
-
-    @property
-    def is_frozen(self) -> bool:
-        """Whether the datapaths keep a tree of their own, which needs no port closed for a sync."""
         return False
 
     def plugged(self, switch_port: SwitchPort, mac: int) -> None:
@@ -75,18 +91,6 @@ class ForwardingPolicy:
 
     def changed(self) -> None:
         """Some port's role or state has."""
-
-    def order_for(self, vlan_port: VlanPort) -> bool | None:
-        """Whether the port is to forward whatever the protocol says. None leaves that to it."""
-        return None
-
-    def may_shut_down(self, switch_port: SwitchPort) -> bool:
-        """If not, the switch is told to look at the port again once its traffic has been moved."""
-        return True
-
-    def trusts_stations(self, switch: str) -> bool:
-        """Not while its reports may be of frames that came by a former tree."""
-        return True
 
     def hold(self, vlan_port: VlanPort, now: float) -> Hold | None:
         """Why the port may not forward. Without one, it does so from now on."""

@@ -83,6 +83,10 @@ class Vlan:
         """Not a port that a guard keeps closed, or whose rules the switch has refused."""
         return not self.tree.ports[number].inconsistency and number not in self.refused
 
+    def kept_closed(self) -> list[int]:
+        """The ports that may not open."""
+        return [*self.refused, *(n for n, port in self.tree.ports.items() if port.inconsistency)]
+
     def is_frozen(self, number: int) -> bool:
         """Whether the datapath forwards on a port that the protocol has closed, or the reverse."""
         in_protocol = number in self.ports and self.state(number) is State.FORWARDING

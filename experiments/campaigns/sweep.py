@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 import os
 import random
 from dataclasses import replace
@@ -17,7 +16,7 @@ from ...topologies.model import REPAIRS, Event, Lab, Probe
 from ...topologies.problems import refuse
 from ..measure.cut_off import WorkingPaths, is_judged, never_recovered
 from ..measure.expectations import slack_at
-from ..measure.history import History
+from ..measure.history import settled_graph
 from ..measure.probe_log import pace_of
 from ..progress import Progress
 from ..result_types import Result, TrialResult
@@ -100,7 +99,7 @@ def _targets(lab: Lab, fault: str) -> list[Event]:
 
 
 def connected_pairs(lab: Lab, start_up: list[Json]) -> list[tuple[str, str]]:
-    graph = History(lab, start_up, []).graph_before(math.inf)
+    graph = settled_graph(lab, start_up)
     pairs: list[tuple[str, str]] = []
     placed: set[str] = set()
     for host in (host for host in lab.hosts if host not in placed):

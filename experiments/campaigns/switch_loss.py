@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import random
 from dataclasses import replace
 from typing import Iterator, Optional, Sequence
@@ -13,7 +12,7 @@ from ...controller.json_types import Json
 from ...topologies.model import Event, Lab, Probe
 from ..backends.sim.network import SimNetwork
 from ..measure.cut_off import WorkingPaths
-from ..measure.history import History
+from ..measure.history import settled_graph
 from ..progress import Progress
 from ..results.stats import worst
 from ..trials.trial import Trial
@@ -71,7 +70,7 @@ def switch_losses(
 
 def _crossed(lab: Lab, start_up: list[Json], pairs: Sequence[tuple[str, str]]) -> Iterator[str]:
     """The switches that are no leaf of some tree, and so cannot go unnoticed."""
-    graph = History(lab, start_up, []).graph_before(math.inf)
+    graph = settled_graph(lab, start_up)
     for source in {source for source, _ in pairs}:
         for (name, _), hops in graph.routes(source).items():
             if name in lab.switches and len(hops) > 2:
@@ -85,13 +84,12 @@ def _crossed(lab: Lab, start_up: list[Json], pairs: Sequence[tuple[str, str]]) -
 def _worst_loss(lab: Lab, switch: str, pairs: Sequence[tuple[str, str]]) -> float | None:
     if not pairs:
         return 0
-    is_protected = lab.protection and not lab.foreign_switches
-    interval = _PROTECTED_INTERVAL if is_protected else _PLAIN_INTERVAL
+    interval = _PROTECTED_INTERVAL if lab.is_protected else _PLAIN_INTERVAL
     lab = replace(
         lab,
         probes=tuple(Probe(*pair, interval=interval) for pair in pairs),
         events=(Event(0, "power-off", switch),),
-        duration=_PROTECTED_TIME if is_protected else None,
+        duration=_PROTECTED_TIME if lab.is_protected else None,
     )
     (event,) = Trial(SimNetwork(lab)).run(patient=False)["events"]
     return worst([probe["total_loss_s"] for probe in event["probes"]])

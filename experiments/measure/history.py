@@ -112,3 +112,8 @@ def _closes(change: Json | LinkChange, forwarding: set[tuple[str, int, str]]) ->
     if "state" not in change:
         return True
     return not forwards(change) and port_of(change) in forwarding
+
+
+def settled_graph(lab: Lab, start_up: list[Json]) -> ForwardingGraph:
+    """Of a network that has seen no fault, by the notices of its convergence."""
+    return History(lab, start_up, []).graph_before(math.inf)

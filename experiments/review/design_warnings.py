@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Iterator, Mapping, Sequence
+from typing import Iterator, Mapping
 
 from ...controller.console.arguments import format_vlans
 from ...controller.json_types import Json
@@ -17,7 +16,7 @@ from ...controller.wire.bpdu import Times
 from ...topologies.model import End, Lab
 from ..backends.network import Network
 from ..measure.forwarding_graph import ForwardingGraph
-from ..measure.history import History
+from ..measure.history import settled_graph
 from ..measure.readiness import reasons_not_ready
 from .prediction import bridge_ports, trees_of
 from .stale_news import failures_that_count
@@ -34,10 +33,10 @@ class Finding:
     message: str
 
 
-def review(network: Network, start_up: Sequence[Json] | None = None) -> list[Finding]:
-    """Of a network that has converged. `start_up` has its notices, if they have been taken."""
+def review(network: Network, start_up: list[Json]) -> list[Finding]:
+    """Of a network that has converged, and the notices that it gave on the way."""
     lab, status = network.lab, network.status()
-    graph = History(lab, start_up or network.take_notices(), []).graph_before(math.inf)
+    graph = settled_graph(lab, start_up)
     findings = [*_loop(graph), *_backbonefast(lab), *_portfast(lab), *_single_points(lab, status)]
     by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
     judged: dict[Shape, list[Finding]] = {}
@@ -205,8 +204,7 @@ def _root_and_timers(shape: Shape) -> Iterator[Finding]:
 
 def _count_to_infinity(lab: Lab, shape: Shape) -> Iterator[Finding]:
     is_rapid = any(lab.switches[bridge.name].settings.mode == "rstp" for bridge in shape.bridges)
-    is_protected = lab.protection and not lab.foreign_switches
-    if not is_rapid or is_protected or len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
+    if not is_rapid or lab.is_protected or len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
         return
     if failures := list(failures_that_count(shape)):
         yield Finding(

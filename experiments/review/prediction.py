@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 from ...controller.status_types import PortStatus, Status, VlanStatus
 from ...topologies.model import Lab
 from ..backends.network import Network
 from ..backends.sim.network import SimNetwork
-from ..measure.forwarding_graph import ForwardingGraph
-from ..measure.history import History
 from ..progress import Progress
 from ..trials.trial import Trial
 
@@ -19,11 +15,6 @@ def converged_network(lab: Lab, progress: Progress | None = None) -> Network:
     network = SimNetwork(lab)
     Trial(network, progress).wait_until_ready()
     return network
-
-
-def forwarding_graph(network: Network) -> ForwardingGraph:
-    """Of a network that has seen no fault, and whose notices nobody has taken."""
-    return History(network.lab, network.take_notices(), []).graph_before(math.inf)
 
 
 def trees_of(status: Status, vlan: int) -> dict[str, VlanStatus]:

@@ -9,7 +9,12 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, Callable, Hashable, Iterator, Sequence, TypeVar
 
-from ...controller.bridges.link_checks import Liveness, default_interval, is_cfm_interval
+from ...controller.bridges.link_checks import (
+    CFM_INTERVALS,
+    Liveness,
+    default_interval,
+    is_cfm_interval,
+)
 from ...controller.switch.ports import PortSpec
 from ...controller.switch.settings import Settings
 from ...controller.switch.switch import Switch
@@ -94,11 +99,10 @@ def _read_liveness(top: LabEntry, links: Sequence[Link], document: Document) -> 
     if top.bfd and top.liveness:
         document.report(("bfd",), 'a link has one check, and "liveness" sets another: remove one')
     if top.liveness and not is_cfm_interval(top.liveness):
-        message = "give whole milliseconds from 1ms to 65s, or 0 for none"
-        document.report(("liveness",), f"CFM cannot run at this interval: {message}")
+        document.report(("liveness",), f"CFM cannot run at this interval: {CFM_INTERVALS}")
     if top.bfd or (top.bfd is not None and top.liveness is None):
         return Liveness("bfd", top.bfd)
-    checked = sum(all(end.port for end in link.ends) for link in links)
+    checked = sum(link.joins_switches for link in links)
     return Liveness("cfm", default_interval(checked) if top.liveness is None else top.liveness)
 
 

@@ -132,6 +132,11 @@ class LinkMap:
             return False
         return self._spoke_at[speaker] - since >= _UNHEARD_SECONDS
 
+    def bpdu_timeouts(self, now: float) -> list[tuple[SwitchPort, SwitchPort]]:
+        """Each speaker that is no longer heard, with its listener."""
+        overdue = (p for p, since in self._unheard_since.items() if now - since >= _UNHEARD_SECONDS)
+        return [pair for pair in overdue if self.has_bpdu_timeout(pair[1], pair[0], now)]
+
     def has_lost_frames(self, switch_port: SwitchPort, now: float) -> bool:
         """Whether one end of its link has never heard what another said last."""
         pairs = (

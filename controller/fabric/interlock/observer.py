@@ -2,22 +2,11 @@
 
 from __future__ import annotations
 
-from ...switch.forwarding_policy import PortBinding, SwitchPort, VlanPort
+from ...switch.forwarding_policy import PortBinding, PortSteering, SwitchPort, VlanPort
 
 
-class Observer:
-    """This one takes no notice, and steers no port. The questions are `ForwardingPolicy`'s."""
-
-    is_frozen = False
-
-    def order_for(self, vlan_port: VlanPort) -> bool | None:
-        return None
-
-    def may_shut_down(self, switch_port: SwitchPort) -> bool:
-        return True
-
-    def trusts_stations(self, switch: str) -> bool:
-        return True
+class Observer(PortSteering):
+    """This one takes no notice."""
 
     def frame_heard(self, switch_port: SwitchPort, frame: bytes) -> None:
         pass

@@ -11,7 +11,7 @@ PROBATION = 0.05
 _LONGEST_BPDU_TIMEOUT = 25.0
 
 
-class Liveness:
+class LivenessReports:
     def __init__(self, speed: float) -> None:
         self.silent: set[SwitchPort] = set()
         self._probation = PROBATION * speed

@@ -22,6 +22,7 @@ class Attachment(NamedTuple):
     cost: int
     may_lead_to_root: bool
     port: VlanPort
+    bridge: Node
 
 
 def predict(links: Iterable[Link], steering: Steering) -> dict[VlanPort, bool]:
@@ -34,22 +35,24 @@ def predict(links: Iterable[Link], steering: Steering) -> dict[VlanPort, bool]:
     attached: defaultdict[Node, list[list[Attachment]]] = defaultdict(list)
     for segment in segments:
         for attachment in segment:
-            attached[attachment.port[:2]].append(segment)
+            attached[attachment.bridge].append(segment)
     # Root, cost and own ID; the sender's bridge and port, and the receiving port; the bridge.
     offers: list[tuple[int, int, int, int, int, int, Node, VlanPort | None]]
     offers = sorted((own, 0, own, 0, 0, 0, bridge, None) for bridge, own in ids.items())
     forwards: dict[VlanPort, bool] = {}
     while offers:
         root, cost, own, _, _, _, bridge, root_port = heapq.heappop(offers)
-        for segment in attached.pop(bridge, ()):
-            if root_port is not None:
-                forwards[root_port] = True
+        if bridge not in attached:
+            continue
+        if root_port is not None:
+            forwards[root_port] = True
+        for segment in attached.pop(bridge):
             if segment[0].port in forwards:
                 continue
-            sender = min(each for each in segment if each.port[:2] == bridge)
-            for port_id, added, may_lead_to_root, port in segment:
+            sender = min([each for each in segment if each.bridge == bridge])
+            for port_id, added, may_lead_to_root, port, far in segment:
                 forwards[port] = port is sender.port
-                if may_lead_to_root and (far := port[:2]) in attached:
+                if may_lead_to_root and far in attached:
                     vector = root, cost + added, ids[far], own, sender.port_id, port_id
                     heapq.heappush(offers, (*vector, far, port))
     return forwards
@@ -73,17 +76,21 @@ def _segments(
         name for name, switch in steering.switches.items() if switch.settings.bpdu_guard_default
     }
     for link in links:
-        if link.is_usable and all(port[:2] in vlans for port in link.ports):
-            ends = [_attachment(p, vlans[p[:2]], p.switch in guarded) for p in link.ports]
-            if len(ends) == 2:
-                segments.append(ends)
-            else:
-                hubs[link.nodes[1]] += ends
+        ends = [
+            _attachment(port, bridge, vlans[bridge], port.switch in guarded)
+            for port, bridge in zip(link.ports if link.is_usable else (), link.nodes)
+            if bridge in vlans
+        ]
+        if len(ends) == 2:
+            segments.append(ends)
+        elif len(ends) == len(link.ports):
+            hubs[link.nodes[1]] += ends
     return [*segments, *hubs.values()], ids
 
 
-def _attachment(port: VlanPort, vlan: Vlan, guards_portfast: bool) -> Attachment:
+def _attachment(port: VlanPort, bridge: Node, vlan: Vlan, guards_portfast: bool) -> Attachment:
     """Root guard and BPDU guard close a port that hears the BPDUs which a root port needs."""
     config, own = vlan.tree.ports[port.port].config, vlan.ports[port.port].settings
     bpdu_guard = guards_portfast and config.portfast if own.bpdu_guard is None else own.bpdu_guard
-    return Attachment(config.port_id, config.cost, own.guard != "root" and not bpdu_guard, port)
+    may_lead_to_root = own.guard != "root" and not bpdu_guard
+    return Attachment(config.port_id, config.cost, may_lead_to_root, port, bridge)

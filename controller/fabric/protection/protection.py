@@ -19,7 +19,7 @@ from ..interlock.observer import Observer
 from .detours import Detours
 from .hand_over import Overlays
 from .labels import Labels
-from .liveness import PROBATION, Liveness
+from .liveness import PROBATION, LivenessReports
 from .moves import Move, Steps, Wait
 from .planner import Planner
 from .repair import uninterrupted
@@ -47,13 +47,18 @@ class Protection(Observer):
         self.steering = Steering(interlock, switches)
         labels = self._labels = Labels()
         self.detours, self._overlays = Detours(labels), Overlays(self.steering, labels)
-        self._liveness = Liveness(speed)
+        self._liveness = LivenessReports(speed)
         self._shutdowns = Shutdowns(self.steering, speed)
         self._planner = Planner(self.steering, self._overlays, self._shutdowns, speed)
         self.move: Move | None = None
+        self._is_frozen = False
         self._timers: Timers[str] = Timers()
         self._asked: dict[str, float] = {}
         self._foreign_bridges: set[SwitchPort] = set()
+
+    @property
+    def is_frozen(self) -> bool:
+        return self._is_frozen
 
     @property
     def next_deadline(self) -> float:
@@ -271,7 +276,7 @@ class Protection(Observer):
             self._freeze("the protocol is at rest")
 
     def _freeze(self, reason: str) -> None:
-        self.is_frozen = True
+        self._is_frozen = True
         self.steering.news.append(FreezeChanged(True, reason))
         for port, binding in self.interlock.ports.items():
             if self.interlock.links.faces_a_switch(port.switch, binding):
@@ -281,12 +286,12 @@ class Protection(Observer):
 
     def _release(self) -> Steps:
         """The datapaths follow the protocol again, and a bridge that is not ours is told the truth."""
-        steering = self.steering
-        vlans = {port.vlan for port in steering.ordered_open() ^ self.steering.protocols_ports()}
-        steering.order(steering.orders.keys() - self.steering.protocols_ports(), forwards=False)
+        steering, wanted = self.steering, self.steering.protocols_ports()
+        vlans = {port.vlan for port in steering.ordered_open() ^ wanted}
+        steering.order(steering.orders.keys() - wanted, forwards=False)
         yield Wait()
         steering.relearn(vlans)
-        self.is_frozen, steering.orders, steering.bundle_pairs = False, {}, set()
+        self._is_frozen, steering.orders, steering.bundle_pairs = False, {}, set()
         steering.news.append(FreezeChanged(False, "a bridge that is not ours has spoken"))
         steering.review(list(self.interlock.ports))
         self._shutdowns.carry_out(self._shutdowns.waiting())

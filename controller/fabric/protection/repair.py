@@ -27,7 +27,7 @@ def uninterrupted() -> Iterator[None]:
 
 
 class Mending(NamedTuple):
-    """The least change that joins the parts again. No link that carries frames is touched."""
+    """The change that joins the parts again, and the failed links that called for it."""
 
     closing: set[VlanPort]
     opening: set[VlanPort]

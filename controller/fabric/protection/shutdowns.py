@@ -11,6 +11,8 @@ from .steering import Steering
 
 # In real seconds: for a hand-over that cannot end, and for a member's far end to join too.
 _LONGEST_WAIT, _JOINING_TIME = 1.0, 0.1
+# A switch asks without the time. This deadline is long past, so the real one is set at once.
+_NOT_YET_TIMED = -1.0
 
 
 class Shutdowns:
@@ -26,18 +28,17 @@ class Shutdowns:
         return min([self._idle_members.next_deadline, *self._waiting.values()])
 
     def waiting(self) -> list[SwitchPort]:
-        """Not those that have been enabled again meanwhile, or have lost their link."""
+        """Not those that have been enabled again meanwhile, or are off already."""
         self._waiting = {port: at for port, at in self._waiting.items() if self._waits(port)}
         return list(self._waiting)
 
     def ask(self, switch_port: SwitchPort) -> bool:
         """Tells whether it may go down now."""
-        name, wire = switch_port
-        in_bundle = wire in self._steering.switches[name].channels.bundle_of
-        is_link = in_bundle or self._steering.interlock.links.segment_of(switch_port)
+        links = self._steering.interlock.links
+        is_link = self._is_member(*switch_port) or links.segment_of(switch_port)
         if switch_port in self._cleared or not is_link:
             return True
-        self._waiting.setdefault(switch_port, -1.0)
+        self._waiting.setdefault(switch_port, _NOT_YET_TIMED)
         return False
 
     def member_joined(self, switch_port: SwitchPort) -> None:
@@ -51,7 +52,7 @@ class Shutdowns:
             self._idle_members.start(self._just_joined.pop(), now + _JOINING_TIME * self._speed)
         self._set_idle(filter(self._faces_a_member, self._idle_members.expired(now)), False)
         for port, deadline in list(self._waiting.items()):
-            if deadline < 0:
+            if deadline == _NOT_YET_TIMED:
                 self._waiting[port] = now + _LONGEST_WAIT * self._speed
             elif deadline <= now:
                 self.carry_out([port])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from typing import Collection, Iterator, Mapping
+from itertools import chain
+from typing import Collection, Iterable, Iterator, Mapping
 
 from ...switch.effects import Tagging
 from ...switch.forwarding_policy import PortBinding, SwitchPort, VlanPort
@@ -11,8 +12,11 @@ from ...switch.ports import FIRST_BUNDLE
 from ..interlock.link_map import Segment
 from .detours import Cable, Detour, cable_of
 from .links import Health, Link, Node
-from .liveness import Liveness
+from .liveness import LivenessReports
 from .steering import Steering
+
+# Read for every link of every survey, and an enum's member is slow to look up.
+_SOUND = Health.SOUND
 
 
 class Survey:
@@ -25,7 +29,7 @@ class Survey:
     def __init__(
         self,
         steering: Steering,
-        liveness: Liveness,
+        liveness: LivenessReports,
         detours: Mapping[Cable, Detour],
         leaving: Collection[SwitchPort],
     ) -> None:
@@ -41,17 +45,19 @@ class Survey:
             VlanPort(name, number, port)
             for name, switch in steering.switches.items()
             for number, vlan in switch.vlans.items()
-            for port in vlan.ports
-            if not vlan.may_open(port)
+            for port in vlan.kept_closed()
         }
+        self._failing = self._failing_ports()
+        self._unheard = self._cables_without_bpdus()
         # The plain cables between two switches. Only these have detours, and carry them.
         self.cables: dict[Cable, Health] = {}
         self._hubs: dict[VlanPort, Node] = {}
         pairs = self._pair_ports()
+        cables = [self._note_cable(*pair) for pair in pairs]
         if interlock.has_absent_switch:
             self._note_cables_of_the_absent()
-        self._sound = {cable for cable, health in self.cables.items() if health is Health.SOUND}
-        self.links = [*(self._link(*pair) for pair in pairs), *self._hub_links()]
+        self._sound = {cable for cable, health in self.cables.items() if health is _SOUND}
+        self.links = [*map(self._link, pairs, cables), *self._hub_links(pairs)]
 
     def is_absent(self, port: VlanPort) -> bool:
         return port.switch not in self._steering.switches
@@ -70,31 +76,32 @@ class Survey:
 
     def _pair_ports(self) -> list[tuple[VlanPort, VlanPort]]:
         sides: defaultdict[tuple[Segment, int | None], list[VlanPort]] = defaultdict(list)
-        segment_of = self._map.segment_of
+        segment_of, tagged = self._map.segment_of, Tagging.TAGGED
         for port, (wires, tagging, _) in self.bindings.items():
             for wire in wires:
                 if segment := segment_of((port.switch, wire)):
-                    sides[segment, port.vlan if tagging is Tagging.TAGGED else None].append(port)
-        pairs = set(self._steering.bundle_pairs)
+                    sides[segment, port.vlan if tagging is tagged else None].append(port)
+        pairs: list[tuple[VlanPort, VlanPort]] = []
         for (segment, _), ports in sides.items():
-            one, other = min(ports), max(ports)
+            ports.sort()
+            one, other = ports[0], ports[-1]
             if segment.shared:
                 self._hubs.update(dict.fromkeys(ports, one))
             elif one != other:
-                pairs.add((one, other))
-                if max(one.port, other.port) < FIRST_BUNDLE:
-                    self._note_cable(one, other)
-                elif min(one.port, other.port) >= FIRST_BUNDLE:
+                pairs.append((one, other))
+                if one.port >= FIRST_BUNDLE and other.port >= FIRST_BUNDLE:
                     self._steering.bundle_pairs.add((one, other))
-        return sorted(p for p in pairs if p[0] in self.bindings and p[1] in self.bindings)
+        pairs += (p for p in self._steering.bundle_pairs if all(map(self.bindings.get, p)))
+        return sorted(dict.fromkeys(pairs))
 
-    def _note_cable(self, one: VlanPort, other: VlanPort) -> None:
+    def _note_cable(self, one: VlanPort, other: VlanPort) -> Cable:
         cable = _cable(one, other)
-        if cable not in self.cables and one.switch != other.switch:
-            health = max(self._health_at(one), self._health_at(other))
-            if health is Health.SOUND and self._bpdus_have_stopped(cable):
-                health = Health.SUSPECT
-            self.cables[cable] = health
+        is_plain = one.port < FIRST_BUNDLE and other.port < FIRST_BUNDLE
+        if is_plain and one.switch != other.switch and cable not in self.cables:
+            health = self._health_of(one, other)
+            is_unheard = health is _SOUND and cable in self._unheard
+            self.cables[cable] = Health.SUSPECT if is_unheard else health
+        return cable
 
     def _note_cables_of_the_absent(self) -> None:
         """Detours also run over an absent switch's closed ports, which the interlock has not."""
@@ -107,62 +114,69 @@ class Survey:
                     is_live = self._silent.isdisjoint(present)
                     self.cables[hop] = Health.SOUND if is_live else Health.SUSPECT
 
-    def _health_at(self, port: VlanPort) -> Health:
-        if port not in self._steering.interlock.ports:
-            return Health.SOUND if self.is_absent(port) else Health.DEAD
-        is_silent = self._silent and self._all_wires_in(port, self._silent)
-        return Health.SUSPECT if is_silent else Health.SOUND
+    def _failing_ports(self) -> dict[VlanPort, Health]:
+        present = self._steering.interlock.ports
+        failing = {p: Health.DEAD for p in self._open if p not in present and not self.is_absent(p)}
+        switches = {name for name, _ in self._silent}
+        for port in present if switches else ():
+            if port.switch in switches and self._all_wires_in(port, self._silent):
+                failing[port] = Health.SUSPECT
+        return failing
 
-    def _bpdus_have_stopped(self, cable: Cable) -> bool:
-        (one, other), now, timed_out = cable, self._steering.now, self._map.has_bpdu_timeout
-        if not (timed_out(one, other, now) or timed_out(other, one, now)):
-            return False
-        return all(
-            end[0] in self._steering.switches and end not in self._vouched_for for end in cable
-        )
+    def _health_of(self, one: VlanPort, other: VlanPort) -> Health:
+        """By carrier and liveness, which is all that a switch knows."""
+        if one in self._failing or other in self._failing:
+            return max(self._failing.get(one, _SOUND), self._failing.get(other, _SOUND))
+        return _SOUND
+
+    def _cables_without_bpdus(self) -> set[Cable]:
+        switches = self._steering.switches
+        return {
+            cable_of(*ends)
+            for ends in self._map.bpdu_timeouts(self._steering.now)
+            if all(end[0] in switches and end not in self._vouched_for for end in ends)
+        }
 
     def _all_wires_in(self, port: VlanPort, some: Collection[SwitchPort]) -> bool:
         return all((port.switch, wire) in some for wire in self.bindings[port].wires)
 
-    def _link(self, one: VlanPort, other: VlanPort) -> Link:
-        ports, is_open = (one, other), one in self._open and other in self._open
-        cable = _cable(one, other)
-        health = self.cables.get(cable)
+    def _link(self, ports: tuple[VlanPort, VlanPort], cable: Cable) -> Link:
+        one, other = ports
+        is_open, health = one in self._open and other in self._open, self.cables.get(cable)
         if health is None:
-            health = max(self._health_at(one), self._health_at(other))
+            health = self._health_of(one, other)
         is_leaving = bool(self._leaving) and any(
             self._all_wires_in(p, self._leaving) for p in ports
         )
-        if health is not Health.SOUND and is_open and (detour := self._detour_in_use(ports, cable)):
+        if health is not _SOUND and is_open and (detour := self._detour_in_use(ports, cable)):
             health = Health.DETOURED
             is_leaving |= any(end in self._leaving for hop in detour.hops for end in hop)
         is_usable = (
-            health is Health.SOUND
+            health is _SOUND
             and not is_leaving
             and self._closed_by_guards.isdisjoint(ports)
             and _agree(one, self.bindings[one], other, self.bindings[other])
         )
         return Link(ports, (one[:2], other[:2]), health, is_open, is_usable, is_leaving)
 
-    def _detour_in_use(self, ports: tuple[VlanPort, ...], cable: Cable) -> Detour | None:
+    def _detour_in_use(self, ports: tuple[VlanPort, VlanPort], cable: Cable) -> Detour | None:
         """A switch turns to it by carrier or liveness, and knows nothing of BPDUs."""
-        detour = self._detours.get(cable)
-        is_noticed = any(self._health_at(port) is not Health.SOUND for port in ports)
+        detour, is_noticed = self._detours.get(cable), self._health_of(*ports) is not _SOUND
         return detour if detour and is_noticed and detour.runs_over(self._sound) else None
 
-    def _hub_links(self) -> Iterator[Link]:
+    def _hub_links(self, pairs: Iterable[tuple[VlanPort, VlanPort]]) -> Iterator[Link]:
         """Hosts may live on a hub, so it counts even when only one of our ports is left on it."""
-        paired = {port for pair in self._steering.bundle_pairs for port in pair}
-        for port in self._steering.orders.keys() - self._hubs.keys() - paired:
+        paired = chain.from_iterable((*pairs, *self._steering.bundle_pairs))
+        for port in set(self._steering.orders).difference(self._hubs, paired):
             vlan = self._steering.vlan_of(port)
             seen = vlan.tree.ports.get(port.port) if vlan else None
             is_shared = seen and not seen.config.point_to_point
             if is_shared and not self._map.faces_a_switch(port.switch, self.bindings[port]):
                 self._hubs[port] = port
         for port, hub in sorted(self._hubs.items()):
-            health = self._health_at(port)
+            health = self._failing.get(port, _SOUND)
             is_leaving = bool(self._leaving) and self._all_wires_in(port, self._leaving)
-            is_usable = health is Health.SOUND and not is_leaving
+            is_usable = health is _SOUND and not is_leaving
             is_usable &= port not in self._closed_by_guards
             yield Link((port,), (port[:2], hub), health, port in self._open, is_usable, is_leaving)
 

@@ -6,7 +6,7 @@ import re
 import time
 from typing import Collection, Sequence
 
-from ....controller.bridges.link_checks import NO_LIVENESS, Liveness, bfd_settings, cfm_settings
+from ....controller.bridges.link_checks import NO_LIVENESS, Liveness
 from .daemons import run
 
 _LONGEST_START = 10
@@ -19,9 +19,7 @@ class LinkChecks:
     def start(self, liveness: Liveness, interfaces: Sequence[str]) -> None:
         self._liveness, words = liveness, []
         for number, name in enumerate(interfaces if liveness.interval else (), start=1):
-            is_cfm, interval = liveness.protocol == "cfm", liveness.interval
-            settings = cfm_settings(interval, number) if is_cfm else bfd_settings(interval)
-            words += ["--", "set", "interface", name, *settings]
+            words += ["--", "set", "interface", name, *liveness.settings(number)]
         if words:
             run("ovs-vsctl", *words)
 

@@ -12,7 +12,8 @@ from ....topologies.labfile.document import Document
 from ....topologies.loader import load_lab
 from ....topologies.model import REPAIRS, End, Event, Lab
 from ....topologies.names import LinkFinder
-from ...review.prediction import converged_network, forwarding_graph, trees_of
+from ...measure.history import settled_graph
+from ...review.prediction import converged_network, trees_of
 
 # The lab, and the two hosts whose traffic is watched.
 TOPOLOGIES = {
@@ -63,7 +64,7 @@ class BenchTopology:
         self.lab_name, self.source, self.target = TOPOLOGIES[topology]
         self.lab = load_lab(self.lab_name)
         network = converged_network(self.lab)
-        self._graph = forwarding_graph(network)
+        self._graph = settled_graph(network.lab, network.take_notices())
         trees = trees_of(network.status(), 1)
         self.root = next(name for name, tree in trees.items() if tree["root_port"] is None)
         self.access_switch = self.hops(self.source, self.target)[0][2].node

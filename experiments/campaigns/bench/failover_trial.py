@@ -17,6 +17,8 @@ from ...trials.trial import Trial, quiet_time
 _SENDS_BEFORE = 100
 _SHARE_ON_LINK = 0.8
 _LOOK_EVERY = 0.05
+# A busy switch daemon can sit on frames for this long, and they are then late and not lost.
+_LATEST_ANSWER = 0.1
 _LEARNING_TIME = 1
 # The protocol looks ready for a while after these, which leave the carrier as it is.
 _UNSEEN_ACTIONS = ("silence", "one-way", "mend")
@@ -156,10 +158,12 @@ def _is_steady(log: ProbeLog, pace: Pace) -> bool:
 def _refusal(attempt: Attempt, network: RealNetwork, log: ProbeLog) -> str:
     before = 0 if attempt.link is None else network.count_frames(attempt.link)
     time.sleep(_SENDS_BEFORE * attempt.pace.interval)
-    answered = len(log.answers) - log.answers.count(0)
     if attempt.link is None:
         return ""
-    if answered < _SHARE_ON_LINK * len(log.answers):
+    sent = len(log.answers)
+    time.sleep(_LATEST_ANSWER)
+    answered = sent - log.answers[:sent].count(0)
+    if answered < _SHARE_ON_LINK * sent:
         return "the path did not work before the fault"
     crossed = network.count_frames(attempt.link) - before
     return "" if crossed >= 2 * _SHARE_ON_LINK * answered else "the fault was off the probe's path"

@@ -20,7 +20,7 @@ _SENDS_JUDGED = 3
 def soak(count: int, seed: int, network: Network, progress: Progress | None = None) -> Json:
     """The lab's probes are broadcasts. Those whose hosts cables still join must get through."""
     generator, trial, lab = random.Random(seed), Trial(network, progress), network.lab
-    trunks = [i for i, link in enumerate(lab.links) if all(end.port for end in link.ends)]
+    trunks = [i for i, link in enumerate(lab.links) if link.joins_switches]
     trial.wait_until_ready()
     logs, unreached = network.start_probes(lab.probes), []
     priority_vectors: list[Event] = []

@@ -10,7 +10,8 @@ UPLINKFAST = "set spantree uplinkfast enable"
 
 
 def findings(lab):
-    return {finding.kind: finding.message for finding in review(converged_network(lab))}
+    network = converged_network(lab)
+    return {finding.kind: finding.message for finding in review(network, network.take_notices())}
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from ....backends.live.sandbox import Sandbox
 from ....backends.network import RealNetwork
 from ....progress import Progress
 from ....results.stats import median, worst
+from ....views.tables import format_outage
 from ..bench_topologies import bench_topology, cut_at
 from ..failover_trial import await_ready, kill_controller
 from ..targets import verdict
@@ -64,15 +65,11 @@ def stall(datapath: str) -> Iterator[Json]:
         f"a stall of {format_time(_STALL)}, with a detour in use and the controller dead, costs at"
         f" most {format_time(_MOST_AFTER_A_STALL)}",
         "; ".join(
-            f"{protocol.upper()}: median {_in_words(median(each))}, worst {_in_words(worst(each))}"
+            f"{protocol.upper()}: median {format_outage(median(each))}, worst {format_outage(worst(each))}"
             for protocol, each in losses.items()
         ),
         typical is not None and typical <= _MOST_AFTER_A_STALL,
     )
-
-
-def _in_words(seconds: float | None) -> str:
-    return "never healed" if seconds is None else format_time(seconds)
 
 
 def _watch_idle(network: RealNetwork, _: Progress | None) -> tuple[float, float]:
@@ -81,14 +78,14 @@ def _watch_idle(network: RealNetwork, _: Progress | None) -> tuple[float, float]
     busy, alarms = network.switch_usage().processor_seconds, network.count_link_alarms()
     time.sleep(_WATCHED_SECONDS)
     load = (network.switch_usage().processor_seconds - busy) / _WATCHED_SECONDS
-    links = sum(all(end.port for end in link.ends) for link in network.lab.links)
+    links = sum(link.joins_switches for link in network.lab.links)
     return load, (network.count_link_alarms() - alarms) / links * 60 / _WATCHED_SECONDS
 
 
 def _stall_under_a_detour(
     protocol: str, network: RealNetwork, _: Progress | None
 ) -> list[float | None]:
-    """Frames that wait out the stall are late and not lost, so its own length is added."""
+    """Frames that wait out the stall are late and not lost, so none counts as less than it."""
     network.faults.apply(cut_at(network.lab, "A:2/1"))
     losses: list[float | None] = []
     for _trial in range(_STALLS):
