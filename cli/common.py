@@ -15,6 +15,7 @@ import click
 from ..experiments.backends.live.options import DATAPATHS
 from ..experiments.results.result_file import save_result
 from ..topologies import Lab, load_lab
+from ..topologies.labfile.units import parse_time
 
 FAILED, BAD_INPUT, MACHINE_LACKS, INTERRUPTED = 1, 2, 3, 130
 
@@ -39,6 +40,13 @@ def parse_address(text: str) -> tuple[str, int]:
     except ValueError:
         raise click.BadParameter("write an address and a port, like 127.0.0.1:6653") from None
     return host, int(port)
+
+
+def read_time(context: click.Context, _: click.Parameter, text: str | None) -> float | None:
+    try:
+        return None if text is None else parse_time(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error), context) from None
 
 
 def _writable_folder(context: click.Context, _: click.Parameter, path: Path | None) -> Path | None:
@@ -145,6 +153,7 @@ def trial_options(command: F) -> F:
         mode_option,
         protect_option,
         live_options,
+        click.option("--fresh", is_flag=True, help="Give every live trial a new network."),
         click.option(
             "--jobs",
             type=click.IntRange(1, 1024),
@@ -164,15 +173,6 @@ def trial_options(command: F) -> F:
     for option in reversed(options):
         command = option(command)
     return command
-
-
-def open_lab_for_trials(source: str, options: dict[str, Any]) -> Lab:
-    """Takes out of `options` those that are the lab's."""
-    lab = open_lab(source, options.pop("mode"), options.pop("protect"))
-    note_foreign_bridges(lab, options["sim"], options["speed"])
-    if options["jobs"] > 1 and not options["sim"]:
-        click.echo("warning: live labs side by side disturb each other's milliseconds", err=True)
-    return lab
 
 
 def pcap_folder(wanted: bool, out: Path | None) -> Path | None:

@@ -9,7 +9,7 @@ import click
 
 from ..controller.console.errors import CommandError
 from ..controller.process.control_socket.client import ControllerUnreachable, RequestRefused
-from ..experiments import MachineError
+from ..experiments import ControllerError, MachineError
 from ..topologies import LabError
 from .commands.attach import attach
 from .commands.bench import bench
@@ -72,7 +72,7 @@ def main() -> None:
     except click.ClickException as error:
         error.show()
         sys.exit(BAD_INPUT)
-    except (LabError, CommandError, RequestRefused) as error:
+    except (LabError, CommandError, RequestRefused, ControllerError) as error:
         click.echo(error, err=True)
         sys.exit(BAD_INPUT)
     except (MachineError, ControllerUnreachable) as error:

@@ -22,6 +22,7 @@ class WindowFigures(TypedDict):
     recovery_s: Optional[float]
     sent: int
     lost: int
+    background_lost: NotRequired[int]
     duplicates: int
     gap_count: int
     around: NotRequired[List[Answer]]
@@ -36,9 +37,32 @@ class ProbePace(TypedDict):
     resolution_s: float
 
 
+class RoundTrips(TypedDict):
+    before: Optional[float]
+    after: Optional[float]
+
+
 class ProbeFigures(ProbeName, ProbePace, WindowFigures):
+    reordered: int
+    rtt_s: NotRequired[RoundTrips]
+    round_trips: NotRequired[List[Tuple[float, Optional[float]]]]
+    throughput: NotRequired[List[Tuple[float, float]]]
     on_path: NotRequired[Optional[bool]]
     cut_off: NotRequired[bool]
+
+
+class ControlTraffic(TypedDict):
+    messages: int
+    bytes: int
+    from_switches: int
+    to_switches: int
+    seconds: float
+    by_type: Dict[str, int]
+
+
+class RulesInUse(TypedDict):
+    before: Optional[int]
+    after: Optional[int]
 
 
 class EventResult(TypedDict):
@@ -51,6 +75,8 @@ class EventResult(TypedDict):
     played_s: float
     output: NotRequired[str]
     error: NotRequired[str]
+    control: NotRequired[ControlTraffic]
+    rules: NotRequired[RulesInUse]
     probes: List[ProbeFigures]
 
 
@@ -135,6 +161,9 @@ class Wait(TypedDict):
 
 
 class TrialResult(TypedDict):
+    params: Dict[str, str]
+    order: int
+    reused: bool
     converged_s: Optional[float]
     loops: int
     not_ready: List[Wait]
@@ -147,6 +176,9 @@ class TrialResult(TypedDict):
     timeline: List[Union[PortChange, LogLine]]
     roots: List[RootChange]
     protection: List[Union[FreezeChange, DetourChange, Steered, MoveStep]]
+    control: NotRequired[ControlTraffic]
+    rules: NotRequired[RulesInUse]
+    storm: NotRequired[str]
     failures: List[str]
 
 
@@ -166,9 +198,38 @@ class Header(TypedDict):
     environment: Dict[str, Any]
 
 
+class Summary(TypedDict):
+    event: str
+    n: int
+    never_recovered: int
+    off_path: int
+    median_s: Optional[float]
+    interval_s: Tuple[Optional[float], Optional[float]]
+    confidence: float
+    worst_s: Optional[float]
+    median_total_loss_s: Optional[float]
+
+
+class StudyCell(TypedDict):
+    params: Dict[str, str]
+    # Whatever of the result's header differs from cell to cell.
+    lab: str
+    speed: float
+    environment: Dict[str, Any]
+    sweep: NotRequired[Sweep]
+    summaries: List[Summary]
+
+
+class Study(TypedDict):
+    varied: Dict[str, List[str]]
+    resumed_trials: int
+    cells: List[StudyCell]
+
+
 class Result(Header):
     trials: List[TrialResult]
     sweep: NotRequired[Sweep]
+    study: NotRequired[Study]
 
 
 class BenchResult(Header):

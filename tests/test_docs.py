@@ -5,7 +5,7 @@ import pytest
 from stplab.cli.main import stplab
 
 from judges import CHECKOUT
-from tutorial import follow
+from tutorial import follow, follow_page
 
 PAGES = [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]
 
@@ -17,6 +17,11 @@ def text_of(page):
 def test_the_tutorial_in_the_simulator(tmp_path):
     assert follow(with_root=False, folder=tmp_path) > 20
     assert all((tmp_path / name).exists() for name in ("indirect.html", "mine.svg", "mine.html"))
+
+
+def test_the_page_on_studies(tmp_path):
+    follow_page("studies.md", tmp_path)
+    assert (tmp_path / "lag.pdf").exists() and (tmp_path / "rings/result.csv").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 import re
 from pathlib import Path
+from typing import Mapping
 
 from ..controller.console.suggest import unknown
 from ..controller.fabric.plan import Plan
 from . import limits
 from .labfile.builder import build_lab
 from .labfile.document import Document, parse_yaml
+from .labfile.parameters import Parameters, as_text
 from .model import Lab
 from .problems import LabError, refuse
 from .sources import graph_files
@@ -27,18 +29,34 @@ def shipped_labs() -> dict[str, Path]:
 
 
 def load_lab(
-    source: str | os.PathLike[str], *, mode: str | None = None, protect: bool = False
+    source: str | os.PathLike[str],
+    *,
+    mode: str | None = None,
+    protect: bool = False,
+    params: Mapping[str, object] | None = None,
 ) -> Lab:
     """Read a lab file, a shipped lab by its name, or a generator such as `ring,8`.
 
-    `mode` and `protect` take the place of the lab's own. Raises `LabError`, which lists every fault.
+    `mode` and `protect` take the place of the lab's own, and `params` of its parameters' defaults.
+    Raises `LabError`, which lists every fault.
     """
-    return build_lab(find_document(os.fspath(source)), mode, protect)
+    parameters = Parameters(as_text(params))
+    document = find_document(parameters.fill_text(os.fspath(source)))
+    parameters.fill(document)
+    return build_lab(document, mode, protect)
 
 
-def parse_lab(text: str, *, mode: str | None = None, protect: bool = False) -> Lab:
+def parse_lab(
+    text: str,
+    *,
+    mode: str | None = None,
+    protect: bool = False,
+    params: Mapping[str, object] | None = None,
+) -> Lab:
     """Read a lab from YAML text. A `config-file` is looked for in the working directory."""
-    return build_lab(parse_yaml(text, "lab", Path()), mode, protect)
+    document = parse_yaml(text, "lab", Path())
+    Parameters(as_text(params)).fill(document)
+    return build_lab(document, mode, protect)
 
 
 def read_plan(source: str, mode: str | None) -> Plan:
@@ -55,6 +73,8 @@ def find_document(source: str) -> Document:
         return read_topo_file(script[1], script[2] or "")
     if os.path.exists(source) and not os.path.isdir(source):
         return _read(Path(source))
+    if graph := re.fullmatch(r"(.+\.(?:graphml|gml)):(.*)", source, re.IGNORECASE):
+        return graph_files.read_graph_file(Path(graph[1]), graph[2])
     if name in shipped:
         return _read(shipped[name])
     if name.partition(",")[0].strip() in GENERATORS:

@@ -6,10 +6,12 @@ import itertools
 import re
 from typing import Any
 
+from mininet.link import TCLink
 from mininet.node import OVSSwitch
 from mininet.topo import Topo
 
 from ..controller.wire.ethernet import format_mac
+from .impairment import Impairment
 from .model import End, Lab
 
 # Mininet puts names into shell commands, and "NAME-eth1234" must fit in 15 characters.
@@ -35,9 +37,14 @@ class Hub(OVSSwitch):  # type: ignore[misc]
 
 
 class LabTopo(Topo):  # type: ignore[misc]
-    """`names` maps the lab's names to Mininet's. `switch_options` go to every switch and hub."""
+    """`names` maps the lab's names to Mininet's. `switch_options` go to every switch and hub.
 
-    def build(self, lab: Lab, keep_names: bool = True, **switch_options: Any) -> None:
+    With `impair`, a link that has a delay, a loss or a rate is a `TCLink`.
+    """
+
+    def build(
+        self, lab: Lab, keep_names: bool = True, impair: bool = True, **switch_options: Any
+    ) -> None:
         self.lab = lab
         self.names = _mininet_names(lab, keep_names)
         self.dpids = _datapath_ids(lab)
@@ -53,13 +60,27 @@ class LabTopo(Topo):  # type: ignore[misc]
                 self.names[other.node],
                 port1=self._port(one),
                 port2=self._port(other),
+                **(_tc_options(link.impairment) if impair and link.impairment else {}),
             )
 
     def interface(self, end: End) -> str:
         return f"{self.names[end.node]}-eth{self._port(end)}"
 
     def _port(self, end: End) -> int:
-        return 0 if end.node in self.lab.hosts else end.number
+        return end.number - (end.node in self.lab.hosts)
+
+
+def _tc_options(impairment: Impairment) -> dict[str, Any]:
+    options: dict[str, Any] = {"cls": TCLink}
+    if impairment.delay or impairment.jitter:
+        options["delay"] = f"{impairment.delay * 1e6:.0f}us"
+    if impairment.jitter:
+        options["jitter"] = f"{impairment.jitter * 1e6:.0f}us"
+    if impairment.loss:
+        options["loss"] = impairment.loss * 100
+    if impairment.rate:
+        options["bw"] = impairment.rate / 1e6
+    return options
 
 
 def _mininet_names(lab: Lab, keep_names: bool) -> dict[str, str]:

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import heapq
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ..controller.bridges.link_checks import NO_LIVENESS, Liveness
 from ..controller.fabric.plan import Plan, SwitchPlan
 from ..controller.switch.settings import Settings
+from .impairment import Impairment
 
 OUR_ENGINE = "stplab"
 LINK_ACTIONS = ("down", "up", "silence", "one-way", "mend")
@@ -20,6 +24,7 @@ CONTROLLER_AFTER = {"pause": "paused", "kill": "dead", "resume": "running", "sta
 @dataclass(frozen=True)
 class LabSwitch(SwitchPlan):
     engine: str = OUR_ENGINE
+    control_delay: float = 0
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Host:
 
 @dataclass(frozen=True)
 class End:
-    """`port` is a switch port's name, and empty on a host or a hub."""
+    """`port` is a switch port's name, and empty on a host or a hub. A host talks by number 1."""
 
     node: str
     number: int
@@ -50,6 +55,7 @@ class Link:
     ends: tuple[End, End]
     speed: int
     starts_up: bool = True
+    impairment: Impairment = field(default_factory=Impairment)
 
     @property
     def joins_switches(self) -> bool:
@@ -62,6 +68,18 @@ class Probe:
     target: str
     kind: str = "ping"
     interval: float = 0.01
+    # Of iperf: "tcp" or "udp", and the bits a second to send, or 0 for all that TCP can.
+    protocol: str = "tcp"
+    rate: int = 0
+
+    @property
+    def is_tcp(self) -> bool:
+        return self.kind == "tcp" or (self.kind, self.protocol) == ("iperf", "tcp")
+
+    @property
+    def is_answered(self) -> bool:
+        """Whether it needs the way back too."""
+        return self.kind == "ping" or self.is_tcp
 
 
 @dataclass(frozen=True)
@@ -115,6 +133,8 @@ class Lab:
     interlock: bool = True
     protection: bool = False
     liveness: Liveness = NO_LIVENESS
+    # Of a Topo file: the datapath IDs that Mininet itself would give its switches.
+    mininet_dpids: dict[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     skipped_lines: dict[str, int] = field(default_factory=dict)
     resolved: dict[str, Any] = field(default_factory=dict, repr=False)
@@ -128,7 +148,36 @@ class Lab:
             self.interlock,
             self.protection,
             bool(self.foreign_switches),
+            self.flight_time,
+            self.control_delay,
         )
+
+    @cached_property
+    def flight_time(self) -> float:
+        """The longest that a frame can take from one host to another, by any path."""
+        return sum(self._worst_of_a_path([k.impairment.longest_delay for k in self.links]))
+
+    @cached_property
+    def background_loss(self) -> float:
+        """The greatest share of frames that the links of any one path lose by themselves."""
+        losses = [link.impairment.loss for link in self.links if link.impairment.loss < 1]
+        return 1 - math.prod(1 - loss for loss in self._worst_of_a_path(losses))
+
+    @cached_property
+    def control_delay(self) -> float:
+        """Of the switch that is farthest from the controller."""
+        return max((switch.control_delay for switch in self.switches.values()), default=0)
+
+    @property
+    def news_time(self) -> float:
+        """How long the controller can take to hear what one switch has told another."""
+        return self.flight_time + 2 * self.control_delay
+
+    def _worst_of_a_path(self, figures: list[float]) -> list[float]:
+        return heapq.nlargest(len(self.switches) + len(self.hubs) + 1, figures)
+
+    def liveness_of(self, link: Link) -> Liveness:
+        return link.impairment.bearable(self.liveness)
 
     @property
     def is_protected(self) -> bool:

@@ -42,7 +42,8 @@ class LinkFinder:
         if not found:
             raise ValueError(f"there is no link at {' and '.join(names)}: add one under links")
         if len(found) > 1:
-            example = self._links[found[0][0]].ends[found[0][1]]
+            side, ends = found[0][1], self._links[found[0][0]].ends
+            example = ends[side] if ends[side].port else ends[1 - side]
             raise ValueError(
                 f'{" - ".join(names)} has several links: name a port, like "{example}"'
             )

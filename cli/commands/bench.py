@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,11 @@ import click
 
 from ...experiments.campaigns.bench.bench_topologies import FAULTS, TOPOLOGIES
 from ...experiments.campaigns.bench.contenders import CONTENDERS
-from ...experiments.campaigns.bench.journal import Journal
 from ...experiments.campaigns.bench.run import SUITES, Selection, run_bench
-from .. import common
+from ...experiments.campaigns.study import LOG_NAME, prepare_machine
+from ...experiments.results.journal import Journal
+from ...experiments.trials.setups import Backend
+from .. import common, study_options
 from ..terminal import output
 from ..terminal.campaigns import print_bench
 from ..terminal.progress import show_progress
@@ -49,12 +52,23 @@ def _several(name: str, choices: Any, what: str) -> Any:
 @click.option(
     "--seed", type=int, default=0, metavar="N", help="Seeds the order and phase of trials."
 )
+@study_options.controller_options
 @common.datapath_option
 @common.out_option
 @common.json_option
 def bench(quick: bool, out: Path | None, as_json: bool, **chosen: Any) -> None:
     """Measure this controller beside its peers. Run it again to resume after an interruption."""
-    narrowed = quick or chosen["topology"] or chosen["fault"] or chosen["contender"]
+    folder = out or study_options.RESULTS / "bench"
+    settle = {} if chosen["settle"] is None else {"settling_time": chosen["settle"]}
+    others = [
+        replace(other, log=folder.absolute() / LOG_NAME, **settle)
+        for other in study_options.other_controllers(chosen, together=False)
+    ]
+    if others and chosen["suite"] and "failover" not in chosen["suite"]:
+        raise click.UsageError("another controller runs only in the suite failover: add that")
+    for other in others:
+        prepare_machine(Backend(controller=other), study_options.tell)
+    narrowed = others or quick or chosen["topology"] or chosen["fault"] or chosen["contender"]
     selection = Selection(
         suites=chosen["suite"] or (["failover"] if narrowed else ["failover", *SUITES]),
         topologies=chosen["topology"] or (["triangle"] if quick else list(TOPOLOGIES)),
@@ -64,8 +78,8 @@ def bench(quick: bool, out: Path | None, as_json: bool, **chosen: Any) -> None:
         slow_trials=(1 if quick else 3) if chosen["slow_trials"] is None else chosen["slow_trials"],
         seed=chosen["seed"],
         datapath=chosen["datapath"],
+        others=others,
     )
-    folder = out or Path("results/bench")
     journal = Journal(folder)
     if journal.resumed:
         click.echo(f"Resuming from {journal.path}; delete it to start afresh.", err=True)

@@ -18,10 +18,10 @@ from ...experiments.views.drawing.dot import as_dot
 from ...experiments.views.drawing.svg import as_svg
 from ...experiments.views.drawing.tree_picture import TreePicture, picture_of_tree
 from ...topologies import load_lab
-from .. import common
+from .. import common, study_options
 from ..terminal import output
 from ..terminal.progress import show_progress
-from ..terminal.results import print_switch_losses, print_trees
+from ..terminal.results import print_impairments, print_switch_losses, print_trees
 
 _DRAWINGS = {"dot": as_dot, "svg": as_svg}
 _TOO_LARGE = (
@@ -44,6 +44,7 @@ def _drawing_option(name: str, what: str) -> Callable[[common.F], common.F]:
 @click.argument("source", metavar="LAB", required=False)
 @common.mode_option
 @common.protect_option
+@study_options.set_option
 @_drawing_option("dot", "for Graphviz")
 @_drawing_option("svg", "as SVG")
 @click.option("--vlan", type=int, metavar="N", help="The VLAN to draw. Default: the lowest.")
@@ -52,6 +53,7 @@ def check(
     source: str | None,
     mode: str | None,
     protect: bool,
+    fixed: dict[str, str],
     vlan: int | None,
     as_json: bool,
     **wanted: str | None,
@@ -72,12 +74,12 @@ def check(
             *([".gv"] if kind == "dot" else []),
         ):
             raise click.BadParameter(f"name a file that ends in .{kind}", param_hint=f"--{kind}")
-    lab = load_lab(source, mode=mode, protect=protect)
+    lab = load_lab(source, mode=mode, protect=protect, params=fixed)
     with show_progress({lab.name: None}) as report:
         network = converged_network(lab, partial(report, lab.name))
     status = network.status()
     start_up = network.take_notices()
-    findings = [*(Finding("config", w) for w in lab.warnings), *review(network, start_up)]
+    findings = [*(Finding("config", w) for w in lab.warnings), *review(lab, network, start_up)]
     losses: list[SwitchLoss] = []
     try:
         if status["ready"] and (as_json or not to_stdout):
@@ -90,11 +92,12 @@ def check(
     if as_json:
         warnings = [vars(finding) for finding in findings]
         found = {"switch_losses": losses, "skipped_lines": lab.skipped_lines, "warnings": warnings}
-        output.print_json({"lab": lab.name, **status, **found})
+        output.print_json({"lab": lab.name, **status, "links": lab.resolved["links"], **found})
         return
     if not to_stdout:
         click.echo(f"{lab.name}: {len(lab.switches)} switches, {len(lab.links)} links\n")
         print_trees(status)
+        print_impairments(lab)
         print_switch_losses(losses)
         for name, count in lab.skipped_lines.items():
             click.echo(

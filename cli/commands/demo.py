@@ -10,7 +10,7 @@ import click
 from ...experiments.backends.live.options import LiveOptions
 from ...experiments.backends.live.requirements import require_live_backend
 from ...experiments.campaigns.demo import demo_labs, expected_seconds, run_demo
-from ...experiments.trials.run import Backend
+from ...experiments.trials.setups import Backend
 from .. import common
 from ..terminal import output
 from ..terminal.progress import show_progress

@@ -1,4 +1,4 @@
-"""`stplab plot`: a saved result's outages as a picture."""
+"""`stplab plot`: saved results as a figure."""
 
 from __future__ import annotations
 
@@ -7,15 +7,35 @@ from pathlib import Path
 import click
 
 from ...controller.process.ownership import write_atomically
-from ...experiments import load_result
-from ...experiments.views import plots
+from ...experiments.results.result_file import load_results
+from ...experiments.views.plots import plot as plots
 from ..common import out_file_option
 
 
 @click.command()
-@click.argument("result")
-@out_file_option("outages.svg", ".svg", ".png")
-def plot(result: str, out: Path) -> None:
-    """Draw a saved result's outages."""
-    write_atomically(out, plots.plot(load_result(result), out.suffix.lower()[1:]))
+@click.argument("sources", metavar="RESULT...", nargs=-1, required=True)
+@click.option("--kind", type=click.Choice(plots.KINDS), help="Default: the one that fits.")
+@click.option("--against", metavar="NAME", help="The varied parameter for the horizontal axis.")
+@click.option(
+    "--event",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Take the outages of the lab's Nth measured event. Default: of all its faults.",
+)
+@out_file_option("outages.svg", ".pdf", ".svg", ".png")
+def plot(
+    sources: tuple[str, ...], kind: str | None, against: str | None, event: int | None, out: Path
+) -> None:
+    """Draw saved results as a figure for a paper."""
+    if against and kind not in (None, "against"):
+        raise click.UsageError(f"--kind {kind} has no axis for --against: leave one out")
+    if event and kind not in (None, "cdf", "against"):
+        raise click.UsageError(f"--kind {kind} shows every event: leave --event out")
+    results = {
+        source if len(found) == 1 else place: result
+        for source in sources
+        for found in [list(load_results(source))]
+        for place, result in found
+    }
+    write_atomically(out, plots.plot(results, out.suffix.lower()[1:], kind, against, event))
     click.echo(f"saved {out}", err=True)

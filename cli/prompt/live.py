@@ -18,7 +18,7 @@ class LivePrompt(Prompt):
 
     def __init__(self, network: LiveNetwork) -> None:
         super().__init__(network)
-        self.help += "\nHOST COMMAND, sh, py, iperf, dump, dpctl, xterm: as in Mininet"
+        self.help += "\nHOST COMMAND, sh, py, iperf, iperfudp, dump, dpctl, xterm: as in Mininet"
         self._mininet = _mininet_cli(network)
 
     def other(self, line: str) -> None:
@@ -36,15 +36,9 @@ class LivePrompt(Prompt):
 
 
 def _mininet_cli(network: LiveNetwork) -> Any:
-    from mininet.cli import CLI  # not to be imported where there may be no Mininet tools
-    from mininet.log import setLogLevel
+    from mininet.log import setLogLevel  # not to be imported where there may be no Mininet tools
 
-    class OneLineAtATime(CLI):  # type: ignore[misc]
-        def run(self) -> None:
-            pass
-
-        def initReadline(self) -> None:
-            pass  # it would write ~/.mininet_history as root
+    from .mininet_words import MininetWords
 
     testbed = network.testbed
     # A host's name only labels output from here on; a switch's still names its bridge.
@@ -54,10 +48,9 @@ def _mininet_cli(network: LiveNetwork) -> Any:
         testbed.nodes[name].name = name
         testbed.net.nameToNode[name] = testbed.nodes[name]
     setLogLevel("output")
-    if sys.stdin.isatty():
-        return OneLineAtATime(testbed.net)
-    cli = OneLineAtATime(testbed.net)
-    cli.inputFile = True  # a script's next lines are not input for the running command
+    cli = MininetWords(network)
+    if not sys.stdin.isatty():
+        cli.inputFile = True  # a script's next lines are not input for the running command
     return cli
 
 

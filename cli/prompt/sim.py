@@ -58,15 +58,20 @@ class SimPrompt(Prompt):
                 return
         click.echo(f"no port changed in {_LONGEST_STEP} s")
 
-    def _reaches(self, source: str, target: str) -> bool:
+    def _round_trip(self, source: str, target: str) -> float | None:
+        """None if the ping is lost."""
         network, hosts = self.network, self.lab.hosts
         legs = ((source, BROADCAST, target), (target, hosts[source].mac, source))
         for sender, address, receiver in (*legs, (source, hosts[target].mac, target)):
-            arrived = network.send_from_host(sender, address).copies[receiver]
-            network.run_until(network.now())
-            if not arrived:
-                return False
-        return True
+            arrivals = network.send_from_host(sender, address).arrivals
+            network.run_until(network.now() + 2 * self.lab.control_delay)
+            routes = [route for host, route in arrivals if host == receiver]
+            if not routes:
+                return None
+        impairments, route = network.cabling.impairments, 2 * routes[0]
+        if not impairments.lets_through(route):
+            return None
+        return sum(map(impairments.delay, route)) + impairments.jitter(route)
 
     def _ping(self, source: str, words: list[str]) -> None:
         addresses = {host.address: name for name, host in self.lab.hosts.items()}
@@ -76,9 +81,11 @@ class SimPrompt(Prompt):
         received = 0
         for sequence in range(1, min(count, _LONGEST_STEP) + 1):
             self.trial.wait(self.network.now() + (sequence > 1))
-            answered = self._reaches(source, target)
-            received += answered
-            click.echo(f"{'reply' if answered else 'no reply'} from {target}: icmp_seq={sequence}")
+            round_trip = self._round_trip(source, target)
+            received += round_trip is not None
+            fate = "no reply" if round_trip is None else "reply"
+            time = f" time={round_trip * 1000:.1f} ms" if round_trip else ""
+            click.echo(f"{fate} from {target}: icmp_seq={sequence}{time}")
         click.echo(
             f"{min(count, _LONGEST_STEP)} packets transmitted, {received} received (simulated)"
         )
@@ -86,7 +93,8 @@ class SimPrompt(Prompt):
     def _ping_all(self, _: list[str]) -> None:
         sent = received = 0
         for source in self.lab.hosts:
-            fates = [t if self._reaches(source, t) else None for t in self.lab.hosts if t != source]
+            others = (host for host in self.lab.hosts if host != source)
+            fates = [None if self._round_trip(source, host) is None else host for host in others]
             sent, received = sent + len(fates), received + len(fates) - fates.count(None)
             click.echo(f"{source} -> {' '.join(fate or 'X' for fate in fates)}")
         dropped = 100 * (sent - received) // max(sent, 1)

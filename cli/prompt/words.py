@@ -42,7 +42,7 @@ class Prompt:
         self._links = LinkFinder(self.lab.links, self.nodes)
         self.words: dict[str, Callable[[list[str]], None]] = {
             "help": lambda _: click.echo(self.help),
-            "status": lambda _: print_trees(network.status()),
+            "status": self._status,
             "wait": self._wait,
             "link": self._link,
             "net": self._net,
@@ -120,6 +120,12 @@ class Prompt:
             names = [n for n in self.lab.switches if padded.lower().startswith(n.lower() + " ")]
         return max(names, key=len, default=None)
 
+    def _status(self, _: list[str]) -> None:
+        status = self.network.status()
+        print_trees(status)
+        if not status["switches"]:
+            click.echo("ready" if status["ready"] else 'not known to be ready: type "wait"')
+
     def _wait(self, _: list[str]) -> None:
         start = self.network.now()
         ready = self.trial.wait_until_ready()
@@ -151,4 +157,4 @@ class Prompt:
 
     def let_it_react(self) -> None:
         """So that the next command sees what a fault did at once."""
-        self.network.run_until(self.network.now() + 0.1 * self.network.speed)
+        self.network.run_until(self.network.now() + 0.1 * self.network.speed + self.lab.news_time)

@@ -1,4 +1,4 @@
-"""Sweeps, benchmarks and comparisons as text."""
+"""Sweeps, studies, benchmarks and comparisons as text."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ import click
 
 from ...controller.json_types import Json
 from ...experiments.results.comparison import Change
-from ...experiments.views import sweep_tables, tables
+from ...experiments.views import study_tables, sweep_tables, tables
 from .output import print_table
+from .results import print_control
 
 
 def print_sweep(result: Json) -> None:
@@ -19,7 +20,16 @@ def print_sweep(result: Json) -> None:
     if cut_off.rows:
         click.echo(f"\n{sweep_tables.CUT_OFF_TITLE}")
         print_table(cut_off)
+    print_control(result)
     click.echo("\n" + "\n".join(sweep_tables.worst_cases(result)))
+
+
+def print_study(result: Json) -> None:
+    count = f"{len(result['study']['cells'])} cells, {len(result['trials'])} trials"
+    click.echo(f"{result['lab']}: {tables.provenance(result)}; {count}\n")
+    print_table(study_tables.study_table(result))
+    click.echo(f"\n{study_tables.METHOD}")
+    print_control(result)
 
 
 def print_bench(result: Json) -> None:

@@ -8,7 +8,9 @@ import click
 
 from ...controller.json_types import Json
 from ...experiments.results.stats import median
+from ...experiments.results.studies import cells_of, label_of
 from ...experiments.views.story.sentences import blocked_ports
+from ...experiments.views.study_tables import control_table
 from ...experiments.views.tables import (
     Table,
     event_table,
@@ -17,7 +19,8 @@ from ...experiments.views.tables import (
     gap_headings,
     provenance,
 )
-from ...topologies.labfile.units import format_time
+from ...topologies.labfile.units import format_rate, format_time
+from ...topologies.model import Lab
 from .output import print_table
 
 _STALL_WORTH_TELLING = 0.02
@@ -28,14 +31,22 @@ def print_result(result: Json) -> None:
     count = f", {len(trials)} trials" if len(trials) > 1 else ""
     click.echo(f"{result['lab']}: {provenance(result)}{count}")
     loops = sum(trial["loops"] for trial in trials)
-    click.echo(f"{_convergence([trial['converged_s'] for trial in trials])}; loops: {loops}\n")
+    times = [trial["converged_s"] for trial in trials if not trial["reused"]]
+    click.echo(f"{_convergence(times)}; loops: {loops}\n")
     if trials[0]["events"] or trials[0]["probes"]:
         print_table(event_table(trials))
     else:
         print_trees(trials[0]["final"])
+    print_control(result)
     for event in trials[0]["events"]:
         if event.get("output"):
             click.echo(f"\n{event['target']} at {event['at_s']:g} s:\n{event['output']}")
+
+
+def print_control(result: Json) -> None:
+    if (table := control_table(result)).rows:
+        click.echo()
+        print_table(table)
 
 
 def _convergence(times: list[float | None]) -> str:
@@ -49,11 +60,12 @@ def _convergence(times: list[float | None]) -> str:
 def print_failures(results: Iterable[Json]) -> bool:
     """Tells whether there were any."""
     failed = False
-    for result in results:
+    for params, result in (cell for whole in results for cell in cells_of(whole)):
+        name = f"{result['lab']}, {label_of(params)}" if params else result["lab"]
         for number, trial in enumerate(result["trials"], start=1):
             for failure in trial["failures"]:
                 which = f" (trial {number})" if len(result["trials"]) > 1 else ""
-                click.echo(f"FAILED {result['lab']}{which}: {failure}", err=True)
+                click.echo(f"FAILED {name}{which}: {failure}", err=True)
                 failed = True
             if trial["failures"] and trial.get("stalled_s", 0) >= _STALL_WORTH_TELLING:
                 click.echo(
@@ -96,6 +108,21 @@ def _print_protection(protection: Json) -> None:
         for link in protection["links"]
     ]
     _print_rows(("link", ""), rows)
+
+
+def print_impairments(lab: Lab) -> None:
+    rows = [
+        (
+            f"{link.ends[0]} - {link.ends[1]}",
+            *(format_time(time) if time else "" for time in (has.delay, has.jitter)),
+            f"{has.loss * 100:g}%" if has.loss else "",
+            format_rate(has.rate) if has.rate else "",
+        )
+        for link in lab.links
+        if (has := link.impairment)
+    ]
+    if rows:
+        _print_rows(("link", "delay", "jitter", "loss", "rate"), rows)
 
 
 def print_switch_losses(losses: Sequence[Json]) -> None:

@@ -15,10 +15,11 @@ from ...topologies import Lab
 _MARGIN = " " * 15
 
 
-def print_story(lab: Lab, result: Json, to_stderr: bool) -> None:
+def print_story(lab: Lab, result: Json, to_stderr: bool, label: str = "") -> None:
     story = replay(lab, result["trials"][0])
     which = f", the first of {len(result['trials'])} trials" if len(result["trials"]) > 1 else ""
-    click.echo(f"What happened in {result['lab']} ({provenance(result)}{which}):", err=to_stderr)
+    name = f"{result['lab']} with {label}" if label else result["lab"]
+    click.echo(f"What happened in {name} ({provenance(result)}{which}):", err=to_stderr)
     for step in story.steps:
         for text in _step_text(step, names_vlans=len(story.vlans) > 1):
             click.echo(text, err=to_stderr)

@@ -11,6 +11,7 @@ CFM_INTERVALS = "give whole milliseconds from 1ms to 65s, or 0 for none"
 # For so many links at most, this interval in seconds. docs/benchmarks.md has what each costs.
 _DEFAULTS = ((4, 0.002), (8, 0.003), (32, 0.01), (100, 0.03))
 _FOR_MORE_LINKS = 0.1
+_USUAL_MISSES = 3
 
 
 class Liveness(NamedTuple):
@@ -18,12 +19,19 @@ class Liveness(NamedTuple):
 
     protocol: str
     interval: float
+    # How many frames in a row must go missing. Only BFD can be told another number.
+    misses: int = _USUAL_MISSES
+
+    @property
+    def detection_time(self) -> float:
+        return (self.misses if self.protocol == "bfd" else 3.5) * self.interval
 
     def settings(self, endpoint_id: int) -> list[str]:
         """Of an interface. The two ends of a link need different IDs for CFM."""
         period = round(self.interval * 1000)
         if self.protocol == "bfd":
-            return ["bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}"]
+            misses = [f"bfd:mult={self.misses}"] if self.misses != _USUAL_MISSES else []
+            return ["bfd:enable=true", f"bfd:min_tx={period}", f"bfd:min_rx={period}", *misses]
         # Only the extended mode takes any interval.
         extended = "other_config:cfm_extended=true"
         return [f"cfm_mpid={endpoint_id}", extended, f"other_config:cfm_interval={period}"]

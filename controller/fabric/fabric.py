@@ -163,7 +163,9 @@ class Fabric:
         if self._plan.protection:
             foreign = self._plan.has_foreign_bridges
             ruled_out = "off: the lab has bridges that are not ours" if foreign else ""
-            self.protection = Protection(self.interlock, self.switches, ruled_out, self._speed)
+            self.protection = Protection(
+                self.interlock, self.switches, ruled_out, self._speed, self._plan
+            )
             self.interlock.observer = self.protection
 
     def _start_afresh(self, error: Exception) -> None:

@@ -28,3 +28,7 @@ class Plan:
     interlock: bool = True
     protection: bool = False
     has_foreign_bridges: bool = False
+    # In protocol seconds: the longest that links' delays can keep a frame on its way.
+    flight_time: float = 0
+    # The longest that a message takes to or from a switch.
+    control_delay: float = 0

@@ -13,10 +13,23 @@ from ...topologies.model import Event, Lab, Probe
 from ..measure.captures import Captures
 from ..measure.faults import FaultState, LinkChange
 from ..measure.probe_log import ProbeLog
+from ..result_types import ControlTraffic
 
 
 class MachineError(Exception):
     """The machine lacks something that the live backend needs. The message says what mends it."""
+
+
+class ControllerError(Exception):
+    """A controller that is not ours has ended, or never took the switches. It has its last lines."""
+
+
+class Observation(NamedTuple):
+    """`paths` has the links that each probe was seen on, where no tree tells them."""
+
+    time: float
+    rules: int
+    paths: list[set[int] | None] | None = None
 
 
 class Usage(NamedTuple):
@@ -34,6 +47,13 @@ class Network(ABC):
     # How long before an event a probe may have left and still be lost to it.
     probe_flight_time = 0.0
     foreign_sampling_time = 0.0
+    # How long before an event `observe` has to start.
+    observing_time = 0.0
+    # These three are set where the controller tells nothing: how long to wait for ready, how long
+    # it first took, and the storm for which the lab has stopped all traffic.
+    patience: float | None = None
+    converged_in: float | None = None
+    storm: str | None = None
 
     def __init__(self, lab: Lab) -> None:
         self.lab = lab
@@ -88,9 +108,24 @@ class Network(ABC):
     @abstractmethod
     def environment(self) -> Json: ...
 
+    def observe(self) -> Observation | None:
+        return None
+
+    def control_traffic(self, start: float, end: float) -> ControlTraffic | None:
+        """Of a time during which probes ran."""
+        return None
+
+    def count_loops(self) -> int:
+        """Those that were seen on the links themselves."""
+        return 0
+
 
 class RealNetwork(Network):
     """What only real switches and hosts can tell a benchmark."""
+
+    @abstractmethod
+    def set_idle(self, is_idle: bool) -> None:
+        """An idle network does not check its links, which would load the machine."""
 
     @abstractmethod
     def count_frames(self, link: int) -> int:

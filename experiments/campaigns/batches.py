@@ -28,7 +28,10 @@ def merge_batches(parts: list[TrialResult]) -> TrialResult:
         [_whole_probe(probe, offset) for probe in part["probes"]]
         for part, offset in zip(parts, offsets)
     ]
-    return {
+    merged: TrialResult = {
+        "params": parts[0]["params"],
+        "order": parts[0]["order"],
+        "reused": any(part["reused"] for part in parts),
         "converged_s": worst([part["converged_s"] for part in parts]),
         "loops": sum(part["loops"] for part in parts),
         "not_ready": [wait for part in parts for wait in part["not_ready"]],
@@ -43,11 +46,15 @@ def merge_batches(parts: list[TrialResult]) -> TrialResult:
         "protection": joined(part["protection"] for part in parts),
         "failures": [failure for part in parts for failure in part["failures"]],
     }
+    for part in (part for part in parts if "storm" in part):
+        merged["storm"] = part["storm"]
+    return merged
 
 
 def _whole_probe(probe: ProbeFigures, offset: float) -> ProbeFigures:
     """Its recovery counts from time 0, unlike that under an event."""
     moved = _put_off_probe(probe, offset)
+    moved.pop("round_trips", None)  # of so many pairs, they would be most of the file
     if moved["recovery_s"]:
         moved["recovery_s"] = round(moved["recovery_s"] + offset, 6)
     return moved
@@ -55,16 +62,20 @@ def _whole_probe(probe: ProbeFigures, offset: float) -> ProbeFigures:
 
 def _merge_probe(stretches: tuple[ProbeFigures, ...]) -> ProbeFigures:
     losses = [probe["total_loss_s"] for probe in stretches]
-    return {
+    merged: ProbeFigures = {
         **max(stretches, key=lambda probe: ranked([probe["outage_s"]])),
         "sent": sum(probe["sent"] for probe in stretches),
         "lost": sum(probe["lost"] for probe in stretches),
         "duplicates": sum(probe["duplicates"] for probe in stretches),
+        "reordered": sum(probe["reordered"] for probe in stretches),
         "gap_count": sum(probe["gap_count"] for probe in stretches),
         "total_loss_s": None if None in losses else round(sum(loss or 0.0 for loss in losses), 6),
         "recovery_s": worst([probe["recovery_s"] for probe in stretches]),
         "gaps": [gap for probe in stretches for gap in probe["gaps"]][:MOST_GAPS],
     }
+    if "background_lost" in merged:
+        merged["background_lost"] = sum(probe.get("background_lost", 0) for probe in stretches)
+    return merged
 
 
 def _put_off(entry: Json, offset: float) -> Json:

@@ -12,7 +12,8 @@ from ...topologies import load_lab
 from ...topologies.model import Lab
 from ..backends.sim.network import SimNetwork
 from ..results.result_file import FORMAT
-from ..trials.run import HELLO, Backend, run_scripts
+from ..trials.run import HELLO, run_setups
+from ..trials.setups import Backend, Setup
 from ..trials.trial import Trial
 from ..trials.workers import Workers, side_by_side
 
@@ -79,7 +80,7 @@ def run_demo(backend: Backend, progress: Callable[[str, str, float], None]) -> J
 
 def _run(lab: Lab, backend: Backend, index: int, progress: Callable[[str, float], None]) -> Json:
     script = partial(Trial.run, phase=index * _STAGGER % HELLO, patient=False)
-    result = run_scripts(lab, [script], backend, Workers(), 0, None, progress)
+    (result,) = run_setups([Setup(lab, backend, [[script]])], Workers(), progress=progress)
     progress("done", math.inf)
     return result
 

@@ -19,17 +19,19 @@ from ..measure.expectations import slack_at
 from ..measure.history import settled_graph
 from ..measure.probe_log import pace_of
 from ..progress import Progress
-from ..result_types import Result, TrialResult
-from ..results.series import event_name
+from ..result_types import Result, Sweep, TrialResult
+from ..results.windows import event_name
 from ..review.prediction import converged_network
-from ..trials.run import HELLO, Backend, run_scripts, usable_speed
+from ..trials.run import HELLO, run_setups
+from ..trials.setups import Backend, Setup
 from ..trials.trial import Trial
 from ..trials.workers import Workers
 from .batches import merge_batches
 
+FAULTS = ("down", "silence", "one-way", "switch")
 MOST_PAIRS = 32
 
-# Each batch has a network of its own, so a result does not depend on how batches are spread.
+# Each batch starts from the lab's first state, so a result does not depend on how batches are spread.
 _TARGETS_A_BATCH = 8
 _LIVE_SENDS_A_SECOND = 2000
 _SLOW_INTERVAL, _FAST_INTERVAL = 0.01, 0.002
@@ -46,15 +48,23 @@ def sweep_lab(
     progress: Progress | None = None,
     max_outage: float | None = None,
 ) -> Result:
-    generator, targets = random.Random(seed), _targets(lab, fault)
+    setup = sweep_setup(lab, fault, backend, trials, seed, max_outage)
+    return run_setups([setup], workers, seed, pcap, progress)[0]
+
+
+def sweep_setup(
+    lab: Lab, fault: str, backend: Backend, trials: int, seed: int, max_outage: float | None
+) -> Setup:
+    generator, targets, backend = random.Random(seed), _targets(lab, fault), backend.suited_to(lab)
     start_up = converged_network(lab).take_notices()
     pairs = connected_pairs(lab, start_up)
     if not targets or not pairs:
         raise refuse(lab.name, "a sweep needs a link between switches, and two hosts in one VLAN")
     chosen = sample_pairs(pairs, generator)
-    interval = _FAST_INTERVAL if lab.mode == "rstp" or lab.protection else _SLOW_INTERVAL
-    interval = min((probe.interval for probe in lab.probes), default=interval)
-    speed = usable_speed(lab, backend.speed)
+    is_rapid = lab.mode == "rstp" or lab.protection or backend.controller
+    interval = _FAST_INTERVAL if is_rapid else _SLOW_INTERVAL
+    interval = min((p.interval for p in lab.probes if p.kind != "iperf"), default=interval)
+    speed = backend.speed
     if not backend.sim:
         interval = max(interval, len(chosen) * speed / _LIVE_SENDS_A_SECOND)
     interval = pace_of("ping", interval, backend.sim, speed)["interval_s"]
@@ -63,23 +73,27 @@ def sweep_lab(
     lab = replace(lab, resolved=resolved_document(lab))
     batches = [targets[i : i + _TARGETS_A_BATCH] for i in range(0, len(targets), _TARGETS_A_BATCH)]
     scripts = [
-        partial(_script, batch, generator.random()) for _ in range(trials) for batch in batches
+        [partial(_script, batch, generator.random()) for batch in batches] for _ in range(trials)
     ]
-    result = run_scripts(lab, scripts, backend, workers, seed, pcap, progress)
-    parts = iter(result["trials"])
-    result["trials"] = [merge_batches([next(parts) for _ in batches]) for _ in range(trials)]
-    paths = WorkingPaths(lab, start_up)
-    for trial in result["trials"]:
-        paths.mark(trial["events"])
-        trial["failures"] += _failures(trial, max_outage, slack_at(speed))
-    result["sweep"] = {
+    about: Sweep = {
         "fault": fault,
         "pairs": len(pairs),
         "probed_pairs": len(chosen),
         "interval_s": interval,
         "max_outage_s": max_outage,
     }
-    return result
+    judged = partial(_judged, WorkingPaths(lab, start_up), max_outage, slack_at(speed))
+    return Setup(lab, backend, scripts, merge=judged, sweep=about)
+
+
+def _judged(
+    paths: WorkingPaths, max_outage: float | None, slack: float, batches: list[TrialResult]
+) -> TrialResult:
+    trial = merge_batches(batches)
+    paths.mark(trial["events"])
+    if "storm" not in trial:
+        trial["failures"] += _failures(trial, max_outage, slack)
+    return trial
 
 
 def has_failed_failover(result: Json) -> bool:

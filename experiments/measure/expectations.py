@@ -34,6 +34,9 @@ def faults_in_stplab(trial: Json) -> list[str]:
 def _failures(lab: Lab, trial: Json, slack: float) -> Iterator[str]:
     yield from map(describe_wait, trial["not_ready"])
     yield from faults_in_stplab(trial)
+    if "storm" in trial:
+        yield trial["storm"]
+        return
     if trial["loops"]:
         yield f"a forwarding loop formed ({trial['loops']} in all)"
     for event, played in zip(lab.events, trial["events"]):

@@ -32,7 +32,7 @@ class FaultState:
         self._links = links
         self._unplugged = {index for index, link in enumerate(links) if not link.starts_up}
         self._down = set(self._unplugged)
-        self._lossy: set[tuple[int, int]] = set()
+        self.lossy: set[tuple[int, int]] = set()
         self.powerless: set[str] = set()
 
     def moves(self, event: Event) -> Iterator[Move]:
@@ -55,12 +55,22 @@ class FaultState:
             for side in (event.side,) if event.action == "one-way" else (0, 1):
                 yield from self._set_loss(event.link, side, event.action != "mend")
 
+    def repairs(self) -> list[Event]:
+        """The events that would put everything back as the lab has it at the start."""
+        events = [Event(0, "power-on", name) for name in sorted(self.powerless)]
+        events += [Event(0, "mend", "", link) for link in sorted({k for k, _ in self.lossy})]
+        return events + [
+            Event(0, "up" if link.starts_up else "down", "", index)
+            for index, link in enumerate(self._links)
+            if link.starts_up == (index in self._unplugged)
+        ]
+
     def failed_links(self) -> set[int]:
-        return self._down | {link for link, _ in self._lossy}
+        return self._down | {link for link, _ in self.lossy}
 
     def passes(self, link: int) -> tuple[bool, bool]:
         up = link not in self._down
-        return up and (link, 0) not in self._lossy, up and (link, 1) not in self._lossy
+        return up and (link, 0) not in self.lossy, up and (link, 1) not in self.lossy
 
     def fault_on(self, link: int) -> str | None:
         """By the name of the event that would cause it."""
@@ -81,9 +91,9 @@ class FaultState:
             yield Move(link, side, of_carrier=True, works=not down)
 
     def _set_loss(self, link: int, side: int, lossy: bool) -> Iterator[Move]:
-        if lossy != ((link, side) in self._lossy):
+        if lossy != ((link, side) in self.lossy):
             if lossy:
-                self._lossy.add((link, side))
+                self.lossy.add((link, side))
             else:
-                self._lossy.discard((link, side))
+                self.lossy.discard((link, side))
             yield Move(link, side, of_carrier=False, works=not lossy)

@@ -114,7 +114,8 @@ class ForwardingGraph:
     def _attachments(self, end: End, tags: set[Tag]) -> Iterator[tuple[Tag, tuple[Node, object]]]:
         switch = self._lab.switches.get(end.node)
         if end.node in self._lab.hosts:
-            yield None, ((end.node, None), 0)
+            if end.number == 1:
+                yield None, ((end.node, None), 0)
         elif switch is not None and switch.engine == OUR_ENGINE:
             for tag, (vlan, port) in self._open[end.node, end.number].items():
                 yield tag, ((end.node, vlan), port)

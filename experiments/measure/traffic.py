@@ -105,13 +105,13 @@ class Traffic:
         graph = self.graph
         if graph is None:
             return []
-        senders = {p.source for p in probes} | {p.target for p in probes if _is_answered(p)}
+        senders = {p.source for p in probes} | {p.target for p in probes if p.is_answered}
         routes = {host: graph.routes(host) for host in senders}
         paths: list[list[int] | None] = []
         for probe in probes:
             hops = routes[probe.source].get((probe.target, None))
             if hops is None or (
-                _is_answered(probe) and (probe.source, None) not in routes[probe.target]
+                probe.is_answered and (probe.source, None) not in routes[probe.target]
             ):
                 paths.append(None)
             else:
@@ -148,7 +148,3 @@ def forwards(change: Json) -> bool:
 
 def port_of(change: Json) -> tuple[str, int, str]:
     return change["switch"], change["vlan"], change["port"]
-
-
-def _is_answered(probe: Probe) -> bool:
-    return probe.kind in ("ping", "tcp")

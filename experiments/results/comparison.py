@@ -12,6 +12,7 @@ from ...topologies.problems import refuse
 from .migrations import with_all_figures
 from .series import Series, series
 from .stats import Outages, interval, median
+from .studies import cells_of
 
 # A change must pass both to count: a share of the old median, and a stretch of real time.
 _LEAST_SHARE, _LEAST_TIME = 0.05, 0.002
@@ -40,9 +41,8 @@ def compare(old: Json, new: Json, new_name: str) -> list[Change]:
     before, after = series(with_all_figures(old)), series(with_all_figures(new))
     if not before.keys() & after.keys():
         raise refuse(new_name, "measures nothing that the old result does: compare runs of one lab")
-    probes = [
-        p for result in (old, new) for p in result["environment"].get("lab", {}).get("probes", [])
-    ]
+    cells = (cell for result in (old, new) for _, cell in cells_of(result))
+    probes = [p for cell in cells for p in cell["environment"].get("lab", {}).get("probes", [])]
     resolution = max([_LEAST_TIME * new["speed"], *(2 * parse_time(p["interval"]) for p in probes)])
     changes = []
     for what, was in before.items():

@@ -4,40 +4,68 @@ from __future__ import annotations
 
 import csv
 import io
-from typing import Iterator
+import re
+from typing import Iterator, Sequence
 from xml.etree import ElementTree
 
 from ...controller.json_types import Json
 from ...topologies.problems import printable
-from .series import windows
-from .stored_lab import mode_of
+from .stored_lab import controller_of, mode_of
+from .studies import cells_of, label_of
+from .windows import windows
 
 _EVENT_COLUMNS = ("at_s", "action", "target")
+_CONTROL_COLUMNS = ("control_messages", "control_bytes")
 _RUN_COLUMNS = (
     *("lab", "backend", "trial", *_EVENT_COLUMNS),
     *("from", "to", "kind", "outage_s", "sent", "lost", "duplicates", "on_path"),
     *("outcome", "recovery_s", "total_loss_s", "gaps", "cut_off", "interval_s", "resolution_s"),
     *("mode", "protection", "speed", "seed", "loops", "converged_s", "passed"),
+    *("controller", "reused", "background_lost", "reordered", "rtt_before_s", "rtt_after_s"),
+    *("throughput_bps", *_CONTROL_COLUMNS, "rules_before", "rules_after"),
 )
 _BENCH_COLUMNS = (
     *("backend", "topology", "fault", "contender", "flow_cache", "trial", "outage_s", "healed"),
     *("outcome", "recovery_s", "total_loss_s", "gaps", "interval_s"),
-    *("mode", "protection", "speed", "seed"),
+    *("mode", "protection", "speed", "seed", *_CONTROL_COLUMNS, "rules_after"),
 )
+_RESERVED = {*_RUN_COLUMNS, *_BENCH_COLUMNS} - {"controller"}
+# A parameter such as 8 or 5ms, which no spreadsheet takes for a formula or a date.
+_AMOUNT = re.compile(r"[0-9]+(\.[0-9]+)?[A-Za-z%]{0,3}")
+
+
+def rows_of(result: Json) -> list[Json]:
+    """Each has every column. A parameter whose name is taken by one gets "param_" before it."""
+    if "cells" in result:
+        return [_row(result, row, _BENCH_COLUMNS) for row in _bench_rows(result)]
+    rows: list[Json] = []
+    for _, cell in cells_of(result):
+        for row in _run_rows(cell):
+            own = {n: v for n, v in row["params"].items() if n not in ("mode", "protection")}
+            named = {f"param_{n}" if n in _RESERVED else n: value for n, value in own.items()}
+            rows.append({**_row(cell, row, _RUN_COLUMNS), **named})
+    return rows
+
+
+def _row(result: Json, figures: Json, columns: Sequence[str]) -> Json:
+    known = {**result, "seed": result["environment"]["seed"], **figures}
+    return {column: known.get(column) for column in columns}
 
 
 def as_csv(result: Json) -> bytes:
     """With a byte-order mark, by which spreadsheets know UTF-8."""
-    columns, rows = (
-        (_BENCH_COLUMNS, _bench_rows) if "cells" in result else (_RUN_COLUMNS, _run_rows)
-    )
-    common = {key: result[key] for key in ("lab", "backend", "speed")}
-    common["seed"] = result["environment"]["seed"]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns, extrasaction="ignore")
+    rows, text = rows_of(result), io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]) if rows else _BENCH_COLUMNS)
     writer.writeheader()
-    for row in rows(result):
-        writer.writerow({key: _cell(value) for key, value in {**common, **row}.items()})
+    for row in rows:
+        writer.writerow(
+            {
+                key: value
+                if key not in _RESERVED and _AMOUNT.fullmatch(str(value))
+                else _cell(value)
+                for key, value in row.items()
+            }
+        )
     return text.getvalue().encode("utf-8-sig")
 
 
@@ -51,12 +79,16 @@ def _run_rows(result: Json) -> Iterator[Json]:
             "loops": trial["loops"],
             "converged_s": trial["converged_s"],
             "passed": not trial["failures"],
+            "controller": controller_of(result),
+            "reused": trial.get("reused", False),
+            "params": trial.get("params", {}),
         }
         rows = [
             {
                 **about,
                 **{key: event[key] for key in _EVENT_COLUMNS},
                 **probe,
+                **_flattened(event, probe),
                 "gaps": probe["gap_count"],
                 "outcome": _outcome(probe["outage_s"]) if probe["sent"] else "nothing sent",
             }
@@ -64,6 +96,15 @@ def _run_rows(result: Json) -> Iterator[Json]:
             for probe in event["probes"]
         ]
         yield from rows or [{**about, "at_s": 0, "action": "whole run", "outcome": "no probe"}]
+
+
+def _flattened(event: Json, probe: Json) -> Json:
+    figures = {f"rtt_{when}_s": value for when, value in probe.get("rtt_s", {}).items()}
+    figures.update({f"rules_{when}": count for when, count in event.get("rules", {}).items()})
+    figures.update({f"control_{what}": n for what, n in event.get("control", {}).items()})
+    if rates := [rate for _, rate in probe.get("throughput", ())]:
+        figures["throughput_bps"] = round(sum(rates) / len(rates))
+    return figures
 
 
 def _bench_rows(result: Json) -> Iterator[Json]:
@@ -79,6 +120,7 @@ def _bench_rows(result: Json) -> Iterator[Json]:
                 "total_loss_s": cell["total_losses_s"][index],
                 "gaps": cell["gap_counts"][index],
                 "interval_s": cell["probe_interval_s"],
+                **{k: cell[k][index] for k in (*_CONTROL_COLUMNS, "rules_after") if k in cell},
             }
 
 
@@ -96,7 +138,9 @@ def _cell(value: object) -> object:
 def as_junit(result: Json) -> bytes:
     """A case for each trial, or for each of a benchmark's targets."""
     cases = {
-        f"trial {n}": trial["failures"] for n, trial in enumerate(result.get("trials", []), start=1)
+        f"{label_of(params)}, trial {n}" if params else f"trial {n}": trial["failures"]
+        for params, cell in cells_of(result)
+        for n, trial in enumerate(cell.get("trials", []), start=1)
     }
     for target in result.get("targets", []):
         cases[target["target"]] = [] if target["met"] else [target["measured"]]

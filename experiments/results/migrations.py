@@ -16,7 +16,7 @@ from .stored_lab import lab_of
 
 def with_all_figures(result: Json) -> Json:
     """The result that was given is left as it is."""
-    if "cells" in result:
+    if "cells" in result or "study" in result:
         return result
     settings = result["environment"].get("lab", {}).get("probes", [])
     paces = [

@@ -7,6 +7,7 @@ import itertools
 import json
 import os
 import platform
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Iterator
@@ -45,9 +46,18 @@ def machine() -> Json:
         "stplab": metadata.version("stplab"),
         "python": platform.python_version(),
         "kernel": platform.release(),
+        "machine": platform.machine(),
+        "processor": _processor(),
         "processors": os.cpu_count(),
         "load": round(os.getloadavg()[0], 2),
     }
+
+
+def _processor() -> str:
+    with suppress(OSError), open("/proc/cpuinfo") as facts:
+        names = (line.partition(":")[2].strip() for line in facts if line.startswith("model name"))
+        return next(names, "")
+    return platform.processor()
 
 
 def save_result(result: Json, folder: Path) -> Path:

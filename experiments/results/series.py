@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from ...controller.json_types import Json
 from ..measure.cut_off import is_judged
+from .studies import cells_of, label_of
+from .windows import event_name, windows
 
 
 @dataclass
@@ -20,19 +22,13 @@ class Series:
         return any((total or 0) > (one or 0) for one, total in zip(self.outages, self.total_losses))
 
 
-def windows(trial: Json) -> list[Json]:
-    """A trial's events. If none of them was measured, the whole run comes first as one."""
-    events: list[Json] = trial["events"]
-    if any(event["probes"] for event in events) or not trial.get("probes"):
-        return events
-    return [{"at_s": 0, "action": "whole run", "target": "", "probes": trial["probes"]}, *events]
-
-
-def event_name(event: Json) -> str:
-    return f"{event['action']} {event['target']}".rstrip()
-
-
 def series(result: Json) -> dict[str, Series]:
+    if "study" in result:
+        return {
+            f"{label_of(params)}; {label}": measured
+            for params, cell in cells_of(result)
+            for label, measured in series(cell).items()
+        }
     if "cells" in result:
         return {
             "{topology}, {fault}: {contender}".format(**cell): Series(

@@ -12,7 +12,7 @@ from ...controller.json_types import Json
 Outages = Sequence[Optional[float]]
 
 _RESAMPLES = 2000
-_CONFIDENCE = 0.95
+CONFIDENCE = 0.95
 
 
 def ranked(outages: Outages) -> list[float]:
@@ -44,6 +44,20 @@ def summarise(outages: Outages) -> Json:
     }
 
 
+def median_interval(values: Outages) -> tuple[float | None, float | None, float]:
+    """Two of the values between which the true median lies, and how surely, whatever their spread.
+
+    They are the closest that make it 95% sure, or of too few values the least and the greatest.
+    """
+    ordered, count = ranked(values), len(values)
+    rank, ways, outside = 0, 1, 1
+    while (
+        1 - 2 * (outside + (ways := ways * (count - rank) // (rank + 1))) / 2**count >= CONFIDENCE
+    ):
+        rank, outside = rank + 1, outside + ways
+    return finite(ordered[rank]), finite(ordered[-1 - rank]), round(1 - 2 * outside / 2**count, 4)
+
+
 def interval(
     ours: Outages, theirs: Outages, combine: Callable[[float, float], float]
 ) -> tuple[float, float]:
@@ -54,7 +68,7 @@ def interval(
         one, other = (statistics.median(generator.choices(s, k=len(s))) for s in samples)
         values.append(combine(one, other))
     values = sorted(math.inf if math.isnan(value) else value for value in values)
-    tail = round(_RESAMPLES * (1 - _CONFIDENCE) / 2)
+    tail = round(_RESAMPLES * (1 - CONFIDENCE) / 2)
     return values[tail], values[-1 - tail]
 
 

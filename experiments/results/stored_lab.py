@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...controller.json_types import Json
 from ...topologies.labfile.builder import build_lab
 from ...topologies.labfile.document import Document
-from ...topologies.model import Lab
+from ...topologies.model import OUR_ENGINE, Lab
 
 
 def lab_of(result: Json) -> Lab:
@@ -20,8 +20,14 @@ def lab_of(result: Json) -> Lab:
     return build_lab(Document(data, str(result["lab"])))
 
 
+def controller_of(result: Json) -> str:
+    return str(result["environment"].get("controller", {}).get("name", OUR_ENGINE))
+
+
 def mode_of(result: Json, trial: Json) -> str:
     """What the switches ran, since a switch's own config overrides the lab's mode."""
+    if "controller" in result["environment"]:
+        return ""
     modes = {switch["mode"] for switch in trial["final"]["switches"].values()}
     if len(modes) > 1:
         return "mixed"

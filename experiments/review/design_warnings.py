@@ -18,6 +18,7 @@ from ..backends.network import Network
 from ..measure.forwarding_graph import ForwardingGraph
 from ..measure.history import settled_graph
 from ..measure.readiness import reasons_not_ready
+from .controller_alone import tree_without_the_lab
 from .prediction import bridge_ports, trees_of
 from .stale_news import failures_that_count
 from .tree_shape import Shape, shape_of
@@ -25,6 +26,13 @@ from .tree_shape import Shape, shape_of
 _MOST_NAMED, _MOST_REASONS = 8, 3
 # Every single failure is tried, which costs about the square of the size.
 MOST_SWITCHES_FOR_FAILURES = 300
+# RSTP forgets a neighbour after three lost hellos, which at this share happens about once an hour.
+_LOSS_THAT_UNSETTLES = 0.08
+_OTHER_TREE = (
+    'in your own Mininet, "stplab controller" alone would build another tree, with {}. It knows the'
+    " switches only by their datapath IDs, and sees no bw. To get the tree shown here, give it this"
+    ' file too: "stplab controller FILE"'
+)
 
 
 @dataclass(frozen=True)
@@ -33,11 +41,12 @@ class Finding:
     message: str
 
 
-def review(network: Network, start_up: list[Json]) -> list[Finding]:
-    """Of a network that has converged, and the notices that it gave on the way."""
-    lab, status = network.lab, network.status()
+def review(lab: Lab, network: Network, start_up: list[Json]) -> list[Finding]:
+    """From its network, which has converged, and the notices that it gave on the way."""
+    status = network.status()
     graph = settled_graph(lab, start_up)
     findings = [*_loop(graph), *_backbonefast(lab), *_portfast(lab), *_single_points(lab, status)]
+    findings += _lossy_links(lab)
     by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
     judged: dict[Shape, list[Finding]] = {}
     for vlan in sorted({int(v) for switch in status["switches"].values() for v in switch["vlans"]}):
@@ -50,10 +59,22 @@ def review(network: Network, start_up: list[Json]) -> list[Finding]:
     findings += [
         Finding(f.kind, f"VLAN {format_vlans(vlans)}: {f.message}") for f, vlans in by_vlans.items()
     ]
+    if lab.mininet_dpids and (other := tree_without_the_lab(lab, status)):
+        findings.append(Finding("other-tree-alone", _OTHER_TREE.format(other)))
     if not network.is_ready():
         reasons = "; ".join(reasons_not_ready(status)[:_MOST_REASONS])
         findings.append(Finding("never-ready", f"the network never becomes ready: {reasons}"))
     return findings
+
+
+def _lossy_links(lab: Lab) -> Iterator[Finding]:
+    for link in lab.links:
+        if link.joins_switches and link.impairment.loss >= _LOSS_THAT_UNSETTLES:
+            yield Finding(
+                "lossy-link",
+                f"{link.ends[0]} - {link.ends[1]} loses {link.impairment.loss:.0%} of its frames, BPDUs"
+                " too, so the tree will not stay as it is shown here",
+            )
 
 
 def _some(names: list[str]) -> str:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...controller.status_types import PortStatus, Status, VlanStatus
+from ...topologies.impairment import Impairment
 from ...topologies.model import Lab
 from ..backends.network import Network
 from ..backends.sim.network import SimNetwork
@@ -11,8 +14,10 @@ from ..trials.trial import Trial
 
 
 def converged_network(lab: Lab, progress: Progress | None = None) -> Network:
-    """Ready, unless the lab never gets there."""
-    network = SimNetwork(lab)
+    """Ready, unless the lab never gets there. Delay and loss do not change the tree, and are left out."""
+    links = tuple(replace(link, impairment=Impairment()) for link in lab.links)
+    switches = {name: replace(switch, control_delay=0) for name, switch in lab.switches.items()}
+    network = SimNetwork(replace(lab, links=links, switches=switches))
     Trial(network, progress).wait_until_ready()
     return network
 

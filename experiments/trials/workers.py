@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections import deque
 from concurrent.futures import Future, ProcessPoolExecutor
 from dataclasses import dataclass
@@ -26,14 +27,22 @@ class Workers:
     jobs: int = 1
     scheduler: str | None = None
 
+    @property
+    def is_serial(self) -> bool:
+        return self.jobs == 1 and not self.scheduler
+
     def run(self, tasks: Sequence[Task[T]], progress: Progress | None) -> Iterator[T]:
         """The outcomes in the order of the tasks, however they were spread."""
-        done = 0
+        done, started, end = 0, time.monotonic(), 0.0
 
         def report(step: str, elapsed: float) -> None:
+            left = f", about {_roughly(end - time.monotonic())} left" if end else ""
+            count = f"{min(done + 1, len(tasks))} of {len(tasks)}{left}: " if len(tasks) > 1 else ""
             if progress:
-                progress(f"{done + 1} of {len(tasks)}: {step}" if len(tasks) > 1 else step, elapsed)
+                progress(count + step, elapsed)
 
+        if not tasks:
+            return
         if self.scheduler:
             outcomes = _on_cluster(tasks, self.scheduler)
         elif self.jobs > 1:
@@ -41,9 +50,16 @@ class Workers:
         else:
             outcomes = (task(report) for task in tasks)
         for outcome in outcomes:
+            end = started + (time.monotonic() - started) * len(tasks) / (done + 1)
             report("done", 0)
             done += 1
             yield outcome
+
+
+def _roughly(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 90 * 60 else f"{seconds / 3600:.1f} h"
 
 
 def _call(task: Task[T]) -> T:

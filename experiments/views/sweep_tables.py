@@ -8,9 +8,9 @@ from ...controller.json_types import Json
 from ...topologies.labfile.units import format_time
 from ...topologies.model import REPAIRS
 from ..measure.cut_off import is_judged, never_recovered
-from ..results.series import event_name
 from ..results.stats import ranked, worst
-from .tables import Table, format_outage, gap_cells, gap_headings, outage_tells_all, proves_nothing
+from ..results.windows import event_name, proves_nothing
+from .tables import Table, format_outage, gap_cells, gap_headings, outage_tells_all
 
 CUT_OFF_TITLE = "Cut off, with no working path left, and so not judged:"
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import statistics
 from typing import Iterable, Iterator, NamedTuple, Sequence
 
 from ...controller.json_types import Json
-from ...topologies.labfile.units import format_time
+from ...topologies.labfile.units import format_rate, format_time
 from ..measure.cut_off import never_recovered
-from ..results.series import event_name, windows
 from ..results.stats import median, worst
+from ..results.windows import event_name, proves_nothing, windows
 
 # A gap that starts this long after its event would be misread without the time of recovery.
 _LATE_GAP = 1.0
+# A shorter round trip is the machine's own, and not the links'.
+_ROUND_TRIP_WORTH_TELLING = 0.002
 
 
 class Table(NamedTuple):
@@ -27,10 +30,12 @@ def provenance(result: Json) -> str:
         return "simulated, not measured"
     if "open_vswitch" not in environment:
         return "measured"
+    other = f", under {environment['controller']['name']}" if "controller" in environment else ""
+    other = "" if "study" in result else other
     faster = f", timers {result['speed']:g} times faster" if result["speed"] != 1 else ""
     return (
         f"measured on Open vSwitch {environment['open_vswitch']},"
-        f" {environment['datapath']} datapath{faster}"
+        f" {environment['datapath']} datapath{faster}{other}"
     )
 
 
@@ -40,10 +45,6 @@ def format_outage(seconds: float | None) -> str:
 
 def probe_name(probe: Json) -> str:
     return f"{probe['kind']} {probe['from']} > {probe['to']}"
-
-
-def proves_nothing(probes: Iterable[Json]) -> bool:
-    return all(probe.get("on_path") is False and not probe["lost"] for probe in probes)
 
 
 def outage_tells_all(probes: Iterable[Json]) -> bool:
@@ -104,29 +105,47 @@ def _probe_cells(probes: Sequence[Json], with_gaps: bool) -> list[str]:
         *figures,
         str(sum(p["lost"] for p in probes)),
         str(sum(p["duplicates"] for p in probes)),
-        _remark(probes),
+        "; ".join(_remarks(probes)),
     ]
 
 
 def _probes_outage(probe: Json, outage: float | None) -> str:
-    """TCP hides a short loss, so that seeing none does not show that there was none."""
-    if outage == 0 and probe["kind"] == "tcp":
+    """TCP and lossy links hide a short gap, so that seeing none does not show that there was none."""
+    if outage == 0 and (probe["kind"] in ("tcp", "iperf") or "background_lost" in probe):
         return f"under {format_time(probe['resolution_s'])}"
     return format_outage(outage)
 
 
-def _remark(probes: Sequence[Json]) -> str:
-    if proves_nothing(probes):
-        return "off this probe's path: proves nothing"
-    unhealed = sum(map(never_recovered, probes))
+def _remarks(probes: Sequence[Json]) -> Iterator[str]:
+    unhealed, off_path = sum(map(never_recovered, probes)), sum(proves_nothing([p]) for p in probes)
+    if off_path == len(probes):
+        yield "off this probe's path: proves nothing"
+    elif off_path:
+        yield f"{off_path} of {len(probes)} were off this probe's path"
     if unhealed and len(probes) > 1:
-        return f"{unhealed} of {len(probes)} never recovered"
-    return ""
+        yield f"{unhealed} of {len(probes)} never recovered"
+    if background := sum(probe.get("background_lost", 0) for probe in probes):
+        yield f"{background} lost to the links themselves"
+    if reordered := sum(probe.get("reordered", 0) for probe in probes):
+        yield f"{reordered} reordered"
+    if rates := [rate for probe in probes for _, rate in probe.get("throughput", ())]:
+        yield f"{format_rate(statistics.fmean(rates))} on average"
+    times = [_round_trip(probes, when) for when in ("before", "after", "whole run")]
+    if max(time or 0 for time in times) >= _ROUND_TRIP_WORTH_TELLING:
+        yield "round trip " + ", then ".join(format_time(t) for t in times if t is not None)
+
+
+def _round_trip(probes: Sequence[Json], when: str) -> float | None:
+    times = [probe.get("rtt_s", {}).get(when) for probe in probes]
+    if when == "whole run":
+        times = [time for probe in probes for _, time in probe.get("round_trips", ())]
+    known = [time for time in times if time is not None]
+    return median(known) if known else None
 
 
 def bench_table(cells: Iterable[Json]) -> Table:
-    headings = ["topology", "fault", "contender", "cache", "trials>", "median>", "95%>", "max>", ""]
-    return Table(headings, [_bench_row(cell) for cell in cells])
+    headings = ["topology", "fault", "contender", "cache", "trials>", "median>", "95%>", "max>"]
+    return Table([*headings, "messages>", "rules>", ""], [_bench_row(cell) for cell in cells])
 
 
 def _bench_row(cell: Json) -> list[str]:
@@ -135,8 +154,14 @@ def _bench_row(cell: Json) -> list[str]:
         "on" if cell["flow_cache"] else "off",
         str(cell["trials"]),
         *(_or_never(cell[k]) if cell["trials"] else "-" for k in ("median_s", "p95_s", "max_s")),
+        *(_median_count(cell.get(key, ())) for key in ("control_messages", "rules_after")),
         "; ".join(_bench_remarks(cell)),
     ]
+
+
+def _median_count(counts: Iterable[int | None]) -> str:
+    known = [count for count in counts if count]
+    return f"{statistics.median(known):,.0f}" if known else ""
 
 
 def _bench_remarks(cell: Json) -> Iterator[str]:

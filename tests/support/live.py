@@ -40,11 +40,24 @@ def run_live(body, lab, speed=10, arguments=(), **options):
     return run_in_sandbox(made, LiveOptions(speed, **options), job)
 
 
-def _call(path, name, arguments, network, _progress):
+def inside(function):
+    """A test's own function, in a form that the sandbox's process can load."""
+    return partial(_call_loaded, inspect.getfile(function), function.__name__)
+
+
+def _call_loaded(path, name, *arguments):
+    return _load(path, name)(*arguments)
+
+
+def _load(path, name):
     spec = importlib.util.spec_from_file_location("inside", path)
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    found = getattr(module, name)
+    return getattr(module, name)
+
+
+def _call(path, name, arguments, network, _progress):
+    found = _load(path, name)
     return getattr(found, "body", found)(Live(network), *arguments)
 
 

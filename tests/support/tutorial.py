@@ -1,4 +1,4 @@
-"""Runs the tutorial's commands in a shell, and holds their output to the lines that it shows."""
+"""Runs the manual's commands in a shell, and holds their output to the lines that it shows."""
 
 import re
 import shlex
@@ -12,18 +12,26 @@ PRELUDE = 'export STPLAB_SOCKET=lab.sock; exec 2>&1; sudo() { "$@" || [ $? = 1 ]
 MERELY_SLOW = re.compile(r"FAILED .* had outage [\d.]+ ms, expected at most [\d.]+ ms")
 
 
-def steps(with_root):
-    text = (CHECKOUT / "docs/tutorial.md").read_text(encoding="utf-8")
-    found = re.findall(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", text, re.DOTALL)
-    return [step for step in found if step[0].startswith("sudo") == with_root]
+def steps(page):
+    text = (CHECKOUT / "docs" / page).read_text(encoding="utf-8")
+    return re.findall(r"```sh\n(.*?)```(?:\s*```text\n(.*?)```)?", text, re.DOTALL)
 
 
 def follow(with_root, folder):
+    own = [step for step in steps("tutorial.md") if step[0].startswith("sudo") == with_root]
+    return _run(own, folder)
+
+
+def follow_page(page, folder):
+    return _run(steps(page), folder)
+
+
+def _run(chosen, folder):
     """Returns how many lines of output it found."""
     (folder / "lab").write_text(f'#!/bin/sh\nexec {shlex.join(STPLAB)} "$@"\n')
     (folder / "lab").chmod(0o755)
     found = 0
-    for commands, shown in steps(with_root):
+    for commands, shown in chosen:
         script = f"{PRELUDE}\n{commands}"
         done = subprocess.run(
             ["sh", "-ec", script], cwd=folder, input="", capture_output=True, text=True

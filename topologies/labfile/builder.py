@@ -30,6 +30,7 @@ from .foreign import plain_settings
 from .resolved import resolved_document
 from .scenario import EventReader, read_probes
 from .schema import FORMAT_VERSION, Entry, HostEntry, LabEntry, SwitchEntry, read_entry
+from .units import format_time
 from .wiring import Wiring
 
 _FIRST_SWITCH_MAC = 0x0200_0000_0001
@@ -64,10 +65,13 @@ def build_lab(document: Document, mode: str | None = None, protect: bool = False
         interlock=top.interlock,
         protection=top.protection or protect,
         liveness=_read_liveness(top, links, document),
+        mininet_dpids=document.mininet_dpids,
     )
     lab = replace(lab, probes=read_probes(top.probes, lab, document))
     lab = replace(lab, events=EventReader(lab, document).read(top.events))
     _refuse_long_probing(lab, document)
+    if lab.protection and (top.liveness or top.bfd):
+        _warn_of_slower_checks(lab, document)
     if document.problems:
         raise LabError(document.problems)
     warnings = tuple(str(warning) for warning in document.warnings)
@@ -104,6 +108,18 @@ def _read_liveness(top: LabEntry, links: Sequence[Link], document: Document) -> 
         return Liveness("bfd", top.bfd)
     checked = sum(link.joins_switches for link in links)
     return Liveness("cfm", default_interval(checked) if top.liveness is None else top.liveness)
+
+
+def _warn_of_slower_checks(lab: Lab, document: Document) -> None:
+    for index, link in enumerate(lab.links):
+        if link.joins_switches and (check := lab.liveness_of(link)) != lab.liveness:
+            document.warn(
+                ("links", index),
+                f"this link is checked by {check.protocol.upper()} every"
+                f" {format_time(check.interval)}, and taken for dead after"
+                f" {format_time(check.detection_time)}: a quicker check would not bear its delay,"
+                " loss or queue",
+            )
 
 
 def _read_names(top: LabEntry, document: Document) -> dict[str, str]:
@@ -180,8 +196,14 @@ def _build_switches(
             saved[name] = config
         if entry.engine != OUR_ENGINE:
             switch.settings = plain_settings(switch, entry.engine, ("switches", name), document)
+            if entry.control_delay:
+                document.warn(
+                    ("switches", name), f"{name} has no controller, and so no delay to it"
+                )
+        delay = top.control_delay if entry.control_delay is None else entry.control_delay
+        delay = delay if entry.engine == OUR_ENGINE else 0
         switches[name] = LabSwitch(
-            name, switch.mac, switch.settings, specs, entry.dpid, entry.engine
+            name, switch.mac, switch.settings, specs, entry.dpid, entry.engine, delay
         )
     ours = {name: s.settings for name, s in switches.items() if s.engine == OUR_ENGINE}
     saved_ours = {name: config for name, config in saved.items() if name in ours}

@@ -30,6 +30,7 @@ class Document:
     blocks: dict[Place, int] = field(default_factory=dict)
     # Saved configurations that stand in the file itself, by switch: their text and first line.
     embedded_configs: dict[str, tuple[str, int]] = field(default_factory=dict)
+    mininet_dpids: dict[str, int] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     _typed: dict[Place, Place] = field(default_factory=dict)
@@ -78,6 +79,8 @@ def _explain(error: YAMLError, text: str) -> tuple[str, int]:
         return "broken YAML: a control character. Remove it, or save the file as text", line
     problem = str(getattr(error, "problem", ""))
     remedy = "Indent with spaces" if "\\t" in problem else "Check brackets, quotes and indentation"
+    if text[max(mark.index - 1, 0) : mark.index + 1] == "${":
+        remedy = 'Inside brackets, put a parameter in quotes, like "${lag}", and check them'
     since = f" from line {start.line + 1} on" if start and start.line != mark.line else ""
     return f"broken YAML: {problem}. {remedy}{since}", mark.line + 1
 

@@ -8,7 +8,8 @@ from ...controller.console.running_config import running_config
 from ...controller.switch.port_names import bundle_group, canonical_name
 from ...controller.switch.settings import PortSettings
 from ...controller.wire.ethernet import format_mac
-from ..model import Event, Expectation, Lab, LabSwitch
+from ..impairment import Impairment
+from ..model import End, Event, Expectation, Lab, LabSwitch, Probe
 from .schema import FORMAT_VERSION
 
 
@@ -28,6 +29,7 @@ def resolved_document(lab: Lab) -> dict[str, Any]:
                 "dpid": switch.dpid and f"{switch.dpid:016x}",
                 "engine": switch.engine,
                 "config": _commands(switch),
+                **({"control-delay": _time(switch.control_delay)} if switch.control_delay else {}),
             }
             for name, switch in lab.switches.items()
         },
@@ -38,16 +40,31 @@ def resolved_document(lab: Lab) -> dict[str, Any]:
                 "ends": [str(end) for end in link.ends],
                 "speed": f"{link.speed}M",
                 "state": "up" if link.starts_up else "down",
+                **_impairment(link.impairment),
             }
             for link in lab.links
         ],
-        "probes": [
-            {"from": p.source, "to": p.target, "kind": p.kind, "interval": _time(p.interval)}
-            for p in lab.probes
-        ],
+        "probes": [_probe(probe) for probe in lab.probes],
         "events": [_event(lab, event) for event in lab.events],
         "duration": _time(lab.duration),
     }
+
+
+def _impairment(impairment: Impairment) -> dict[str, Any]:
+    spelled = {
+        "delay": _time(impairment.delay),
+        "jitter": _time(impairment.jitter),
+        "loss": _decimal(impairment.loss * 100, 10) + "%",
+        "rate": _rate(impairment.rate),
+    }
+    return {key: text for key, text in spelled.items() if getattr(impairment, key)}
+
+
+def _probe(probe: Probe) -> dict[str, Any]:
+    entry = {"from": probe.source, "to": probe.target, "kind": probe.kind}
+    if probe.kind == "iperf":
+        entry.update(protocol=probe.protocol, **({"rate": _rate(probe.rate)} if probe.rate else {}))
+    return {**entry, "interval": _time(probe.interval)}
 
 
 def _commands(switch: LabSwitch) -> list[str]:
@@ -58,18 +75,30 @@ def _commands(switch: LabSwitch) -> list[str]:
 
 
 def _time(seconds: float | None) -> str | None:
-    return None if seconds is None else f"{seconds:.6f}".rstrip("0").rstrip(".") + "s"
+    return None if seconds is None else _decimal(seconds) + "s"
+
+
+def _rate(bits_a_second: int) -> str:
+    return _decimal(bits_a_second / 1e6) + "M"
+
+
+def _decimal(number: float, places: int = 6) -> str:
+    return f"{number:.{places}f}".rstrip("0").rstrip(".")
 
 
 def _event(lab: Lab, event: Event) -> dict[str, Any]:
     entry: dict[str, Any] = {"at": _time(event.at), event.action: event.target}
     if event.action == "do":
         entry.update(switch=event.target, do=list(event.commands))
-    elif event.link is not None and event.target in lab.hubs:
+    elif event.link is not None and _has_several_links(lab, event.target):
         entry[event.action] = [event.target, str(lab.links[event.link].ends[1 - event.side])]
     if event.expectations:
         entry["expect"] = [_expectation(expectation) for expectation in event.expectations]
     return entry
+
+
+def _has_several_links(lab: Lab, node: str) -> bool:
+    return node in lab.hubs or any(End(node, 2) in link.ends for link in lab.links)
 
 
 def _expectation(expectation: Expectation) -> dict[str, Any]:

@@ -24,7 +24,9 @@ from .document import Document, Place
 from .schema import EventEntry, ExpectEntry, ProbeEntry, read_entry
 
 SHORTEST_INTERVAL = 0.001
+IPERF_INTERVAL = 0.1
 
+_IPERFS_UDP_RATE = 1_000_000
 _ORDERS_WHEN = {"running": ("pause", "kill"), "paused": ("resume", "kill"), "dead": ("start",)}
 _ACTIONS = (*LINK_ACTIONS, *POWER_ACTIONS, "controller", "do")
 
@@ -44,8 +46,7 @@ def read_probes(entries: list[Any], lab: Lab, document: Document) -> tuple[Probe
             except ValueError as error:
                 faults.append(str(error))
         faults += [f'host "{name}" has no link: add one' for name in hosts if name not in cabled]
-        if entry.interval < SHORTEST_INTERVAL:
-            faults.append("the interval is too short: give 1ms or more")
+        faults += _faults_of_pace(entry)
         if not entry.source or (not entry.to and entry.kind != "broadcast"):
             faults.append('"from" and "to" each name a host: add what is missing')
         if len(set(hosts)) < len(hosts):
@@ -54,11 +55,27 @@ def read_probes(entries: list[Any], lab: Lab, document: Document) -> tuple[Probe
             document.report(place, fault)
         if not faults:
             targets = hosts[1:] or [h for h in lab.hosts if h != hosts[0] and h in cabled]
-            probes += [Probe(hosts[0], target, entry.kind, entry.interval) for target in targets]
+            probes += [_probe(hosts[0], target, entry) for target in targets]
         if len(probes) > limits.PROBES:
             document.report(place, f"there are over {limits.PROBES} probes: use fewer")
             break
     return tuple(probes)
+
+
+def _faults_of_pace(entry: ProbeEntry) -> Iterator[str]:
+    if entry.kind == "iperf" and entry.interval not in (None, IPERF_INTERVAL):
+        yield 'iperf reports every 100ms: remove "interval", and set its pace with "rate"'
+    elif entry.interval is not None and entry.interval < SHORTEST_INTERVAL:
+        yield "the interval is too short: give 1ms or more"
+    if entry.kind != "iperf" and (entry.protocol or entry.rate):
+        yield '"protocol" and "rate" are for iperf: add "kind: iperf", or remove them'
+
+
+def _probe(source: str, target: str, entry: ProbeEntry) -> Probe:
+    if entry.kind != "iperf":
+        return Probe(source, target, entry.kind, entry.interval or Probe.interval)
+    rate = entry.rate or (_IPERFS_UDP_RATE if entry.protocol == "udp" else 0)
+    return Probe(source, target, "iperf", IPERF_INTERVAL, entry.protocol or "tcp", rate)
 
 
 class EventReader:

@@ -11,7 +11,7 @@ from typing_extensions import Annotated
 from ...controller.console.suggest import unknown
 from ...controller.wire.ethernet import GROUP_BIT, parse_mac
 from .document import Document, Place
-from .units import parse_speed, parse_time
+from .units import parse_delay, parse_loss, parse_rate, parse_speed, parse_time
 
 FORMAT_VERSION = 1
 
@@ -50,6 +50,8 @@ def _host_address(text: object) -> str:
 _Folded = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 _Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Time = Annotated[float, BeforeValidator(parse_time)]
+Delay = Annotated[float, BeforeValidator(parse_delay)]
+Rate = Annotated[int, BeforeValidator(parse_rate)]
 Mac = Annotated[int, BeforeValidator(_station_mac)]
 Target = Union[str, List[str]]
 
@@ -65,6 +67,7 @@ class SwitchEntry(Entry):
     config: Annotated[List[str], _Listed] = []
     config_file: Optional[str] = None
     skip_unmodelled: bool = False
+    control_delay: Optional[Delay] = None
 
 
 class HostEntry(Entry):
@@ -76,13 +79,19 @@ class LinkEntry(Entry):
     ends: List[str] = Field(min_length=2, max_length=2)
     speed: Optional[Annotated[int, BeforeValidator(parse_speed)]] = None
     state: Annotated[Literal["up", "down"], _Folded] = "up"
+    delay: Delay = 0
+    jitter: Delay = 0
+    loss: Annotated[float, BeforeValidator(parse_loss)] = 0
+    rate: Rate = 0
 
 
 class ProbeEntry(Entry):
     source: str = Field(alias="from")
     to: Optional[str] = None
-    kind: Annotated[Literal["ping", "udp", "tcp", "broadcast"], _Folded] = "ping"
-    interval: Time = 0.01
+    kind: Annotated[Literal["ping", "udp", "tcp", "broadcast", "iperf"], _Folded] = "ping"
+    interval: Optional[Time] = None
+    protocol: Optional[Annotated[Literal["tcp", "udp"], _Folded]] = None
+    rate: Optional[Rate] = None
 
 
 class TimeBounds(Entry):
@@ -140,6 +149,9 @@ class LabEntry(Entry):
     protection: bool = False
     liveness: Optional[Time] = None
     bfd: Optional[Time] = None
+    control_delay: Delay = 0
+    # They are put in before the rest is read.
+    params: None = None
     switches: Named = {}
     hubs: Named = {}
     hosts: Named = {}

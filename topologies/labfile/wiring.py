@@ -10,6 +10,7 @@ from typing import Any
 from ...controller.switch.port_names import bundle_group, canonical_name, implied_speed, natural_key
 from ...controller.switch.ports import DEFAULT_SPEED, LARGEST_PORT_NUMBER
 from .. import limits
+from ..impairment import Impairment
 from ..model import End, Link
 from ..names import find_name
 from .document import Document, Place
@@ -70,12 +71,18 @@ class Wiring:
             raise ValueError(f"a port's name is at most {limits.NAME_LENGTH} printable characters")
         if key.isdecimal() and not 1 <= int(key) <= LARGEST_PORT_NUMBER:
             raise ValueError(f"port {plug.port} is out of range: give 1 to {LARGEST_PORT_NUMBER}")
-        if kind == "host" or plug.port:
+        if kind == "host" and len(self._plugs[plug.node]) == 1:
+            self._document.warn(
+                plug.place,
+                f"{plug.node} has its address on its first link, and uses no other, as in Mininet."
+                " For a host that fails over, put a switch between it and the two links",
+            )
+        if plug.port:
             first = self._used.setdefault((plug.node, key), plug)
             if first is not plug:
                 line = self._document.line(first.place)
                 where = f"on line {line}" if line else "already"
-                subject = f'port "{plug.node}:{plug.port}"' if plug.port else f'host "{plug.node}"'
+                subject = f'port "{plug.node}:{plug.port}"'
                 raise ValueError(f"{subject} is used twice (first {where}): use another, or a hub")
 
     def _number(self, node: str, plugs: list[_Plug]) -> None:
@@ -102,4 +109,5 @@ class Wiring:
         implied = filter(None, (implied_speed(one.port), implied_speed(other.port)))
         speed = entry.speed or min(implied, default=DEFAULT_SPEED)
         ends = End(one.node, one.number, one.port), End(other.node, other.number, other.port)
-        return Link(ends, speed, entry.state == "up")
+        impairment = Impairment(entry.delay, entry.jitter, entry.loss, entry.rate)
+        return Link(ends, speed, entry.state == "up", impairment)

@@ -32,8 +32,8 @@ class LabDraft:
             added.append(name)
         return added
 
-    def link(self, one: str, other: str, speed: str = "100M") -> None:
-        self._links.append({"ends": [self._plug(one), self._plug(other)], "speed": speed})
+    def link(self, one: str, other: str, speed: str = "100M", **keys: str) -> None:
+        self._links.append({"ends": [self._plug(one), self._plug(other)], "speed": speed, **keys})
         self._check(self._links, limits.LINKS, "links")
 
     def hosts_on(self, switches: Iterable[str]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,17 @@ from .generators import LabDraft
 SUFFIXES = (".graphml", ".gml")
 
 _HOST_NAME = re.compile("h[0-9]+")
+_BY_DISTANCE = "delay=distance"
+_COORDINATES = ("latitude", "longitude")
+_EARTHS_RADIUS_KM, _KM_A_SECOND_IN_FIBRE = 6371, 200_000
+_MOST_NAMED = 5
 
 
-def read_graph_file(path: Path) -> Document:
+def read_graph_file(path: Path, option: str = "") -> Document:
+    if option not in ("", _BY_DISTANCE):
+        raise refuse(
+            str(path), f'"{option[:40]}" is no option of a graph: write {path}:{_BY_DISTANCE}'
+        )
     graph, draft = _parse(path), LabDraft(str(path))
     names: dict[Any, str] = {}
     taken: set[str] = set()
@@ -30,12 +39,39 @@ def read_graph_file(path: Path) -> Document:
         )
         taken.add(names[node])
     switches = draft.switches(names.values())
+    places = {node: _place(graph.nodes[node]) for node in graph} if option else {}
+    if option and not any(places.values()):
+        raise refuse(str(path), f"no node has a Latitude and a Longitude: leave out :{option}")
     for one, other, attributes in graph.edges(data=True):
-        draft.link(names[one], names[other], _speed(attributes.get("LinkSpeedRaw")))
+        here, there = places.get(one), places.get(other)
+        delay = {"delay": f"{_flight_time(here, there):.6f}s"} if here and there else {}
+        draft.link(names[one], names[other], _speed(attributes.get("LinkSpeedRaw")), **delay)
     draft.hosts_on(switches)
     document = draft.document()
     document.data["name"] = path.stem
+    if unplaced := [names[node] for node, place in places.items() if not place]:
+        some = ", ".join(unplaced[:_MOST_NAMED]) + (", ..." if unplaced[_MOST_NAMED:] else "")
+        message = f"{len(unplaced)} nodes have no coordinates, so their links have no delay: {some}"
+        document.warn((), message)
     return document
+
+
+def _place(attributes: dict[str, Any]) -> tuple[float, float] | None:
+    """Latitude and longitude, in radians."""
+    known = {key.lower(): value for key, value in attributes.items()}
+    try:
+        north, east = (float(known.get(key, known.get(key[:3]))) for key in _COORDINATES)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return None
+    is_on_earth = abs(north) <= 90 and abs(east) <= 360
+    return (math.radians(north), math.radians(east)) if is_on_earth else None
+
+
+def _flight_time(here: tuple[float, float], there: tuple[float, float]) -> float:
+    """Along the great circle, which a real cable can only exceed."""
+    north, east = (math.sin((a - b) / 2) ** 2 for a, b in zip(here, there))
+    haversine = north + math.cos(here[0]) * math.cos(there[0]) * east
+    return 2 * _EARTHS_RADIUS_KM * math.asin(min(math.sqrt(haversine), 1)) / _KM_A_SECOND_IN_FIBRE
 
 
 def _parse(path: Path) -> Any:

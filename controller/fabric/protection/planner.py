@@ -12,18 +12,15 @@ from .shutdowns import Shutdowns
 from .steering import Steering
 from .survey import Survey
 
-# In real seconds: a frame has arrived by then.
-_DRAIN = 0.02
-
 
 class Planner:
     """After `next_move`, either flag may say why the protocol's tree was not taken."""
 
     def __init__(
-        self, steering: Steering, overlays: Overlays, shutdowns: Shutdowns, speed: float
+        self, steering: Steering, overlays: Overlays, shutdowns: Shutdowns, drain: float
     ) -> None:
         self._steering, self._overlays, self._shutdowns = steering, overlays, shutdowns
-        self._drain = _DRAIN * speed
+        self._drain = drain
         # Whether the tree has been mended, and is not yet the one that the protocol will reach.
         self.is_makeshift = False
         self.awaits_protocol = self.knows_better = False

@@ -16,6 +16,7 @@ from ...switch.switch import Switch
 from ...wire.ethernet import CISCO_PVST, IEEE_BRIDGES
 from ..interlock.interlock import Interlock
 from ..interlock.observer import Observer
+from ..plan import Plan
 from .detours import Detours
 from .hand_over import Overlays
 from .labels import Labels
@@ -31,6 +32,8 @@ from .survey import Survey
 _REPAIR, _REVIEW, _WATCH = "repair", "review", "watch"
 # In real seconds: the reports of one failure come within this.
 _AFTER_A_LOSS = 0.001
+# In real seconds: on links without delay, a frame has arrived by then.
+_DRAIN = 0.02
 # In protocol seconds.
 _AFTER_A_CHANGE, _LOOK_AGAIN, _SELDOM = 0.1, 0.5, 2.0
 
@@ -39,7 +42,12 @@ class Protection(Observer):
     """What it observes only sets timers. The fabric calls `act` once the switches are at rest."""
 
     def __init__(
-        self, interlock: Interlock, switches: Mapping[str, Switch], ruled_out: str, speed: float = 1
+        self,
+        interlock: Interlock,
+        switches: Mapping[str, Switch],
+        ruled_out: str,
+        speed: float,
+        plan: Plan,
     ) -> None:
         importlib.import_module("networkx")  # now, and not in the midst of a failover
         self.interlock, self._switches, self._ruled_out = interlock, switches, ruled_out
@@ -48,8 +56,10 @@ class Protection(Observer):
         labels = self._labels = Labels()
         self.detours, self._overlays = Detours(labels), Overlays(self.steering, labels)
         self._liveness = LivenessReports(speed)
-        self._shutdowns = Shutdowns(self.steering, speed)
-        self._planner = Planner(self.steering, self._overlays, self._shutdowns, speed)
+        self._shutdowns = Shutdowns(self.steering, speed, plan.flight_time + plan.control_delay)
+        # A frame may cross the network once by a detour and once along the tree.
+        drain = _DRAIN * speed + 2 * plan.flight_time
+        self._planner = Planner(self.steering, self._overlays, self._shutdowns, drain)
         self.move: Move | None = None
         self._is_frozen = False
         self._timers: Timers[str] = Timers()

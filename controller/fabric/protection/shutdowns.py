@@ -11,13 +11,19 @@ from .steering import Steering
 
 # In real seconds: for a hand-over that cannot end, and for a member's far end to join too.
 _LONGEST_WAIT, _JOINING_TIME = 1.0, 0.1
+# That of the shutdown, and one that may be under way before it.
+_DELAYS_IN_A_HAND_OVER = 2 * 16
 # A switch asks without the time. This deadline is long past, so the real one is set at once.
 _NOT_YET_TIMED = -1.0
 
 
 class Shutdowns:
-    def __init__(self, steering: Steering, speed: float) -> None:
-        self._steering, self._speed = steering, speed
+    """`delay` is the longest that a frame and a control message together can take."""
+
+    def __init__(self, steering: Steering, speed: float, delay: float) -> None:
+        self._steering = steering
+        self._longest_wait = _LONGEST_WAIT * speed + _DELAYS_IN_A_HAND_OVER * delay
+        self._joining_time = _JOINING_TIME * speed + 2 * delay
         self._waiting: dict[SwitchPort, float] = {}
         self._cleared: set[SwitchPort] = set()
         self._idle_members: Timers[SwitchPort] = Timers()
@@ -49,11 +55,11 @@ class Shutdowns:
         """Also starts those of what has happened since the last call."""
         now = self._steering.now
         while self._just_joined:
-            self._idle_members.start(self._just_joined.pop(), now + _JOINING_TIME * self._speed)
+            self._idle_members.start(self._just_joined.pop(), now + self._joining_time)
         self._set_idle(filter(self._faces_a_member, self._idle_members.expired(now)), False)
         for port, deadline in list(self._waiting.items()):
             if deadline == _NOT_YET_TIMED:
-                self._waiting[port] = now + _LONGEST_WAIT * self._speed
+                self._waiting[port] = now + self._longest_wait
             elif deadline <= now:
                 self.carry_out([port])
 
@@ -64,7 +70,7 @@ class Shutdowns:
         members = [(name, wire) for name, wire in ends if self._is_member(name, wire)]
         self._set_idle(members, True)
         for member in members:
-            self._idle_members.start(member, steering.now + _LONGEST_WAIT * self._speed)
+            self._idle_members.start(member, steering.now + self._longest_wait)
         switches = {name for name, _ in members}
         steering.confirm(switches)
         yield Wait(switches, drain if members else 0)

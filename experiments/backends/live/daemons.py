@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Callable
+from typing import Callable, Sequence
 
 from .... import controller
 from ....controller.process.control_socket.client import is_served
@@ -21,6 +21,7 @@ CONTROL_SOCKET = SCRATCH / "controller.sock"
 STATE_FILE = SCRATCH / "controller.state"
 
 _START_TIMEOUT = 120
+_LAST_BYTES = 20_000
 
 
 def run(*command: str) -> str:
@@ -31,18 +32,32 @@ def run(*command: str) -> str:
 
 
 class Daemon:
-    def __init__(self, name: str, *command: str, given: bytes = b"") -> None:
+    """`given` is its input, and `keep` are file descriptors that become its own."""
+
+    def __init__(
+        self,
+        name: str,
+        *command: str,
+        given: bytes = b"",
+        keep: Sequence[int] = (),
+        log: Path | None = None,
+        folder: str = "/",
+    ) -> None:
         self.name = name
-        self.log = SCRATCH / f"{name}.out"
-        with self.log.open("ab") as log:
+        self.log = log or SCRATCH / f"{name}.out"
+        with self.log.open("ab") as output:
+            self._log_start = output.tell()
             self.process = subprocess.Popen(
                 command,
                 stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                cwd="/",
+                stdout=output,
+                stderr=output,
+                cwd=folder,
+                pass_fds=keep,
                 start_new_session=True,  # Ctrl-C at the prompt is not for them
             )
+        for descriptor in keep:
+            os.close(descriptor)
         assert self.process.stdin is not None
         with self.process.stdin as stdin:
             stdin.write(given)
@@ -59,7 +74,9 @@ class Daemon:
             raise MachineError(f"{self.name} stopped. Its last words:\n{self.last_words()}")
 
     def last_words(self) -> str:
-        return "\n".join(self.log.read_text(errors="replace").splitlines()[-15:])
+        with self.log.open("rb") as log:
+            log.seek(max(self._log_start, log.seek(0, os.SEEK_END) - _LAST_BYTES))
+            return "\n".join(log.read().decode(errors="replace").splitlines()[-15:])
 
     def wait_for(self, condition: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _START_TIMEOUT

@@ -17,11 +17,15 @@ from ....controller.process.options import Options
 from ....controller.status_types import Status
 from ....topologies.model import Lab, Probe
 from ...measure.probe_log import ProbeLog
-from ..network import RealNetwork, Usage
+from ...result_types import ControlTraffic
+from ..network import Observation, RealNetwork, Usage
 from . import daemons
+from .control.messages import MessageCounter
+from .control.relay import ControlRelay
+from .control.rules import count_rules
 from .foreign.bridges import SAMPLING_PERIOD
 from .options import LiveOptions
-from .prober import Prober
+from .probes.prober import Prober
 from .taps import start_capturing
 from .testbed import Testbed, prepare_namespace
 
@@ -29,14 +33,17 @@ _FLIGHT_TIME = 0.05
 # No sample is taken so late that it would put off the next event.
 _SAMPLING_MARGIN = 0.3
 _LEARNING_TIME = 0.05
+# The switch daemon is at rest again this long after it has been asked for its rules.
+_OBSERVING_TIME, _TIME_A_SWITCH = 0.3, 0.005
 
 
 class LiveNetwork(RealNetwork):
     def __init__(self, lab: Lab, options: LiveOptions) -> None:
         super().__init__(lab)
         self.options, self.speed = options, options.speed
-        self.probe_flight_time = _FLIGHT_TIME * options.speed
-        self._prober = Prober(lab.hosts, lambda *how: self.testbed.make_socket(*how), options.speed)
+        self.probe_flight_time = _FLIGHT_TIME * options.speed + 2 * lab.flight_time
+        self.observing_time = (_OBSERVING_TIME + _TIME_A_SWITCH * len(lab.switches)) * options.speed
+        self._prober = Prober(lab, lambda *how: self.testbed.make_socket(*how), options.speed)
         self.foreign_sampling_time = 2.5 * SAMPLING_PERIOD
         self._has_own_switches = bool(lab.plan().switches)
         self._next_notice = 0
@@ -46,17 +53,28 @@ class LiveNetwork(RealNetwork):
         prepare_namespace()
         self.open_vswitch = daemons.start_open_vswitch(options.flow_cache)
         self.datapath = daemons.choose_datapath(options.datapath)
-        self.testbed: Testbed = Testbed(lab, self.datapath)
+        self.testbed: Testbed = Testbed(lab, self.datapath, options.speed)
+        self._helpers = [self.testbed.shaping.daemon]
+        self.messages: MessageCounter | None = None
+        self.controller_runs = True
+        self._is_idle = False
         self.controller: daemons.Daemon | None = None
         self.captures = start_capturing(self.testbed) if options.capture else None
         self.start_switches()
 
     def start_switches(self) -> None:
         self.start_controller()
+        self.connect_switches()
+        self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
+
+    def connect_switches(self, port: int = Options.port) -> None:
         self.testbed.start()
         if self.lab.protection:
             self.testbed.prepare_for_detours()
-        self.open_vswitch.wait_for(lambda: not self.client.ask("ready")["missing"])
+        self.messages = MessageCounter([port], self.speed)
+        relay = ControlRelay(self.lab, port, self.speed)
+        self._helpers.append(relay.daemon)
+        self.testbed.connect(relay.ports)
 
     def start_controller(self) -> None:
         self.controller = daemons.start_controller(self._controller_options())
@@ -67,8 +85,9 @@ class LiveNetwork(RealNetwork):
         return time.monotonic() * self.speed
 
     def run_until(self, until: float) -> None:
-        self.open_vswitch.check()
-        if self.controller is not None and self._last_status is None:
+        for daemon in (self.open_vswitch, *filter(None, self._helpers)):
+            daemon.check()
+        if self.controller is not None and self.controller_runs:
             self.controller.check()
         if until - self.now() > _SAMPLING_MARGIN:
             self.testbed.foreign.sample(older_than=SAMPLING_PERIOD)
@@ -83,7 +102,7 @@ class LiveNetwork(RealNetwork):
         self.testbed.set_cable(link, side, plugged)
 
     def set_loss(self, link: int, side: int, lossy: bool) -> None:
-        self.testbed.set_loss(link, side, lossy)
+        self.testbed.shaping.set_loss([self.lab.links[link].ends[side]], lossy)
 
     def execute(self, switch: str, line: str) -> str:
         try:
@@ -103,14 +122,17 @@ class LiveNetwork(RealNetwork):
 
     def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
         self._add_static_arp(probes)
-        return self._prober.start(probes)
+        if self.messages:
+            self.messages.start_counting()
+        return self._prober.start(probes, self.testbed.pids)
 
     def stop_probes(self) -> list[ProbeLog]:
         return self._prober.stop()
 
     def order_controller(self, order: str) -> None:
         assert self.controller is not None
-        if order in ("pause", "kill"):
+        self.controller_runs = order in ("start", "resume")
+        if not self.controller_runs:
             self._kept_notices = self.take_notices()
             self._last_status = {**self.status(), "ready": False}
             self.controller.process.send_signal(
@@ -149,7 +171,20 @@ class LiveNetwork(RealNetwork):
             "open_vswitch": daemons.run("ovs-vswitchd", "--version").splitlines()[0].split()[-1],
             "mininet": metadata.version("mininet"),
             "os_ken": metadata.version("os-ken"),
+            **({"link_delay_by": method} if (method := self.testbed.shaping.method) else {}),
         }
+
+    def observe(self) -> Observation:
+        return Observation(self.now(), self.count_rules())
+
+    def control_traffic(self, start: float, end: float) -> ControlTraffic | None:
+        return self.messages.between(start, end) if self.messages else None
+
+    def set_idle(self, is_idle: bool) -> None:
+        if self.lab.protection and is_idle != self._is_idle:
+            self.testbed.link_checks.stop() if is_idle else self.testbed.start_link_checks()
+            self.testbed.link_checks.wait_for(self.testbed.trunks(self.faults.failed_links()))
+        self._is_idle = is_idle
 
     def count_frames(self, link: int) -> int:
         interface = self.testbed.topo.interface(self.lab.links[link].ends[0])
@@ -157,9 +192,7 @@ class LiveNetwork(RealNetwork):
         return sum(int((counters / name).read_text()) for name in ("tx_packets", "rx_packets"))
 
     def count_rules(self) -> int:
-        bridges = [self.testbed.topo.names[name] for name in self.lab.switches]
-        tables = (daemons.run("ovs-ofctl", "-OOpenFlow13", "dump-aggregate", b) for b in bridges)
-        return sum(int(table.rpartition("flow_count=")[2]) for table in tables)
+        return count_rules(self.testbed.topo.names[s.name] for s in self.lab.plan().switches)
 
     def frame_sender(self, host: str) -> Callable[[bytes], int]:
         return self.testbed.raw_sender(host)

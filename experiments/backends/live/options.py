@@ -19,6 +19,8 @@ class LiveOptions:
     flow_cache: bool = False
     socket: Path | None = None
     capture: bool = False
+    # Someone is at a prompt.
+    is_attended: bool = False
     # File descriptors that the lab's process gets from ours.
     inherited: tuple[int, ...] = ()
     # Makes the network, where something else is to take our controller's place.

@@ -45,13 +45,13 @@ def basic_findings() -> list[Finding]:
     return [
         Finding("Linux", on_linux, "use the Vagrantfile, or add --sim"),
         Finding("root", os.geteuid() == 0, "run it with sudo, or add --sim"),
-        *(
-            Finding(
-                name, bool(shutil.which(name, path=search_path())), f"sudo apt-get install {deb}"
-            )
-            for name, deb in _PROGRAMS.items()
-        ),
+        *(_program(name, package) for name, package in _PROGRAMS.items()),
     ]
+
+
+def _program(name: str, package: str) -> Finding:
+    is_there = bool(shutil.which(name, path=search_path()))
+    return Finding(name, is_there, f"sudo apt-get install {package}")
 
 
 def all_findings() -> list[Finding]:
@@ -66,7 +66,8 @@ def all_findings() -> list[Finding]:
     return [*findings, Finding("a datapath", has_datapath, "sudo modprobe tun")]
 
 
-def require_live_backend() -> None:
-    lacking = [finding for finding in basic_findings() if not finding.ok]
+def require_live_backend(with_iperf: bool = False) -> None:
+    findings = [*basic_findings(), *([_program("iperf3", "iperf3")] if with_iperf else [])]
+    lacking = [finding for finding in findings if not finding.ok]
     if lacking:
         raise MachineError("\n".join(f"a live lab needs {f.subject}: {f.remedy}" for f in lacking))

@@ -24,7 +24,7 @@ _GRACE = 5
 
 class Sandbox:
     def __init__(self, lab: Lab, options: LiveOptions, interactive: bool = False) -> None:
-        require_live_backend()
+        require_live_backend(with_iperf=any(probe.kind == "iperf" for probe in lab.probes))
         if options.socket and (obstacle := socket_obstacle(options.socket)):
             raise MachineError(f"{obstacle}, or use --socket")
         ours, theirs = socket.socketpair()
@@ -47,6 +47,9 @@ class Sandbox:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
         self._line.close()
         try:
             self._worker.wait(_GRACE)

@@ -23,7 +23,7 @@ def start_capturing(testbed: Testbed) -> Captures:
         for end in link.ends:
             with kernel.network_of(testbed.nodes[end.node].pid):
                 tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
-                tap.bind((testbed.topo.interface(end), _EVERY_PROTOCOL))
+                tap.bind((testbed.shaping.outlet(end), _EVERY_PROTOCOL))
             tap.setsockopt(_SOL_PACKET, _AUXILIARY_DATA, 1)
             tap.setsockopt(socket.SOL_SOCKET, _TIMESTAMP, 1)
             tap.setsockopt(socket.SOL_SOCKET, kernel.FORCE_RECEIVE_BUFFER, 2_000_000)

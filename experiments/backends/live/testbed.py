@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import resource
 import socket
-from typing import Any, Callable, Collection, Sequence
+from typing import Any, Callable, Collection, Mapping, Sequence
 
 from mininet.log import setLogLevel
 from mininet.net import Mininet
@@ -13,34 +13,26 @@ from mininet.node import OVSSwitch
 from ....controller.switch.port_names import canonical_name
 from ....controller.wire.ethernet import format_mac
 from ....topologies.mininet_topo import LabTopo
-from ....topologies.model import OUR_ENGINE, End, Lab
-from ..network import MachineError
+from ....topologies.model import OUR_ENGINE, End, Lab, Link
 from . import kernel
 from .daemons import run
 from .foreign.bridges import ForeignBridges
-from .liveness import LinkChecks
+from .links.liveness import LinkChecks
+from .links.shaping import Shaping
 from .neighbours import SparingMininet
 
 _DISCARD_PORT = 9
 _MTU_FOR_TWO_TAGS = 1508
 _MOST_OPEN_FILES = 1 << 17
-
-
-class _ControllerAddress:
-    """All that a switch needs to know of a controller which Mininet did not start."""
-
-    name, protocol, port = "c0", "tcp", 6653
-
-    def IP(self) -> str:
-        return "127.0.0.1"
+_RETRY_EACH_SECOND = "max_backoff=1000"
 
 
 class Testbed:
     """Mininet sees only names that we made, since it puts them into shell commands."""
 
-    def __init__(self, lab: Lab, datapath: str) -> None:
+    def __init__(self, lab: Lab, datapath: str, speed: float = 1) -> None:
         self.lab = lab
-        self.topo = LabTopo(lab, keep_names=False, datapath=datapath, batch=True)
+        self.topo = LabTopo(lab, keep_names=False, impair=False, datapath=datapath, batch=True)
         self._handles: dict[int, socket.socket] = {}
         self.link_checks = LinkChecks()
         self._frozen: set[tuple[str, str]] = set()
@@ -54,19 +46,33 @@ class Testbed:
         self.foreign = ForeignBridges(lab, self.topo, datapath)
         for name in lab.hosts:
             self._prepare_host(self.nodes[name])
+        self.pids = {name: int(node.pid) for name, node in self.nodes.items()}
+        self.shaping = Shaping(lab, self.topo, self.pids, speed)
         for index, link in enumerate(lab.links):
             if not link.starts_up or any(map(self._is_shut_down, link.ends)):
                 self.set_cable(index, 0, plugged=False)
 
-    def start(self, with_controller: bool = True) -> None:
+    def start(self) -> None:
+        """Our switches forward nothing until they are connected."""
         for name in self.lab.hubs:
             self.nodes[name].start([])
         self.foreign.start()
         switches = [self.nodes[switch.name] for switch in self.lab.plan().switches]
         for switch in switches:
-            switch.start([_ControllerAddress()] if with_controller else [])
+            switch.start([])
         if switches:
             OVSSwitch.batchStartup(switches)
+        self.shaping.start()
+
+    def connect(self, ports: Mapping[str, int]) -> None:
+        """Each switch to the controller at that port of the loopback address."""
+        words = []
+        for name, port in ports.items():
+            bridge, target = self.topo.names[name], f'target="tcp:127.0.0.1:{port}"'
+            words += ["--", f"--id=@{bridge}", "create", "controller", target, _RETRY_EACH_SECOND]
+            words += ["--", "set", "bridge", bridge, f"controller=@{bridge}"]
+        if words:
+            run("ovs-vsctl", *words)
 
     def prepare_for_detours(self) -> None:
         """A detour adds a tag to frames that may have one, and may be full-sized."""
@@ -74,17 +80,21 @@ class Testbed:
         mtu = f"mtu_request={_MTU_FOR_TWO_TAGS}"
         if words := [w for name in self.trunks() for w in ("--", "set", "interface", name, mtu)]:
             run("ovs-vsctl", *words)
-        self.link_checks.start(self.lab.liveness, self.trunks())
+        self.start_link_checks()
 
-    def trunks(self, failed: Collection[int] = ()) -> list[str]:
+    def start_link_checks(self) -> None:
+        links = self.trunks().items()
+        self.link_checks.start({name: self.lab.liveness_of(link) for name, link in links})
+
+    def trunks(self, failed: Collection[int] = ()) -> dict[str, Link]:
         """The interfaces of every link between two of our switches, but for those that have failed."""
         ours = {switch.name for switch in self.lab.plan().switches}
-        return [
-            self.topo.interface(end)
+        return {
+            self.topo.interface(end): link
             for index, link in enumerate(self.lab.links)
             if {e.node for e in link.ends} <= ours and index not in failed
             for end in link.ends
-        ]
+        }
 
     def set_cable(self, link: int, side: int, plugged: bool) -> None:
         ends = self.lab.links[link].ends
@@ -99,13 +109,6 @@ class Testbed:
         """A `no shutdown` raises the very interface that stands for an unplugged cable."""
         for link in list(self._unplugged_at):
             self.set_cable(link, 0, plugged=False)
-
-    def set_loss(self, link: int, side: int, lossy: bool) -> None:
-        end = self.lab.links[link].ends[side]
-        change = "replace dev {} root pfifo limit 0" if lossy else "del dev {} root"
-        complaint = self.nodes[end.node].cmd("tc qdisc", change.format(self.topo.interface(end)))
-        if complaint.strip():
-            raise MachineError(f"tc cannot make a silent fault here: {complaint.strip()}")
 
     def make_socket(self, host: str, kind: int, protocol: int = 0) -> socket.socket:
         with kernel.network_of(self.nodes[host].pid):
@@ -150,7 +153,9 @@ class Testbed:
     def _prepare_host(self, host: Any) -> None:
         with kernel.network_of(host.pid):
             kernel.turn_off_ipv6()
-        for interface in host.intfNames():
+            for interface in host.intfNames()[1:]:
+                kernel.ignore_input(interface)
+        for interface in host.intfNames()[:1]:
             # The userspace datapath leaves offloaded checksums unfinished, and TCP then hangs.
             host.cmd(f"ethtool -K {interface} tx off; ip route add default dev {interface}")
 

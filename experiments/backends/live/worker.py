@@ -13,7 +13,7 @@ from typing import NoReturn
 
 from ....controller.process.control_socket.client import ControllerUnreachable
 from ....topologies.model import Lab
-from ..network import MachineError, RealNetwork
+from ..network import ControllerError, MachineError, RealNetwork
 from . import kernel
 from .options import LiveOptions
 
@@ -35,6 +35,8 @@ def main() -> NoReturn:
         pass
     except (MachineError, ControllerUnreachable) as error:
         line.send(("failed", MachineError(str(error))))
+    except ControllerError as error:
+        line.send(("failed", error))
     except BaseException:
         line.send(("failed", RuntimeError(f"the live lab failed:\n{traceback.format_exc()}")))
     _end(options)

@@ -1,13 +1,14 @@
-"""Carries a frame over links, hubs and datapaths to everywhere it gets, in no time."""
+"""Carries a frame over links, hubs and datapaths to everywhere it gets, or to a link that delays it."""
 
 from __future__ import annotations
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
-from typing import Any, Callable, Mapping, NamedTuple, Protocol, Sequence, Tuple
+from typing import Any, Callable, Dict, Mapping, NamedTuple, Protocol, Sequence, Tuple
 
 from ....controller.wire.ethernet import GROUP_BIT, retag
 from ....topologies.model import Lab
+from .impairments import Impairments, Route
 
 # Each tag's VLAN and priority, the outermost first.
 Tags = Tuple[Tuple[int, int], ...]
@@ -46,17 +47,38 @@ class Tables(Protocol):
         """Without `now` the frame is only a question, and leaves no trace."""
 
 
+class Crossing(NamedTuple):
+    """A frame that leaves by a port. With a `delay`, it has left and is on the link for that long."""
+
+    node: str
+    wire: int
+    tags: Tags = ()
+    route: Route = ()
+    delay: float = 0
+
+
+# How often the copies of one frame have left by each port.
+Journey = Dict[Tuple[str, int, Tags], int]
+
+
 @dataclass
 class Trace:
-    copies: Counter[str] = field(default_factory=Counter)
+    # Each copy that a host got.
+    arrivals: list[tuple[str, Route]] = field(default_factory=list)
+    crossings: list[Crossing] = field(default_factory=list)
     refreshed: list[IdleTimer] = field(default_factory=list)
     # What each switch has to tell the controller of the frame.
     reports: list[tuple[str, Any]] = field(default_factory=list)
 
+    @property
+    def copies(self) -> Counter[str]:
+        return Counter(host for host, _ in self.arrivals)
+
 
 class Cabling:
-    def __init__(self, lab: Lab) -> None:
+    def __init__(self, lab: Lab, seed: str = "") -> None:
         self._lab = lab
+        self.impairments = Impairments(lab, seed)
         self.datapaths: Mapping[str, Tables] = {}
         self.carrier = [link.starts_up for link in lab.links]
         # Gets each frame that a switch made, on each link that it crosses. Probes have no bytes.
@@ -74,23 +96,43 @@ class Cabling:
     def is_live(self, node: str, wire: int) -> bool:
         return self.switch_ports[node, wire][0] not in self.known_dead
 
-    def carry(
-        self, node: str, wire: int, packet: Packet, tags: Tags = (), now: float | None = None
+    def carry(self, node: str, wire: int, packet: Packet, now: float | None = None) -> Trace:
+        """The whole way at once, whatever the links' delays."""
+        return self.follow(Crossing(node, wire), packet, now, None)
+
+    def follow(
+        self, start: Crossing, packet: Packet, now: float | None, journey: Journey | None
     ) -> Trace:
-        trace = Trace()
-        passes: dict[tuple[str, int, Tags], int] = {}
-        leaving = deque([(node, wire, tags)])
+        """Loss and jitter are drawn for a switch's frames here, and for a probe's as it arrives."""
+        trace, impaired = Trace(), self.impairments.at_port
+        passes = {} if journey is None else journey
+        leaving: deque[tuple[str, int, Tags, Route]] = deque()
+        if not start.delay:
+            leaving.append(start[:4])
+        elif self.carrier[(switch_port := self.switch_ports[start.node, start.wire])[0]]:
+            end = self._lab.links[switch_port[0]].ends[1 - switch_port[1]]
+            exits = self._arrive(end.node, end.number, start.tags, start.route, packet, trace, now)
+            leaving += ((end.node, port, onward, start.route) for port, onward in exits)
         while leaving:
-            node, wire, tags = step = leaving.popleft()
-            passes[step] = passes.get(step, 0) + 1
+            node, wire, tags, route = leaving.popleft()
+            count = passes[node, wire, tags] = passes.get((node, wire, tags), 0) + 1
             far = self.cross(node, wire)
-            if far is None or passes[step] > _MOST_PASSES:
+            if far is None or count > _MOST_PASSES:
                 continue
             if self.tap and packet.data and len(tags) < 2:
                 data = retag(packet.data, tags[0][0] if tags else None)
                 self.tap(self.switch_ports[node, wire][0], data)
-            for port, onward in self._arrive(*far, tags, packet, trace, now):
-                leaving.append((far[0], port, onward))
+            if impaired and (impairment := impaired.get((node, wire))):
+                route, delay = (*route, impairment), self.impairments.delay(impairment)
+                if packet.data:
+                    if not self.impairments.lets_through((impairment,)):
+                        continue
+                    delay += self.impairments.jitter((impairment,))
+                if delay > 0 and journey is not None:
+                    trace.crossings.append(Crossing(node, wire, tags, route, delay))
+                    continue
+            for port, onward in self._arrive(*far, tags, route, packet, trace, now):
+                leaving.append((far[0], port, onward, route))
         return trace
 
     def cross(self, node: str, wire: int) -> tuple[str, int] | None:
@@ -102,7 +144,14 @@ class Cabling:
         return far.node, far.number
 
     def _arrive(
-        self, node: str, wire: int, tags: Tags, packet: Packet, trace: Trace, now: float | None
+        self,
+        node: str,
+        wire: int,
+        tags: Tags,
+        route: Route,
+        packet: Packet,
+        trace: Trace,
+        now: float | None,
     ) -> Sequence[tuple[int, Tags]]:
         datapath = self.datapaths.get(node)
         if datapath is not None:
@@ -115,6 +164,6 @@ class Cabling:
         if node in self.hub_ports:
             return [(port, tags) for port in self.hub_ports[node] if port != wire]
         addressed = packet.destination == self._lab.hosts[node].mac
-        if not tags and (addressed or packet.destination & GROUP_BIT):
-            trace.copies[node] += 1
+        if wire == 1 and not tags and (addressed or packet.destination & GROUP_BIT):
+            trace.arrivals.append((node, route))
         return ()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from functools import partial
 from typing import Any, Tuple
 
@@ -37,7 +38,7 @@ FRAME_DELAY = 0.0002
 
 
 class DirectControl(Control):
-    """Effects reach the datapaths at once, and as they are."""
+    """Effects reach the datapaths as they are, and at once unless the lab has a control delay."""
 
     datapaths: dict[str, Datapath]
 
@@ -45,6 +46,8 @@ class DirectControl(Control):
         self._network = network
         self._idle_timers: Timers[Tuple[str, Tuple[int, int, int]]] = Timers()
         self._has_run = False
+        self._delays = {name: switch.control_delay for name, switch in network.lab.switches.items()}
+        self._on_their_way: dict[str, deque[Effect]] = {name: deque() for name in self._delays}
         self.datapaths = {
             name: Datapath(partial(network.cabling.is_live, name), switch.engine != OUR_ENGINE)
             for name, switch in network.lab.switches.items()
@@ -69,7 +72,11 @@ class DirectControl(Control):
         self._has_run = True
 
     def kill(self) -> None:
-        """Nothing is ever on its way to a datapath."""
+        """What it has sent still arrives, and before a successor can look."""
+        for name, effects in self._on_their_way.items():
+            while effects:
+                self._arrive(name, effects)
+        self._on_their_way = {name: deque() for name in self._delays}
 
     def end_stall(self) -> None:
         self._carry_out(self.supervisor.stall_ended(self._network.controller_time))
@@ -89,17 +96,17 @@ class DirectControl(Control):
             return
         del idle_timers[key]
         network.version += 1
-        network.tell_controller(0, self._station_silent, name, *key)
+        network.tell_controller(self._delays[name], self._station_silent, name, *key)
 
     def carrier_changed(self, name: str, report: PortReport) -> None:
-        self._network.tell_controller(0, self._port_changed, name, report)
+        self._network.tell_controller(self._delays[name], self._port_changed, name, report)
 
     def report(self, name: str, report: Any, packet: Packet) -> None:
-        network = self._network
+        network, delay = self._network, self._delays[name]
         if not isinstance(report, UnknownSource):
-            network.tell_controller(FRAME_DELAY, self.deliver, name, report, packet.data)
+            network.tell_controller(FRAME_DELAY + delay, self.deliver, name, report, packet.data)
         elif network.controller_state == "running":
-            network.tell_controller(0, self._station_seen, name, *report, packet.source)
+            network.tell_controller(delay, self._station_seen, name, *report, packet.source)
             network.version += 1
 
     def execute(self, name: str, line: str) -> str:
@@ -140,12 +147,19 @@ class DirectControl(Control):
         self._carry_out(self.supervisor.barrier_passed(name, self._network.controller_time))
 
     def _carry_out(self, work: Work) -> None:
-        observer = self._network.after_each_effect
+        network = self._network
         for name, effects in work.items():
+            delay, on_their_way = self._delays[name], self._on_their_way[name]
             for effect in effects:
-                self._perform(name, effect)
-                if observer:
-                    observer(name, effect)
+                if delay and not isinstance(effect, NOTICES):
+                    on_their_way.append(effect)
+                    network.at(network.now() + delay, self._arrive, name, on_their_way)
+                else:
+                    self._perform(name, effect)
+
+    def _arrive(self, name: str, on_their_way: deque[Effect]) -> None:
+        if on_their_way:
+            self._perform(name, on_their_way.popleft())
 
     def _perform(self, name: str, effect: Effect) -> None:
         network = self._network
@@ -154,7 +168,7 @@ class DirectControl(Control):
         elif isinstance(effect, NOTICES):
             network.note(name, effect)
         elif isinstance(effect, Barrier):
-            network.tell_controller(0, self._pass_barrier, name)
+            network.tell_controller(self._delays[name], self._pass_barrier, name)
         elif isinstance(effect, SetPortPower):
             network.set_power(name, effect.port, effect.enabled)
         else:
@@ -163,6 +177,8 @@ class DirectControl(Control):
             if isinstance(effect, LearnStation) and effect.idle_timeout is not None:
                 key = effect.vlan, effect.port, effect.mac
                 self._idle_timers.start((name, key), network.now() + effect.idle_timeout)
+        if network.after_each_effect:
+            network.after_each_effect(name, effect)
 
 
 def _may_open(effect: Effect) -> bool:

@@ -14,13 +14,11 @@ from ....controller.wire.ethernet import parse_frame
 from ....topologies.model import Lab
 from ...measure.captures import Captures
 from ..network import Network
-from .cabling import Cabling, Packet, Tags, Trace
+from .cabling import Cabling, Crossing, Journey, Packet, Trace
 from .control import Control
 
 # A round figure that gives events an order. It is a model, not a measurement.
 CARRIER_DELAY = 0.001
-# How many intervals pass before a check fails, as each standard has it.
-_MISSES = {"bfd": 3, "cfm": 3.5}
 
 
 class SimEngine(Network):
@@ -29,10 +27,10 @@ class SimEngine(Network):
     simulated = True
     control: Control
 
-    def __init__(self, lab: Lab, capture: bool) -> None:
+    def __init__(self, lab: Lab, capture: bool, seed: str) -> None:
         super().__init__(lab)
         self._now = 0.0
-        self.cabling = Cabling(lab)
+        self.cabling = Cabling(lab, seed)
         if capture:
             self.captures = captures = Captures(lab)
             self.cabling.tap = lambda link, frame: captures.add(link, self._now, frame)
@@ -55,11 +53,18 @@ class SimEngine(Network):
         self._paused_at = self._stalled_for = self._time_reached = 0.0
         self._unread: list[tuple[Callable[..., None], tuple[Any, ...]]] = []
         self._life = 0
+        self._noticed_by = 0.0
+        self.probe_flight_time = 2 * lab.flight_time
 
     @property
     def controller_time(self) -> float:
         """The controller's own, which stands still while it is paused."""
         return max(self._now - self._stalled_for, self._time_reached)
+
+    @property
+    def is_quiet(self) -> bool:
+        """Where there are delays some hello is nearly always on its way, and only faults count."""
+        return not self._queue or 0 < self.lab.news_time < self._now - self._noticed_by
 
     def now(self) -> float:
         return self._now
@@ -75,20 +80,32 @@ class SimEngine(Network):
             self.cabling.lossy.discard((link, side))
         self.tables_changed(may_open=not lossy)
         if self._is_checked(link):
-            protocol, interval = self.lab.liveness
-            self.later(_MISSES[protocol] * interval, self._check_liveness, link)
+            check = self.lab.liveness_of(self.lab.links[link])
+            self.later(check.detection_time, self._check_liveness, link)
 
     def take_notices(self) -> list[Json]:
         notices, self._notices = self._notices, []
         return notices
 
     def send_from_host(self, host: str, destination: int) -> Trace:
-        return self._carry(host, 1, Packet(self.lab.hosts[host].mac, destination), ())
+        """The frame goes the whole way at once."""
+        return self.carry(Crossing(host, 1), Packet(self.lab.hosts[host].mac, destination), None)
 
     def send_from_switch(self, name: str, port: int, data: bytes) -> None:
         frame = parse_frame(data)
         tags = ((frame.tag, 0),) if frame.tag else ()
-        self._carry(name, port, Packet(frame.source, frame.destination, data), tags)
+        self.send(Crossing(name, port, tags), Packet(frame.source, frame.destination, data), {})
+
+    def send(self, start: Crossing, packet: Packet, journey: Journey) -> None:
+        """The frame goes on by itself after each link that delays it."""
+        for crossing in self.carry(start, packet, journey).crossings:
+            self.at(self._now + crossing.delay, self.send, crossing, packet, journey)
+
+    def carry(self, start: Crossing, packet: Packet, journey: Journey | None) -> Trace:
+        trace = self.cabling.follow(start, packet, self._now, journey)
+        for name, report in trace.reports:
+            self.control.report(name, report, packet)
+        return trace
 
     def port_reports(self, name: str) -> list[PortReport]:
         switch_ports, carrier = self.cabling.switch_ports, self.cabling.carrier
@@ -116,6 +133,7 @@ class SimEngine(Network):
             self._notices.append(notice_json(self._now, name, notice))
 
     def later(self, delay: float, action: Callable[..., None], *arguments: Any) -> None:
+        self._noticed_by = max(self._noticed_by, self._now + delay)
         self.at(self._now + delay, action, *arguments)
 
     def at(self, time: float, action: Callable[..., None], *arguments: Any) -> None:
@@ -136,12 +154,6 @@ class SimEngine(Network):
             action(*arguments)
         elif life == self._life:
             self._unread.append((action, arguments))
-
-    def _carry(self, node: str, wire: int, packet: Packet, tags: Tags) -> Trace:
-        trace = self.cabling.carry(node, wire, packet, tags, self._now)
-        for name, report in trace.reports:
-            self.control.report(name, report, packet)
-        return trace
 
     def _is_checked(self, link: int) -> bool:
         lab = self.lab

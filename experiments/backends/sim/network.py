@@ -15,6 +15,7 @@ from ....controller.status_types import Status
 from ....controller.wire.ethernet import BROADCAST
 from ....topologies.model import CONTROLLER_AFTER, Lab, Probe
 from ...measure.probe_log import ProbeLog
+from .cabling import Crossing, Packet
 from .control import Control
 from .direct_control import DirectControl
 from .engine import SimEngine
@@ -30,8 +31,10 @@ class SimNetwork(SimEngine):
         lab: Lab,
         capture: bool = False,
         control: Callable[[SimNetwork], Control] = DirectControl,
+        seed: str = "",
     ) -> None:
-        super().__init__(lab, capture)
+        """`seed` is that of the links' loss and jitter."""
+        super().__init__(lab, capture, seed)
         self._probes = SimProbes(self, ())
         # Saving takes time, so a lab that plans no restart saves only if one comes all the same.
         self._keeps_saving = any(
@@ -55,6 +58,7 @@ class SimNetwork(SimEngine):
 
     def run_until(self, until: float) -> None:
         while True:
+            self._probes.follow_changes()
             deadline = self.next_deadline
             if self._probes.due < min(deadline, until):
                 self._now = max(self._now, self._probes.due)
@@ -66,7 +70,7 @@ class SimNetwork(SimEngine):
                 return
 
     def is_ready(self) -> bool:
-        return not self._queue and (self.controller_state != "running" or self.control.is_ready())
+        return self.is_quiet and (self.controller_state != "running" or self.control.is_ready())
 
     def order_controller(self, order: str) -> None:
         if self.controller_state == "running":
@@ -97,13 +101,16 @@ class SimNetwork(SimEngine):
 
     def introduce(self, hosts: Sequence[str]) -> None:
         for host in hosts:
-            self.send_from_host(host, BROADCAST)
+            self.send(Crossing(host, 1), Packet(self.lab.hosts[host].mac, BROADCAST), {})
 
     def start_probes(self, probes: Sequence[Probe]) -> list[ProbeLog]:
         self._probes = SimProbes(self, probes)
         return self._probes.logs
 
     def stop_probes(self) -> list[ProbeLog]:
+        if self.probe_flight_time:
+            self._probes.due = NEVER
+            self.run_until(self._now + self.probe_flight_time)
         logs, self._probes = self._probes.logs, SimProbes(self, ())
         return logs
 

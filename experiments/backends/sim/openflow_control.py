@@ -148,12 +148,16 @@ class OpenFlowControl(Control):
         connection.cut_at = self._network.now() + self._rng.choice((0, 0.001, max(_DELAYS)))
         return self._by_number.pop(connection.session.number)
 
+    def _arrival(self, name: str) -> float:
+        delay = self._network.lab.switches[name].control_delay + self._rng.choice(_DELAYS)
+        return self._network.now() + delay
+
     def _send(self, number: int, data: bytes) -> None:
         network, connection = self._network, self._by_number[number]
         messages = ModelSwitch.split(data)
         halfway = self._rng.randrange(len(messages))
         for part in filter(None, (messages[:halfway], messages[halfway:])):
-            connection.down_at = max(connection.down_at, network.now() + self._rng.choice(_DELAYS))
+            connection.down_at = max(connection.down_at, self._arrival(connection.name))
             network.at(connection.down_at, self._apply, connection, part)
 
     def _apply(self, connection: _Connection, messages: list[bytes]) -> None:
@@ -176,7 +180,7 @@ class OpenFlowControl(Control):
         """`action` gets the session, these arguments and the controller's time."""
         network, connection = self._network, self._connections.get(name)
         if connection is not None:
-            connection.up_at = max(connection.up_at, network.now() + self._rng.choice(_DELAYS))
+            connection.up_at = max(connection.up_at, self._arrival(name))
             network.tell_controller_at(connection.up_at, self._read, connection, action, arguments)
 
     def _read(self, connection: _Connection, action: Callable[..., None], arguments: Any) -> None:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Iterable
 
 from ....topologies.model import Lab
 from ...backends.live.options import LiveOptions
 from ...backends.network import RealNetwork
+from ...backends.other_controller.description import OtherController, lab_for
+from ...trials.setups import Backend
 from .bench_topologies import FAULTS, UNSEEN_FAULTS, bench_topology
 
 _SINGLE_FAULTS = ("direct", "restored", "indirect", "silent", "one-way", "root", "none")
@@ -37,6 +40,7 @@ class Contender:
     without_controller: bool = False
     # Its timers run this much faster, to shorten the wait between trials and nothing else.
     speed: float = 1
+    other: OtherController | None = None
 
     @property
     def is_peer(self) -> bool:
@@ -61,6 +65,9 @@ class Contender:
             self.mode, self.engine, self.everywhere, self.on_access, **keys
         )
         options = LiveOptions(self.speed, datapath, flow_cache)
+        if self.other:
+            lab = lab_for(lab, self.other)
+            return lab, Backend(live=options, controller=self.other).suited_to(lab).live
         if self.controller == "floor":
             floor = partial(_floor, topology, _FLOORS_BFD if fault in UNSEEN_FAULTS else 0)
             return lab, replace(options, peer=floor)
@@ -117,3 +124,14 @@ CONTENDERS = {
         Contender("floor", faults=_LINK_FAULTS, quick_on=_LINK_FAULTS, controller="floor"),
     )
 }
+
+
+def guests(others: Iterable[OtherController]) -> dict[str, Contender]:
+    """Users' controllers. Nobody knows how quick they are, so each is watched closely and long."""
+    found: dict[str, Contender] = {}
+    for other in others:
+        name = other.name
+        while name in CONTENDERS or name in found:
+            name += "'"
+        found[name] = Contender(name, faults=_UNPLANNED, quick_on=_UNPLANNED, other=other)
+    return found

@@ -7,19 +7,21 @@ import random
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Callable, NamedTuple, Sequence
+from typing import Callable, Mapping, NamedTuple, Sequence
 
 from ....controller.json_types import Json
 from ...backends.live.sandbox import Sandbox
+from ...results.journal import Journal
 from ...results.stats import median, ranked, summarise
 from ...trials.run import HELLO
 from ...trials.workers import side_by_side
 from .bench_topologies import RETURNS, UNSEEN_FAULTS, FaultCase, bench_topology
-from .contenders import CONTENDERS
+from .contenders import CONTENDERS, Contender
 from .failover_trial import (
     COUNTING,
     QUICK,
     SLOW,
+    UNKNOWN,
     Attempt,
     Pace,
     apply_events,
@@ -28,12 +30,12 @@ from .failover_trial import (
     time_outage,
     undo_unwatched,
 )
-from .journal import Journal
 
 _SWITCHES_SIDE_BY_SIDE = 80
 # How long a returning link can take to matter: UplinkFast's hold-down, and a little more.
 _RETURN_TIME = 38
 _QUICK_PHASE = 0.1
+_COUNTS = ("control_messages", "control_bytes", "rules_after")
 
 
 class Cell(NamedTuple):
@@ -44,10 +46,12 @@ class Cell(NamedTuple):
 
     @property
     def is_quick(self) -> bool:
-        return self.fault in CONTENDERS[self.contender].quick_on
+        return self.contender not in CONTENDERS or self.fault in CONTENDERS[self.contender].quick_on
 
     @property
     def pace(self) -> Pace:
+        if self.contender not in CONTENDERS:
+            return UNKNOWN
         if not self.is_quick:
             return SLOW
         return COUNTING if self.struck.fault in ("root", "double") else QUICK
@@ -66,6 +70,7 @@ class Failover:
     seed: int
     datapath: str
     report: Callable[[str], None]
+    contenders: Mapping[str, Contender]
 
     def run(self, cells: Sequence[Cell]) -> None:
         for topology in dict.fromkeys(cell.topology for cell in cells):
@@ -100,7 +105,7 @@ class Failover:
 
     def _open(self, cell: Cell) -> Sandbox:
         return Sandbox(
-            *CONTENDERS[cell.contender].set_up(
+            *self.contenders[cell.contender].set_up(
                 cell.topology, cell.fault, cell.flow_cache, self.datapath
             )
         )
@@ -112,7 +117,7 @@ class Failover:
             sandboxes = {key: stack.enter_context(self._open(cell)) for key, cell in first.items()}
             for (name, _), sandbox in sandboxes.items():
                 self._note_environment(sandbox.call(await_ready))
-                if CONTENDERS[str(name)].without_controller:
+                if self.contenders[str(name)].without_controller:
                     sandbox.call(kill_controller)
             for number in range(max(map(self._wanted, cells), default=0)):
                 due = [cell for cell in cells if self._done(cell) == number < self._wanted(cell)]
@@ -141,13 +146,14 @@ class Failover:
             sandbox.call(partial(apply_events, case.events))
 
     def _repair(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
-        case, contender = _fault_case(cell, number), CONTENDERS[cell.contender]
+        case, contender = _fault_case(cell, number), self.contenders[cell.contender]
         restored = next((c for c in due if c.fault in RETURNS and c.struck == cell), None)
         if restored is None:
             sandbox.call(partial(undo_unwatched, case.repairs))
             return
         waits = contender.mode == "stp" and contender.name != "floor"
         least = _RETURN_TIME / contender.speed if waits else 0
+        least = contender.other.settling_time if contender.other else least
         attempt = Attempt(case.source, case.target, None, case.repairs, restored.pace, least=least)
         self._time(sandbox, restored, number, attempt)
 
@@ -163,7 +169,11 @@ class Failover:
 
     def _note_environment(self, environment: Json) -> None:
         if not self.journal.find(kind="environment"):
-            shared = {key: value for key, value in environment.items() if key != "flow_cache"}
+            shared = {
+                key: value
+                for key, value in environment.items()
+                if key not in ("flow_cache", "controller")
+            }
             self.journal.add({"kind": "environment", "values": shared})
 
 
@@ -173,15 +183,18 @@ def _fault_case(cell: Cell, number: int) -> FaultCase:
 
 
 def plan_cells(
-    topologies: Sequence[str], faults: Sequence[str], contenders: Sequence[str]
+    topologies: Sequence[str],
+    faults: Sequence[str],
+    names: Sequence[str],
+    known: Mapping[str, Contender] = CONTENDERS,
 ) -> list[Cell]:
     return [
         Cell(topology, fault, name, flow_cache)
         for topology in topologies
         for fault in faults
-        for name in contenders
-        if CONTENDERS[name].takes_part(topology, fault)
-        for flow_cache in CONTENDERS[name].flow_caches(fault)
+        for name in names
+        if known[name].takes_part(topology, fault)
+        for flow_cache in known[name].flow_caches(fault)
     ]
 
 
@@ -199,11 +212,11 @@ def summarise_cells(cells: Sequence[Cell], journal: Journal) -> list[Json]:
 
 def _summary(cell: Cell, entries: list[Json]) -> Json:
     counted = [entry for entry in entries if not entry["refused"]]
-    outages, contender = [entry["outage_s"] for entry in counted], CONTENDERS[cell.contender]
+    outages, contender = [entry["outage_s"] for entry in counted], CONTENDERS.get(cell.contender)
     return {
         **cell._asdict(),
-        "mode": None if contender.controller == "floor" else contender.mode,
-        "protection": contender.protection,
+        "mode": contender.mode if contender and contender.controller != "floor" else None,
+        "protection": bool(contender and contender.protection),
         **(summarise(outages) if outages else {"trials": 0}),
         "probe_interval_s": cell.pace.interval,
         "longest_pause_s": max((entry["longest_pause_s"] for entry in entries), default=0),
@@ -215,6 +228,7 @@ def _summary(cell: Cell, entries: list[Json]) -> Json:
         "total_losses_s": [entry.get("total_loss_s", entry["outage_s"]) for entry in counted],
         "recoveries_s": [entry.get("recovery_s") for entry in counted],
         "gap_counts": [entry.get("gap_count") for entry in counted],
+        **{key: [entry.get(key) for entry in counted] for key in _COUNTS},
     }
 
 

@@ -37,6 +37,7 @@ QUICK = Pace(interval=0.001, steady=0.3, give_up=5)
 # Long enough for RSTP to count to infinity.
 COUNTING = Pace(interval=0.001, steady=0.3, give_up=30)
 SLOW = Pace(interval=0.02, steady=3, give_up=90)
+UNKNOWN = Pace(interval=0.001, steady=1, give_up=90)
 # For a large or loaded network, where only healing at all is asked.
 PATIENT = Pace(interval=0.02, steady=1, give_up=10)
 
@@ -92,8 +93,10 @@ def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> J
         [Probe(attempt.source, attempt.target, interval=pace.interval * speed)]
     )
     refusal = _refusal(attempt, network, log) if was_ready else "the network was not ready"
+    refusal = network.storm or refusal
     start = network.now()
     settled = False if refusal else _apply_and_wait(attempt, network, log)
+    traffic = network.control_traffic(start, network.now())
     network.stop_probes()
     first = log.boundary(start, network.probe_flight_time)
     figures = log.figures(first, len(log.sent), start)
@@ -107,6 +110,9 @@ def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> J
         "recovery_s": real(figures["recovery_s"]),
         "gap_count": figures["gap_count"],
         "duplicates": figures["duplicates"],
+        "control_messages": traffic and traffic["messages"],
+        "control_bytes": traffic and traffic["bytes"],
+        "rules_after": network.count_rules(),
         "settled": settled,
         "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),
         "refused": refusal,

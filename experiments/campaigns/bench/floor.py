@@ -28,7 +28,7 @@ class Floor(PeerNetwork):
         super().__init__(lab, options)
 
     def start_switches(self) -> None:
-        self.testbed.start(with_controller=False)
+        self.testbed.start()
         self._flows: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self._groups: defaultdict[str, dict[str, int]] = defaultdict(dict)
         self._graph = networkx.Graph()
@@ -60,7 +60,8 @@ class Floor(PeerNetwork):
                     self.testbed.topo.names[name],
                     str(SCRATCH / "rules"),
                 )
-        self.testbed.link_checks.start(Liveness("bfd", self._bfd_interval), self.testbed.trunks())
+        check = Liveness("bfd", self._bfd_interval)
+        self.testbed.link_checks.start(dict.fromkeys(self.testbed.trunks(), check))
 
     def _lay_path(self, source: str, target: str, hops: list[tuple[int, End, End]]) -> None:
         pair = "dl_src={},dl_dst={}".format(

@@ -51,5 +51,5 @@ class Stplib(PeerNetwork):
         self.controller = daemons.Daemon(
             "stplib", sys.executable, "-m", module, given=json.dumps(config).encode()
         )
-        self.testbed.start()
+        self.connect_switches()
         self.changed_at = self.now()

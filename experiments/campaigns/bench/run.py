@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Callable, Iterator, Sequence
 
 from ....controller.json_types import Json
+from ...backends.other_controller.description import OtherController
+from ...results.journal import Journal
 from ...results.result_file import FORMAT, machine
+from .contenders import CONTENDERS, guests
 from .failover import Failover, plan_cells, summarise_cells
-from .journal import Journal
 from .suites import agreement, computing, liveness, many_vlans, size, soaking, storm, throughput
 from .targets import judge
 
@@ -38,17 +40,26 @@ class Selection:
     slow_trials: int
     seed: int = 0
     datapath: str = "auto"
+    others: Sequence[OtherController] = ()
 
 
 def run_bench(selection: Selection, journal: Journal, report: Callable[[str], None]) -> Json:
     """Whatever the journal holds already is not measured again."""
     started = machine()
-    cells = plan_cells(selection.topologies, selection.faults, selection.contenders)
+    others = guests(selection.others)
+    contenders, names = {**CONTENDERS, **others}, [*selection.contenders, *others]
+    cells = plan_cells(selection.topologies, selection.faults, names, contenders)
     cells = [
         c for c in cells if "failover" in selection.suites and (c.is_quick or selection.slow_trials)
     ]
     Failover(
-        journal, selection.trials, selection.slow_trials, selection.seed, selection.datapath, report
+        journal,
+        selection.trials,
+        selection.slow_trials,
+        selection.seed,
+        selection.datapath,
+        report,
+        contenders,
     ).run(cells)
     summaries = summarise_cells(cells, journal)
     targets = list(judge(summaries))
@@ -72,6 +83,7 @@ def run_bench(selection: Selection, journal: Journal, report: Callable[[str], No
             **known,
             "seed": selection.seed,
             "resumed_trials": journal.resumed,
+            **({"controllers": [other.describe() for other in selection.others]} if others else {}),
         },
         "cells": summaries,
         "targets": targets,

@@ -194,13 +194,18 @@ class Judge:
             self._advance(min(limit, network.now() + _BETWEEN_HOSTS))
             self._check_health()
             is_calm = network.controller_state == "running" and network.now() >= self._shows_at
-            if not self._is_judged and is_calm and network.is_ready():
+            if not self._is_judged and is_calm and self._stays_ready():
                 self._judge()
             if network.now() >= until:
                 return
             if network.now() >= self._next_speech and self._lab.hosts:
                 network.introduce([next(self._speakers)])
                 self._next_speech = network.now() + _BETWEEN_HOSTS
+
+    def _stays_ready(self) -> bool:
+        if self._lab.news_time and self.network.is_ready():
+            self._advance(self.network.now() + self._lab.news_time)
+        return self.network.is_ready()
 
     def _advance(self, until: float) -> None:
         network = self.network
@@ -243,7 +248,7 @@ class Judge:
         if self._loops is None or any(tree.treeless for tree in trees.values()):
             # Nothing tells a switch without a tree, or a protocol that has looped, of stale stations.
             network.introduce(list(self._lab.hosts))
-            self._advance(network.now() + network.control.learning_time)
+            self._advance(network.now() + network.control.learning_time + self._lab.news_time)
             if not network.is_ready():
                 return
         wrong = itertools.chain(

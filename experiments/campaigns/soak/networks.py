@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Any
 
 from ....controller.json_types import Json
 
@@ -19,6 +20,8 @@ _LIVENESS: tuple[dict[str, str], ...] = (
     {"liveness": "0"},
     {"bfd": "10ms"},
 )
+_DELAYS = ("1ms", "5ms", "20ms")
+_IMPAIRMENTS: tuple[dict[str, str], ...] = ({}, {}, {"jitter": "1ms"}, {"rate": "10M"})
 # These suit a diameter of six, and shorten each wait.
 _SHORT_TIMERS = {"hello-time": 3, "max-age": 14, "forward-time": 8}
 
@@ -56,7 +59,7 @@ class Draft:
     vlans: list[int] = field(default_factory=list)
     configs: dict[str, list[str]] = field(default_factory=dict)
     lans: list[Lan] = field(default_factory=list)
-    links: list[Json] = field(default_factory=list)
+    links: list[dict[str, Any]] = field(default_factory=list)
     hubs: list[str] = field(default_factory=list)
     hosts: list[str] = field(default_factory=list)
     top: dict[str, str] = field(default_factory=dict)
@@ -115,7 +118,24 @@ def draw_network(rng: random.Random, for_live: bool = False) -> Draft:
                 draft.configs[end.switch] += end.commands(*lines)
     for name in rng.sample(names, rng.randint(2, min(len(names), 4))):
         _add_host(draft, name)
+    _add_delays(draft)
+    _add_second_link(draft)
     return draft
+
+
+def _add_delays(draft: Draft) -> None:
+    """Not loss, under which no tree has to be right at any one moment."""
+    if draft.chance(0.2):
+        draft.top["control-delay"] = draft.rng.choice(_DELAYS)
+    share = draft.rng.choice([0, 0, 0, 0.6])
+    for link in (link for link in draft.links if draft.chance(share)):
+        link.update(draft.rng.choice(_IMPAIRMENTS), delay=draft.rng.choice(_DELAYS))
+
+
+def _add_second_link(draft: Draft) -> None:
+    if draft.chance(0.1):
+        port = draft.take_ports(draft.rng.choice(list(draft.configs)))
+        draft.add_link(draft.rng.choice(draft.hosts), f"{port.switch}:{port.numbers[0]}", "100M")
 
 
 def draw_switchport(draft: Draft) -> list[str]:

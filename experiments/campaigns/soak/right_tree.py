@@ -125,7 +125,11 @@ class RightTree:
             ):
                 self.ports.append(port)
         if {vlan for _, vlan in tagging} <= {self._vlan}:
-            self._hosts.update((end.node, lan) for _, end in ends if end.node in self._lab.hosts)
+            self._hosts.update(
+                (end.node, lan)
+                for _, end in ends
+                if end.node in self._lab.hosts and end.number == 1
+            )
 
     def _segments(self) -> list[list[Port]]:
         """The ports that hear each other's BPDUs, which a switch without a tree passes on."""

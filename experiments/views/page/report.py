@@ -12,7 +12,9 @@ from ....topologies.problems import LabError, refuse
 from ...measure.probe_log import MOST_GAPS
 from ...results.migrations import with_all_figures
 from ...results.stats import ranked, worst
-from ...results.stored_lab import lab_of, mode_of
+from ...results.stored_lab import controller_of, lab_of, mode_of
+from ...results.studies import cells_of, label_of
+from ...results.windows import proves_nothing
 from .. import sweep_tables, tables
 from ..story.diagram import diagram_of
 from ..story.replay import MOST_PROBES, events_of, followed_probes, replay
@@ -29,16 +31,17 @@ def render_report(results: Mapping[str, Json], progress: Callable[[str], None]) 
     try:
         for place, result in results.items():
             progress(place)
-            views += _views(with_all_figures(result))
+            for params, cell in cells_of(with_all_figures(result)):
+                views += _views(cell, params)
         return render_page({"views": views})
     except (LabError, LookupError, TypeError, ValueError, AttributeError) as error:
         cause = f"{type(error).__name__}: {str(error)[:200]}"
         raise refuse(place, f"is damaged ({cause}): name a result as --out wrote it") from None
 
 
-def _views(result: Json) -> Iterator[Json]:
+def _views(result: Json, params: Mapping[str, str]) -> Iterator[Json]:
     common = {
-        "title": str(result["lab"]),
+        "title": f"{result['lab']}: {label_of(params)}" if params else str(result["lab"]),
         "simulated": result["backend"] == "sim",
         "provenance": tables.provenance(result),
         "date": str(result["environment"].get("date", ""))[:10],
@@ -72,7 +75,9 @@ def _runs(result: Json, lab: Lab) -> Iterator[Json]:
             notes.append(
                 "This result holds no BPDUs, timers or detours. Run its lab again for them."
             )
-        mode = mode_of(result, trial)
+        if "controller" in result["environment"]:
+            notes.append("Another controller tells nothing of its ports, so only faults are drawn.")
+        mode = mode_of(result, trial) or controller_of(result)
         yield {
             "kind": "run",
             "mode": f"{mode}, protected" if stored["protection"] else mode,
@@ -123,7 +128,9 @@ def _sweep(result: Json, lab: Lab) -> Json:
             targets["node", event["target"]].append(step)
     marks = [{kind: target, **_mark(own)} for (kind, target), own in targets.items()]
     switches = result["trials"][0]["final"]["switches"]
-    vlan = min((vlan for switch in switches.values() for vlan in switch["vlans"]), key=int)
+    vlan = min(
+        (vlan for switch in switches.values() for vlan in switch["vlans"]), key=int, default=""
+    )
     trees = {name: s["vlans"][vlan] for name, s in switches.items() if vlan in s["vlans"]}
     return {
         "kind": "sweep",
@@ -146,7 +153,7 @@ def _mark(steps: list[sweep_tables.Step]) -> Json:
     outage = worst([0, *(probe["outage_s"] for probe in judged)])
     total = worst([0, *(probe["total_loss_s"] for probe in judged)])
     cut_off = len(sweep_tables.pairs_of(probe for step in steps for probe in step.cut_off))
-    unproven = tables.proves_nothing(probe for step in steps for probe in step.probes)
+    unproven = proves_nothing(probe for step in steps for probe in step.probes)
     label = tables.format_outage(outage)
     if unproven:
         label = ""

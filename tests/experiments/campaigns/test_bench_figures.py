@@ -3,9 +3,9 @@ from pytest import approx
 from stplab.experiments.campaigns.bench.bench_topologies import bench_topology
 from stplab.experiments.campaigns.bench.failover import plan_cells, summarise_cells
 from stplab.experiments.campaigns.bench.failover_trial import describe_loss
-from stplab.experiments.campaigns.bench.journal import Journal
 from stplab.experiments.campaigns.bench.suites.many_vlans import judge_recovery
 from stplab.experiments.campaigns.bench.targets import judge
+from stplab.experiments.results.journal import Journal
 from stplab.experiments.views.tables import bench_table
 
 

@@ -11,9 +11,9 @@ from pytest import approx
 
 from stplab.experiments import run_lab
 from stplab.experiments.campaigns.bench.failover import plan_cells, summarise_cells
-from stplab.experiments.campaigns.bench.journal import Journal
 from stplab.experiments.campaigns.bench.targets import judge
 from stplab.experiments.results.exports import as_csv, as_junit
+from stplab.experiments.results.journal import Journal
 from stplab.experiments.results.stats import ratio_of_medians, summarise
 from stplab.topologies import load_lab
 

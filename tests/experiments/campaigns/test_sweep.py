@@ -13,10 +13,11 @@ from stplab.experiments.campaigns import sweep
 from stplab.experiments.campaigns.batches import merge_batches
 from stplab.experiments.campaigns.sweep import sweep_lab
 from stplab.experiments.measure.probe_log import ProbeLog
-from stplab.experiments.trials.run import Backend
+from stplab.experiments.trials import run
+from stplab.experiments.trials.setups import Backend
 from stplab.experiments.trials.workers import Workers
 from stplab.experiments.views import sweep_tables
-from stplab.experiments.views.plots import plot
+from stplab.experiments.views.plots.plot import plot
 from stplab.topologies import load_lab
 
 from command_line import stplab
@@ -44,7 +45,7 @@ def test_a_dead_switchs_own_host_hides_nobody_elses_outage():
 
 
 def test_the_plot_leaves_out_pairs_that_were_cut_off_and_says_so():
-    image = plot(swept(load_lab("ring,4", mode="rstp"), "switch"), "svg").decode()
+    image = plot({"": swept(load_lab("ring,4", mode="rstp"), "switch")}, "svg").decode()
     assert "24 rows are left out" in image and "never healed" not in image
 
 
@@ -197,11 +198,11 @@ def test_a_step_in_which_nothing_was_sent_meets_no_limit(monkeypatch):
 
 def test_faster_timers_widen_the_limit_and_the_interval(monkeypatch):
     """The trials themselves are simulated here."""
-    run_scripts = sweep.run_scripts
+    play = run.play_on_new_network
     monkeypatch.setattr(
-        sweep, "run_scripts", lambda lab, s, _, *rest: run_scripts(lab, s, Backend(True), *rest)
+        run, "play_on_new_network", lambda k, _, *rest: play(k, Backend(True), *rest)
     )
-    backend, lab = Backend(live=LiveOptions(speed=10)), load_lab("rstp")
+    backend, lab = Backend(live=LiveOptions(speed=10), fresh=True), load_lab("rstp")
     result = sweep_lab(lab, "silence", backend, Workers())
     most = max(event["probes"][0]["total_loss_s"] for event in result["trials"][0]["events"])
     assert result["sweep"]["interval_s"] == 0.01

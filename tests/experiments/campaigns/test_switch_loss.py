@@ -13,8 +13,9 @@ CASES = Path(__file__).parents[2] / "controller/fabric/protection"
 
 
 def counts(source, **options):
-    network = converged_network(load_lab(source, **options))
-    findings = review(network, network.take_notices())
+    lab = load_lab(source, **options)
+    network = converged_network(lab)
+    findings = review(lab, network, network.take_notices())
     return [finding.message for finding in findings if finding.kind == "count-to-infinity"]
 
 

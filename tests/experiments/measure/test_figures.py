@@ -12,8 +12,8 @@ from stplab.experiments import run_lab
 from stplab.experiments.campaigns.demo import run_demo
 from stplab.experiments.measure.probe_log import ProbeLog, pace_of
 from stplab.experiments.results.stats import interval, median, ratio_of_medians, summarise
-from stplab.experiments.trials.run import Backend
-from stplab.experiments.views.plots import plot
+from stplab.experiments.trials.setups import Backend
+from stplab.experiments.views.plots.plot import plot
 from stplab.experiments.views.tables import event_table
 from stplab.topologies import LabError, load_lab, parse_lab
 from stplab.topologies.labfile.builder import build_lab
@@ -100,13 +100,13 @@ def test_a_count_to_infinity_shows_its_other_gaps():
         f"{sum(lengths):.1f} s",
         f"{probe['recovery_s']:.1f} s",
     ]
-    assert "total loss of a trial with several gaps" in plot(result, "svg").decode()
+    assert "total loss of a trial with several gaps" in plot({"": result}, "svg").decode()
 
 
 def test_one_gap_needs_no_more_columns_unless_it_comes_late():
     result = run_lab(load_lab("direct"), sim=True)
     assert "recovery" not in rows_of(result["trials"])[0]
-    assert "total loss" not in plot(result, "svg").decode()
+    assert "total loss" not in plot({"": result}, "svg").decode()
     result["trials"][0]["events"][0]["probes"][0]["recovery_s"] = 34
     assert rows_of(result["trials"])[0]["recovery"] == "34.0 s"
 

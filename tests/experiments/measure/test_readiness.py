@@ -10,7 +10,7 @@ from stplab.experiments.backends.sim.network import SimNetwork
 from stplab.experiments.campaigns.sweep import sweep_lab
 from stplab.experiments.measure.expectations import failures
 from stplab.experiments.measure.readiness import describe_wait, reasons_not_ready
-from stplab.experiments.trials.run import Backend
+from stplab.experiments.trials.setups import Backend
 from stplab.experiments.trials.trial import Trial
 from stplab.experiments.trials.workers import Workers
 from stplab.topologies import load_lab

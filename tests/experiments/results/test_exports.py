@@ -3,11 +3,11 @@ import io
 from xml.etree import ElementTree
 
 from stplab.experiments import run_lab
-from stplab.experiments.campaigns.bench.journal import Journal
 from stplab.experiments.campaigns.bench.run import Selection, run_bench
 from stplab.experiments.campaigns.sweep import sweep_lab
 from stplab.experiments.results.exports import as_csv, as_junit
-from stplab.experiments.trials.run import Backend
+from stplab.experiments.results.journal import Journal
+from stplab.experiments.trials.setups import Backend
 from stplab.experiments.trials.workers import Workers
 from stplab.topologies import load_lab
 

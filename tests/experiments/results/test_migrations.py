@@ -10,7 +10,7 @@ from stplab.experiments import load_result, run_lab
 from stplab.experiments.campaigns.sweep import sweep_lab
 from stplab.experiments.results.comparison import compare
 from stplab.experiments.results.migrations import with_all_figures
-from stplab.experiments.trials.run import Backend
+from stplab.experiments.trials.setups import Backend
 from stplab.experiments.trials.workers import Workers
 from stplab.topologies import load_lab
 from stplab.topologies.labfile.builder import build_lab

@@ -8,7 +8,7 @@ import pytest
 from stplab.experiments import run_lab
 from stplab.experiments.campaigns.sweep import sweep_lab
 from stplab.experiments.results.json_schema import RESULT, json_schema
-from stplab.experiments.trials.run import Backend
+from stplab.experiments.trials.setups import Backend
 from stplab.experiments.trials.workers import Workers
 from stplab.topologies import load_lab
 from stplab.topologies.loader import shipped_labs

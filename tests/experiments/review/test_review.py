@@ -11,7 +11,9 @@ UPLINKFAST = "set spantree uplinkfast enable"
 
 def findings(lab):
     network = converged_network(lab)
-    return {finding.kind: finding.message for finding in review(network, network.take_notices())}
+    return {
+        finding.kind: finding.message for finding in review(lab, network, network.take_notices())
+    }
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from stplab.experiments import run_lab
 from stplab.experiments.backends.sim.cabling import Packet
 from stplab.experiments.campaigns.soak.judge import judge
 from stplab.experiments.campaigns.sweep import sweep_lab
-from stplab.experiments.trials.run import Backend
+from stplab.experiments.trials.setups import Backend
 from stplab.experiments.trials.workers import Workers
 from stplab.topologies import load_lab
 from stplab.topologies.model import Event

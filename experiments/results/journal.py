@@ -6,14 +6,14 @@ import json
 import threading
 from pathlib import Path
 
-from ....controller.json_types import Json
-from ....controller.process.ownership import give_to_invoker, make_directory
+from ...controller.json_types import Json
+from ...controller.process.ownership import give_to_invoker, make_directory
 
 
 class Journal:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, name: str = "bench") -> None:
         make_directory(folder)
-        self.path = folder / "bench-journal.jsonl"
+        self.path = folder / f"{name}-journal.jsonl"
         self.entries: list[Json] = []
         self._lock = threading.Lock()
         for line in (

@@ -10,12 +10,14 @@ import struct
 import threading
 import time
 from abc import ABC, abstractmethod
-from typing import Callable, Sequence
+from typing import Callable, Mapping, Sequence
 
-from ....topologies.labfile.scenario import SHORTEST_INTERVAL
-from ....topologies.model import Host, Probe
-from ...measure.probe_log import TCP_PATIENCE, ProbeLog
-from .kernel import FORCE_RECEIVE_BUFFER
+from .....topologies.labfile.scenario import SHORTEST_INTERVAL
+from .....topologies.model import Host, Lab, Probe
+from ....measure.background_loss import background_loss
+from ....measure.probe_log import TCP_PATIENCE, ProbeLog
+from ..kernel import FORCE_RECEIVE_BUFFER
+from .iperf import IperfStream
 
 MakeSocket = Callable[[str, int, int], socket.socket]
 
@@ -32,7 +34,7 @@ _MOST_READS_AT_ONCE = 16
 
 class _Stream(ABC):
     def __init__(self, prober: Prober, probe: Probe, target: Host, port: int) -> None:
-        self.log = ProbeLog()
+        self.log = prober.new_log(probe)
         self.interval = max(probe.interval / prober.speed, SHORTEST_INTERVAL)
         self.due = 0.0
         self._prober = prober
@@ -123,7 +125,7 @@ class _Connection(_Stream):
         now, speed = time.monotonic(), self._prober.speed
         for (sequence,) in _NUMBER.iter_unpack(self._unread[:whole]):
             sent = self.log.sent[sequence] / speed
-            if self._met_a_loss() or sent < now - TCP_PATIENCE:
+            if self._met_a_loss() or sent < now - TCP_PATIENCE - self._prober.round_trip:
                 # Those that queued behind this one were stalled too, though for less long.
                 self._stalled_until = max(self._stalled_until, now - self.interval)
             elif sent >= self._stalled_until:
@@ -160,9 +162,13 @@ _STREAMS: dict[str, type[_Stream]] = {
 class Prober:
     """One thread sends and hears all the probes, through sockets in their hosts' namespaces."""
 
-    def __init__(self, hosts: dict[str, Host], make_socket: MakeSocket, speed: float) -> None:
+    def __init__(self, lab: Lab, make_socket: MakeSocket, speed: float) -> None:
         self.speed = speed
-        self._hosts = hosts
+        # In real seconds, the most that the links' delays can make it.
+        self.round_trip = 2 * lab.flight_time / speed
+        self._lab = lab
+        self._logs: list[ProbeLog] = []
+        self._iperfs: list[IperfStream] = []
         self._make_socket = make_socket
         self._sockets: list[socket.socket] = []
         # Made before Mininet's thousands of files, as select() takes only low descriptors.
@@ -170,16 +176,28 @@ class Prober:
         self._streams: list[_Stream] = []
         self._stop_at = math.inf
 
-    def start(self, probes: Sequence[Probe]) -> list[ProbeLog]:
-        self._streams = [
-            _STREAMS[probe.kind](self, probe, self._hosts[probe.target], _FIRST_PORT + index)
-            for index, probe in enumerate(probes)
-        ]
+    def start(self, probes: Sequence[Probe], pids: Mapping[str, int]) -> list[ProbeLog]:
+        """`pids` has a process in each host's namespace."""
+        self._streams, self._iperfs, self._logs = [], [], []
+        for port, probe in enumerate(probes, start=_FIRST_PORT):
+            if probe.kind == "iperf":
+                iperf = IperfStream(self._lab, probe, port, pids, self.new_log(probe), self.speed)
+                iperf.start()
+                self._selector.register(iperf.fileno(), selectors.EVENT_READ, iperf.read)
+                self._iperfs.append(iperf)
+                self._logs.append(iperf.log)
+            else:
+                stream = _STREAMS[probe.kind](self, probe, self._lab.hosts[probe.target], port)
+                self._streams.append(stream)
+                self._logs.append(stream.log)
         self._stop_at = math.inf
         self._thread = threading.Thread(target=self._run, daemon=True)
-        if self._streams:
+        if self._logs:
             self._thread.start()
-        return [stream.log for stream in self._streams]
+        return self._logs
+
+    def new_log(self, probe: Probe) -> ProbeLog:
+        return ProbeLog(background_loss(self._lab, probe, self.speed))
 
     def open(self, host: str, kind: int, protocol: int = 0) -> socket.socket:
         return self.adopt(self._make_socket(host, kind, protocol))
@@ -195,13 +213,15 @@ class Prober:
 
     def stop(self) -> list[ProbeLog]:
         self._stop_at = time.monotonic()
-        if self._streams:
+        if self._logs:
             self._thread.join()
         for key in list(self._selector.get_map().values()):
             self._selector.unregister(key.fileobj)
         while self._sockets:
             self._sockets.pop().close()
-        return [stream.log for stream in self._streams]
+        while self._iperfs:
+            self._iperfs.pop().stop()
+        return self._logs
 
     def _run(self) -> None:
         start = time.monotonic()
@@ -211,11 +231,13 @@ class Prober:
             for stream in self._streams:
                 if stream.due <= now:
                     self._send(stream)
-            self._read_until(min(self._stop_at, *(stream.due for stream in self._streams)))
-        while time.monotonic() < self._stop_at + _LAST_REPLIES:
-            if all(stream.log.answers[-1:] != b"\0" for stream in self._streams):
+            self._read_until(min([self._stop_at, *(stream.due for stream in self._streams)]))
+        # Under jitter the last answer need not be that of the last send.
+        all_in = self._stop_at + self.round_trip
+        while (now := time.monotonic()) < all_in + _LAST_REPLIES:
+            if now >= all_in and all(stream.log.answers[-1:] != b"\0" for stream in self._streams):
                 break
-            self._read_until(self._stop_at + _LAST_REPLIES)
+            self._read_until(all_in if now < all_in else all_in + _LAST_REPLIES)
 
     def _send(self, stream: _Stream) -> None:
         now = time.monotonic()

@@ -1,0 +1,1 @@
+"""The channel between the switches and whichever controller they have."""

@@ -1,0 +1,1 @@
+"""Sends a lab's probes from real hosts."""

@@ -1,0 +1,129 @@
+"""A lab's `params`: puts their values where `${NAME}` is written."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, Mapping
+
+from ...controller.console.suggest import unknown
+from .. import limits
+from ..problems import LabError, refuse
+from .document import Document, Place
+from .units import parse_delay
+
+# These need no `${NAME}`: each takes the place of the lab's key of that name.
+BUILT_IN = ("mode", "protection", "control-delay")
+# A study's own name. A lab file may not give it, since nothing in one starts a program.
+CONTROLLER = "controller"
+
+_NAME = r"[A-Za-z_][A-Za-z0-9_-]{0,63}"
+_MENTION = re.compile(rf"\$\{{({_NAME})\}}")
+_CHOICES = {
+    "mode": ("stp", "rstp"),
+    "protection": ("true", "false", "on", "off", "yes", "no"),
+}
+
+
+def as_text(values: Mapping[str, object] | None) -> dict[str, str]:
+    return {name: spelled(value) for name, value in (values or {}).items()}
+
+
+def spelled(value: object) -> str:
+    """As a lab file would have it."""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+class Parameters:
+    """`given` are the values from outside the file, which replace its defaults."""
+
+    def __init__(self, given: Mapping[str, str]) -> None:
+        self._given, self._values = given, dict(given)
+        self._used: set[str] = set()
+        self._characters = 0
+        for name, value in given.items():
+            if fault := _fault_of(name, value) or _fault_of_built_in(name, value):
+                raise refuse(f"{name}={value}"[:80], fault)
+
+    def fill_text(self, text: str) -> str:
+        def value_of(mention: re.Match[str]) -> str:
+            self._used.add(mention[1])
+            value = self._values.get(mention[1], mention[0])
+            self._characters += len(value)
+            if self._characters > limits.YAML_CHARACTERS:
+                raise OverflowError
+            return value
+
+        return _MENTION.sub(value_of, text)
+
+    def fill(self, document: Document) -> None:
+        """Takes `params` out of the document's data, and leaves a plain lab."""
+        data = document.data
+        if not isinstance(data, dict):
+            return
+        keys = {key.strip().lower().replace("_", "-"): key for key in data}
+        defaults = _read_defaults(data.get(keys.get("params")), keys.get("params", ""), document)
+        self._values = {**defaults, **self._given}
+        data = {key: value for key, value in data.items() if key != keys.get("params")}
+        try:
+            document.data = self._filled(data, (), document) if self._values else data
+        except OverflowError:
+            message = f"its parameters expand to over {limits.YAML_CHARACTERS:,} characters"
+            raise refuse(document.file, f"{message}: shorten them") from None
+        for name in (name for name in BUILT_IN if name in self._values):
+            if name in self._given or name not in self._used:
+                document.data[keys.get(name, name)] = self._values[name]
+        for name in defaults.keys() - self._used - {*BUILT_IN, *self._given}:
+            document.warn((keys["params"], name), f'"${{{name}}}" is written nowhere in the lab')
+        for name in self._given.keys() - self._used - set(BUILT_IN):
+            known = [*sorted(self._used), *BUILT_IN, CONTROLLER]
+            remedy = f'write "${{{name}}}" where its value belongs'
+            problem = document.problem((), f"{unknown('parameter', name, known)}; or {remedy}")
+            raise LabError([problem])
+
+    def _filled(self, value: Any, place: Place, document: Document) -> Any:
+        if isinstance(value, list):
+            return [self._filled(item, (*place, n), document) for n, item in enumerate(value)]
+        if not isinstance(value, dict):
+            return self.fill_text(value) if isinstance(value, str) else value
+        filled: dict[str, Any] = {}
+        for typed, item in value.items():
+            key = self.fill_text(typed)
+            if key != typed:
+                document.rename((*place, typed), (*place, key))
+            if key in filled:
+                document.report((*place, key), f'"{key}" is given twice: rename one')
+            filled[key] = self._filled(item, (*place, key), document)
+        return filled
+
+
+def _read_defaults(entry: object, key: str, document: Document) -> dict[str, str]:
+    if entry is not None and not isinstance(entry, dict):
+        document.report((key,), '"params" must be a mapping, such as {lag: 5ms}')
+    defaults = {}
+    for name, value in entry.items() if isinstance(entry, dict) else ():
+        if fault := _fault_of(name, value):
+            document.report((key, name), fault)
+        else:
+            defaults[name] = value
+    return defaults
+
+
+def _fault_of(name: str, value: object) -> str | None:
+    if name == CONTROLLER:
+        return "a lab cannot choose a controller: give it with --controller"
+    if not re.fullmatch(_NAME, name):
+        return 'a parameter\'s name is a letter and then letters, digits, "_" or "-": rename it'
+    if not isinstance(value, str) or len(value) > limits.PARAMETER_LENGTH:
+        return f"{name} needs one value, of at most {limits.PARAMETER_LENGTH:,} characters"
+    return None
+
+
+def _fault_of_built_in(name: str, value: str) -> str | None:
+    if name in _CHOICES and value.strip().lower() not in _CHOICES[name]:
+        return f"{name} is {' or '.join(_CHOICES[name][:2])}"
+    if name == "control-delay":
+        try:
+            parse_delay(value)
+        except ValueError as error:
+            return str(error)
+    return None
