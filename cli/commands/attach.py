@@ -12,7 +12,7 @@ from ...controller.bridges.attachment import Attachment, Change
 from ...controller.bridges.database import DEFAULT_CONTROLLER
 from ...controller.bridges.link_checks import CFM_INTERVALS, is_cfm_interval
 from ...controller.console.suggest import unknown
-from ...experiments.backends.live import own_vswitch
+from ...experiments.backends import own_vswitch
 from ...topologies.labfile.units import parse_time
 from .. import common
 

@@ -57,6 +57,7 @@ class NetworkPool:
         self._setups, self._left = setups, Counter(wanted)
         # The one that has been idle longest comes first.
         self._standbys: list[_Standby] = []
+        self._known_to_settle: set[int] = set()
 
     def __enter__(self) -> NetworkPool:
         return self
@@ -69,11 +70,14 @@ class NetworkPool:
         played = None
         while played is None:
             standby = self._choose(setup)
-            job = partial(_play_and_restore, script, standby.first, self._left[setup] > 1)
+            known = self._left[setup] > 1, setup in self._known_to_settle
+            job = partial(_play_and_restore, script, standby.first, *known)
             if (played := standby.sandbox.call(job, progress)) is None:
                 self._close(standby)
         outcome, standby.first = played
         self._left[setup] -= 1
+        if not outcome.trial["not_ready"]:
+            self._known_to_settle.add(setup)
         self._standbys.append(self._standbys.pop(self._standbys.index(standby)))
         spare = [s for s in self._standbys if s.setup == setup and (s.first or s is not standby)]
         for other in [s for s in self._standbys if s.setup == setup]:
@@ -121,6 +125,7 @@ def _play_and_restore(
     script: Script,
     first: _FirstState | None,
     is_needed_again: bool,
+    is_known_to_settle: bool,
     network: RealNetwork,
     progress: Progress | None,
 ) -> tuple[Outcome, _FirstState | None] | None:
@@ -129,6 +134,7 @@ def _play_and_restore(
     if first and not _comes_back(network, first, progress):
         return None
     trial = Trial(network, progress, first.start_up if first else None)
+    trial.is_known_to_settle = is_known_to_settle
     start_up = trial.await_start()
     if first is None and start_up and is_needed_again:
         first = _FirstState(start_up, state_of(network.status()))

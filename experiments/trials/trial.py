@@ -66,6 +66,8 @@ class Trial:
         self, network: Network, progress: Progress | None = None, earlier: StartUp | None = None
     ) -> None:
         self._earlier, self._has_started = earlier, False
+        # Set where another trial of the same events has shown that the network settles after them.
+        self.is_known_to_settle = False
         self._observations: list[Observation] = []
         self.network = network
         self.faults = network.faults
@@ -96,6 +98,7 @@ class Trial:
             self.settle()
         trial = self.finish()
         final = trial["final"]
+        patient = patient and not self.is_known_to_settle
         is_given_up = self._not_ready or self.network.storm
         if not final["ready"] and not is_given_up and (patient or final.get("problems")):
             self._see_it_settle()

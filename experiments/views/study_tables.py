@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Iterator, Sequence
 
 from ...controller.json_types import Json
-from ...topologies.labfile.units import format_time
+from ...topologies.labfile.units import time_or_never
 from ..results.stats import CONFIDENCE, median
 from ..results.studies import cells_of
 from ..results.windows import event_name, windows
@@ -29,7 +29,7 @@ def study_table(result: Json) -> Table:
             rows.setdefault(summary["event"], []).append(row)
         if not cell["summaries"]:
             times = median([trial["converged_s"] for trial in own["trials"]])
-            remark = f"no probe ran; converged in {_or_never(times)}"
+            remark = f"no probe ran; converged in {time_or_never(times)}"
             row = [*params.values(), "", str(len(own["trials"])), "-", "-", "-", "-", remark]
             rows.setdefault("", []).append(row)
     table.rows.extend(row for of_one_event in rows.values() for row in of_one_event)
@@ -37,17 +37,17 @@ def study_table(result: Json) -> Table:
 
 
 def _cells(summary: Json) -> list[str]:
-    low, high = map(_or_never, summary["interval_s"])
+    low, high = map(time_or_never, summary["interval_s"])
     interval = f"{low} to {high}" if summary["n"] > 1 else "-"
     if summary["n"] > 1 and summary["confidence"] < CONFIDENCE:
         interval += f" (only {summary['confidence']:.0%})"
-    middle, most = _or_never(summary["median_s"]), _or_never(summary["worst_s"])
+    middle, most = time_or_never(summary["median_s"]), time_or_never(summary["worst_s"])
     return [str(summary["n"]), middle, interval, most, str(summary["never_recovered"])]
 
 
 def _remarks(summary: Json) -> Iterator[str]:
     if summary["median_total_loss_s"] != summary["median_s"]:
-        yield f"several gaps: median total loss {_or_never(summary['median_total_loss_s'])}"
+        yield f"several gaps: median total loss {time_or_never(summary['median_total_loss_s'])}"
     if summary["off_path"] == summary["n"] and summary["worst_s"] == 0:
         yield "off the probes' paths: proves nothing"
     elif summary["off_path"]:
@@ -59,10 +59,6 @@ def _remarks_on_trials(trials: Sequence[Json]) -> Iterator[str]:
         yield f"{storms} stormed"
     elif loops := sum(bool(trial["loops"]) for trial in trials):
         yield f"{loops} looped"
-
-
-def _or_never(seconds: float | None) -> str:
-    return "never" if seconds is None else format_time(seconds)
 
 
 def control_table(result: Json) -> Table:
@@ -78,7 +74,7 @@ def control_table(result: Json) -> Table:
         for events in alike.values():
             name = f"each {events[0]['action']}" if "sweep" in own else event_name(events[0])
             counts = [_middle(events, "control", key) for key in ("messages", "bytes")]
-            seconds = _or_never(median([event["control"]["seconds"] for event in events]))
+            seconds = time_or_never(median([event["control"]["seconds"] for event in events]))
             rules = [_middle(events, "rules", key) for key in ("before", "after")]
             table.rows.append([*params.values(), name, *counts, seconds, *rules])
     return table

@@ -6,7 +6,7 @@ import statistics
 from typing import Iterable, Iterator, NamedTuple, Sequence
 
 from ...controller.json_types import Json
-from ...topologies.labfile.units import format_rate, format_time
+from ...topologies.labfile.units import format_rate, format_time, time_or_never
 from ..measure.cut_off import never_recovered
 from ..results.stats import median, worst
 from ..results.windows import event_name, proves_nothing, windows
@@ -153,7 +153,10 @@ def _bench_row(cell: Json) -> list[str]:
         *(cell[key] for key in ("topology", "fault", "contender")),
         "on" if cell["flow_cache"] else "off",
         str(cell["trials"]),
-        *(_or_never(cell[k]) if cell["trials"] else "-" for k in ("median_s", "p95_s", "max_s")),
+        *(
+            time_or_never(cell[k]) if cell["trials"] else "-"
+            for k in ("median_s", "p95_s", "max_s")
+        ),
         *(_median_count(cell.get(key, ())) for key in ("control_messages", "rules_after")),
         "; ".join(_bench_remarks(cell)),
     ]
@@ -168,7 +171,7 @@ def _bench_remarks(cell: Json) -> Iterator[str]:
     if cell.get("never_healed"):
         yield f"{cell['never_healed']} never healed"
     if gapped := [count for count in cell.get("gap_counts", []) if (count or 0) > 1]:
-        middle, most = (_or_never(of(cell["total_losses_s"])) for of in (median, worst))
+        middle, most = (time_or_never(of(cell["total_losses_s"])) for of in (median, worst))
         yield f"{len(gapped)} had several gaps (up to {max(gapped)}): total loss {middle}, max {most}"
     if cell.get("unsettled"):
         yield f"{cell['unsettled']} never settled"
@@ -176,7 +179,3 @@ def _bench_remarks(cell: Json) -> Iterator[str]:
         yield f"{len(cell['refused'])} refused: {cell['refused'][0]}"
     if cell["fault"] == "none":
         yield f"probe's longest pause {format_time(cell['longest_pause_s'])}"
-
-
-def _or_never(seconds: float | None) -> str:
-    return "never" if seconds is None else format_time(seconds)

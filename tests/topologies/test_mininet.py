@@ -27,7 +27,7 @@ def test_a_topo_file_is_a_lab():
     [
         ("x = 1\nraise KeyError(3)\n", "mine.py:2: running it raised KeyError"),
         ("x = (\n", "SyntaxError"),
-        ("", "no topology"),
+        ("", "no Topo class"),
     ],
 )
 def test_a_broken_topo_file_is_explained(source, message, tmp_path):

@@ -66,3 +66,7 @@ def format_time(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:.1f} s"
     return f"{seconds * 1000:.{0 if seconds >= 0.1 or seconds == 0 else 1}f} ms"
+
+
+def time_or_never(seconds: float | None) -> str:
+    return "never" if seconds is None else format_time(seconds)

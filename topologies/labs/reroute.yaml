@@ -23,5 +23,5 @@ links:
 probes:
   - {from: client, to: server, interval: 2ms}
 events:
-  - {at: 0.5s, down: "s1:1"}
+  - {at: 0.5s, down: "s1:1", expect: {duplicates: {max: 0}}}
 duration: 2s

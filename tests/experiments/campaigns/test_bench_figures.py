@@ -45,6 +45,7 @@ def test_a_second_gap_is_shown_and_counts_against_a_target(tmp_path):
     cells = summarised(tmp_path, ours, [timed(0.002, total=0.005)], [])
     assert bench_table(cells).rows[0][5:] == [
         *["4.0 ms"] * 3,
+        *["", ""],
         "2 had several gaps (up to 2): total loss 8.0 ms, max 120 ms; 1 never settled",
     ]
     (ratio,) = judge(cells)

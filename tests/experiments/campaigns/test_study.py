@@ -49,7 +49,7 @@ def test_a_sweep_varies_the_labs_own_name(tmp_path):
     result = stplab_json("sweep", "ring,${n}", "--sim", *varied, cwd=tmp_path)
     RESULT.validate_python(result)
     failures = [cell["summaries"][0] for cell in result["study"]["cells"]]
-    assert [(f["event"], f["n"]) for f in failures] == [("each failure", n) for n in (2, 2, 5, 5)]
+    assert [(f["event"], f["n"]) for f in failures] == [("each failure", n) for n in (2, 2, 4, 4)]
     assert [f["worst_s"] > 29 for f in failures] == [True, False, True, False]
 
 

@@ -239,8 +239,11 @@ def test_tcp_that_saw_no_stall_gives_its_bound_and_not_zero():
 def test_the_table_adds_up_the_trials_and_a_loss_off_the_path_proves_something():
     trials = trials_with(1, 2)
     for trial, lost in zip(trials, (0, 7)):
-        trial["events"][0]["probes"][0].update(lost=lost, on_path=False)
-    assert [rows_of(trials)[0][key] for key in ("lost", "")] == ["7", ""]
+        trial["events"][0]["probes"][0].update(lost=lost, gap_count=bool(lost), on_path=False)
+    assert [rows_of(trials)[0][key] for key in ("lost", "")] == [
+        "7",
+        "1 of 2 were off this probe's path",
+    ]
     assert "proves nothing" in rows_of(trials[:1])[0][""]
 
 

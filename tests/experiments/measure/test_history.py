@@ -98,8 +98,11 @@ def measured(played, pattern="1" * 10, ports=TREE, links=()):
     for time, answers in enumerate(pattern):
         log.record_sends([time], int(answers))
     network = SimpleNamespace(lab=LAB, probe_flight_time=0.5, simulated=False, speed=1)
+    network.control_traffic = lambda start, end: None
     events = [Played(event, time, {}) for event, time in played]
-    return measure_events(network, events, History(LAB, ports, links), [log], origin=0)
+    return measure_events(
+        network, events, History(LAB, ports, links), [log], [], origin=0, finish=99
+    )
 
 
 def test_events_of_one_moment_share_the_window_that_the_first_opened():

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from stplab.experiments.backends.live import prober
+from stplab.experiments.backends.live.probes import prober
 from stplab.topologies.model import Host, Probe
 
 INTERVAL = 0.01
@@ -21,6 +21,7 @@ def outage_of(monkeypatch):
         monkeypatch.setattr(prober, "_receive", lambda _: echoes.pop(0))
         monkeypatch.setattr(prober, "_segments_after_a_hole", lambda _: seen)
         owner = SimpleNamespace(speed=1, open=lambda *_: Mock(), listen=lambda *_: None)
+        owner.round_trip, owner.new_log = 0, lambda _: prober.ProbeLog()
         probe = Probe("a", "b", "tcp", INTERVAL)
         stream = prober._Connection(owner, probe, Host("b", "10.0.0.2/8", 2), 1)
         stream.log.record_sends([n * INTERVAL for n in range(50)])

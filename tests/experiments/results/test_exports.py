@@ -88,9 +88,10 @@ def test_a_benchmarks_rows_and_cases(tmp_path):
     result = run_bench(selection, journal, print)
     assert as_csv(result).decode("utf-8-sig").splitlines() == [
         "backend,topology,fault,contender,flow_cache,trial,outage_s,healed,"
-        "outcome,recovery_s,total_loss_s,gaps,interval_s,mode,protection,speed,seed",
-        "live,triangle,direct,rstp,False,1,0.01,True,recovered,0.2,0.015,2,0.001,rstp,False,1,4",
-        "live,triangle,direct,rstp,False,2,,False,never recovered,,,2,0.001,rstp,False,1,4",
+        "outcome,recovery_s,total_loss_s,gaps,interval_s,mode,protection,speed,seed,"
+        "control_messages,control_bytes,rules_after",
+        "live,triangle,direct,rstp,False,1,0.01,True,recovered,0.2,0.015,2,0.001,rstp,False,1,4,,,",
+        "live,triangle,direct,rstp,False,2,,False,never recovered,,,2,0.001,rstp,False,1,4,,,",
     ]
     result["targets"] = [{"target": t, "measured": "2 x", "met": t == "a"} for t in "ab"]
     suite = ElementTree.fromstring(as_junit(result))[0]

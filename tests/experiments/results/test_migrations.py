@@ -34,7 +34,8 @@ def test_a_released_result_opens_whole_in_every_command(name, shown, page, tmp_p
     path = RELEASED / f"{name}.json"
     assert load_result(path) == json.loads(path.read_text())
     assert "are the same" in stplab("compare", path, path).stdout
-    stplab("plot", path, cwd=tmp_path)
+    stplab("plot", path, "--kind", "cdf", cwd=tmp_path)
+    stplab("plot", path, "--kind", "rows", cwd=tmp_path)
     assert "a dot for each trial" in (tmp_path / "outages.svg").read_text()
     stplab("report", path, cwd=tmp_path)
     assert shown in " ".join(page.open(tmp_path / "report.html").text("body").split())

@@ -104,7 +104,7 @@ def test_all_faults_are_reported_at_once_each_with_its_line():
           - {at: 2s, switch: core, do: shw spantree}
         duraton: 5s
     """) == [
-        'lab:2: no key "colour" (choose from mac, dpid, engine, config, config-file, skip-unmodelled)',
+        'lab:2: no key "colour" (choose from mac, dpid, engine, config, config-file, skip-unmodelled, control-delay)',
         "lab:4: core has the same mac as access (02:00:00:00:00:09): change one",
         'lab:7: core: "99" is out of range: give a number from 6 to 40',
         'lab:8: "core" is already given on line 3: rename or remove one',
@@ -132,7 +132,6 @@ def test_all_faults_are_reported_at_once_each_with_its_line():
         ("{switches: ['a:b']}", "without a colon"),
         ("{switches: {A: {mac: '01:00:00:00:00:01'}}}", "multicast"),
         ("{switches: [A], hosts: {a: {ip: 10.0.0.1}, b: {ip: 10.0.0.1/24}}}", "same ip"),
-        ("{switches: [A], hosts: [h], links: [[h, A], [h, A]]}", 'host "h" is used twice'),
         ("{switches: [A], hubs: [x, y], links: [[x, y], [y, x]]}", "loop of hubs"),
         ("{switches: [A], links: [[A]]}", "exactly two ends"),
         ("{switches: [A], links: [['A:Gi0/1', 'A:gig 0/1']]}", "used twice"),

@@ -19,7 +19,7 @@ LAB = "switches: [A, B]\nlinks: [[A, B]]\n"
 )
 def test_a_lab_runs_cfm_unless_it_sets_bfd_and_repeats_as_it_ran(keys, check):
     lab = parse_lab(LAB + keys)
-    assert lab.liveness == check == parse_lab(json.dumps(lab.resolved)).liveness
+    assert lab.liveness == (*check, 3) == parse_lab(json.dumps(lab.resolved)).liveness
 
 
 def test_the_default_is_slower_for_more_links():

@@ -10,14 +10,13 @@ from typing import Iterator
 from .....controller.bridges.link_checks import Liveness
 from .....controller.json_types import Json
 from .....topologies import load_lab
-from .....topologies.labfile.units import format_time
+from .....topologies.labfile.units import format_time, time_or_never
 from .....topologies.model import Probe
 from ....backends.live.options import LiveOptions
 from ....backends.live.sandbox import Sandbox
 from ....backends.network import RealNetwork
 from ....progress import Progress
 from ....results.stats import median, worst
-from ....views.tables import format_outage
 from ..bench_topologies import bench_topology, cut_at
 from ..failover_trial import await_ready, kill_controller
 from ..targets import verdict
@@ -65,7 +64,7 @@ def stall(datapath: str) -> Iterator[Json]:
         f"a stall of {format_time(_STALL)}, with a detour in use and the controller dead, costs at"
         f" most {format_time(_MOST_AFTER_A_STALL)}",
         "; ".join(
-            f"{protocol.upper()}: median {format_outage(median(each))}, worst {format_outage(worst(each))}"
+            f"{protocol.upper()}: median {time_or_never(median(each))}, worst {time_or_never(worst(each))}"
             for protocol, each in losses.items()
         ),
         typical is not None and typical <= _MOST_AFTER_A_STALL,

@@ -7,9 +7,9 @@ import shutil
 import subprocess
 from typing import Any, Sequence
 
-from ....controller.bridges.database import Tables, plain
-from ..network import MachineError
-from .requirements import search_path
+from ...controller.bridges.database import Tables, plain
+from .live.requirements import search_path
+from .network import MachineError
 
 _TABLES = ("Open_vSwitch", "Bridge", "Port", "Interface", "Controller")
 _PATIENCE = 30
