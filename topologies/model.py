@@ -150,6 +150,7 @@ class Lab:
             bool(self.foreign_switches),
             self.flight_time,
             self.control_delay,
+            bool(self.background_loss and self.liveness.interval),
         )
 
     @cached_property

@@ -32,3 +32,5 @@ class Plan:
     flight_time: float = 0
     # The longest that a message takes to or from a switch.
     control_delay: float = 0
+    # Links lose frames by chance and liveness checks them, so missing BPDUs prove nothing.
+    expects_lost_bpdus: bool = False

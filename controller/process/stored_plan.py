@@ -16,8 +16,8 @@ def plan_as_data(plan: Plan) -> list[Any]:
         for s in plan.switches
     ]
     flags = plan.interlock, plan.protection, plan.has_foreign_bridges
-    delays = plan.flight_time, plan.control_delay
-    return [switches, settings_as_data(plan.unplanned), *flags, *(delays if any(delays) else ())]
+    links = plan.flight_time, plan.control_delay, plan.expects_lost_bpdus
+    return [switches, settings_as_data(plan.unplanned), *flags, *(links if any(links) else ())]
 
 
 def plan_from(data: list[Any]) -> Plan:

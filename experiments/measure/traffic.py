@@ -55,8 +55,10 @@ class Traffic:
                 vlans.discard(change["vlan"])
             else:
                 vlans.add(change["vlan"])
-        if self._put_off:
-            self._put_off = [c for c in self._put_off if port_of(c) != port_of(change)]
+        if steered := [c for c in self._put_off or () if port_of(c) == port_of(change)]:
+            if steered[-1]["forwards"] == forwards(change):
+                return  # the protocol has only caught up, and the overlay still carries the frames
+            self._put_off = [c for c in self._put_off or () if c not in steered]
         self._set_forwarding(change, forwards(change))
 
     def set_fault(self, link: int, fault: str | None, passes: tuple[bool, bool]) -> None:

@@ -12,7 +12,10 @@ _LONGEST_BPDU_TIMEOUT = 25.0
 
 
 class LivenessReports:
-    def __init__(self, speed: float) -> None:
+    """If they `are_the_only_sign` of a silent fault, missing BPDUs count for nothing."""
+
+    def __init__(self, speed: float, are_the_only_sign: bool) -> None:
+        self.are_the_only_sign = are_the_only_sign
         self.silent: set[SwitchPort] = set()
         self._probation = PROBATION * speed
         self._returned_at: dict[SwitchPort, float] = {}

@@ -55,7 +55,7 @@ class Protection(Observer):
         self.steering = Steering(interlock, switches)
         labels = self._labels = Labels()
         self.detours, self._overlays = Detours(labels), Overlays(self.steering, labels)
-        self._liveness = LivenessReports(speed)
+        self._liveness = LivenessReports(speed, plan.expects_lost_bpdus)
         self._shutdowns = Shutdowns(self.steering, speed, plan.flight_time + plan.control_delay)
         # A frame may cross the network once by a detour and once along the tree.
         drain = _DRAIN * speed + 2 * plan.flight_time

@@ -48,7 +48,7 @@ class Survey:
             for port in vlan.kept_closed()
         }
         self._failing = self._failing_ports()
-        self._unheard = self._cables_without_bpdus()
+        self._unheard = set() if liveness.are_the_only_sign else self._cables_without_bpdus()
         # The plain cables between two switches. Only these have detours, and carry them.
         self.cables: dict[Cable, Health] = {}
         self._hubs: dict[VlanPort, Node] = {}

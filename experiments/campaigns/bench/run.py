@@ -11,7 +11,17 @@ from ...results.journal import Journal
 from ...results.result_file import FORMAT, machine
 from .contenders import CONTENDERS, guests
 from .failover import Failover, plan_cells, summarise_cells
-from .suites import agreement, computing, liveness, many_vlans, size, soaking, storm, throughput
+from .suites import (
+    agreement,
+    computing,
+    instrument,
+    liveness,
+    many_vlans,
+    size,
+    soaking,
+    storm,
+    throughput,
+)
 from .targets import judge
 
 SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
@@ -27,6 +37,8 @@ SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
     "liveness": liveness.liveness,
     "stall": liveness.stall,
     "configs": computing.configs,
+    "links": instrument.links,
+    "reuse": instrument.reuse,
 }
 
 

@@ -63,6 +63,16 @@ def test_a_real_outage_stands_out_from_background_loss():
     assert trial["events"][0]["probes"][0]["outage_s"] is None
 
 
+def test_protection_stays_put_on_lossy_links():
+    data = load_lab("reroute", protect=True).resolved
+    for link in data["links"][:4]:
+        link["loss"] = "20%"
+    data.update(events=[], duration="200s")
+    (trial,) = run_lab(parse_lab(json.dumps(data)), sim=True)["trials"]
+    assert "repair" not in [entry.get("step") for entry in trial["protection"]]
+    assert trial["probes"][0]["gap_count"] == 0
+
+
 def test_jitter_reorders_only_sends_that_are_close():
     close, apart = (
         over_a_link("delay: 10ms, jitter: 4ms", f"interval: {i}") for i in ("2ms", "20ms")

@@ -73,7 +73,7 @@ def test_a_cut_does_not_wait_for_the_links_delay_and_its_report_waits_for_the_co
 def test_protection_bears_a_lossy_link_and_still_finds_a_silent_fault():
     data = load_lab("reroute", protect=True).resolved
     data["links"][0].update(loss="10%", jitter="1ms")
-    data.update(events=[{"at": "6s", "silence": "s1:1"}], duration="8s", liveness=None)
+    data.update(events=[{"at": "6s", "silence": "s1:1"}], duration="8s")
     (trial,) = run_lab(parse_lab(json.dumps(data)))["trials"]
     probe = trial["events"][0]["probes"][0]
     assert probe["rtt_s"]["before"] < 0.012 <= probe["rtt_s"]["after"]

@@ -129,7 +129,8 @@ def test_its_rules_outlive_a_controller_that_the_lab_kills():
 
 def test_at_the_prompt():
     script = "wait\nstatus\npingall\ns1 show spantree\n"
-    said = stplab("up", "line.yaml", "--controller", "ryu.app.simple_switch", input=script).stdout
+    done = stplab("up", "line.yaml", "--controller", "ryu.app.simple_switch", input=script)
+    said = done.stdout + done.stderr
     assert "ready after" in said and "0% dropped" in said and "has no console" in said
 
 

@@ -41,6 +41,7 @@ def test_a_scenario_for_live_switches_played_as_a_trial_reports_no_loop(seed):
 def test_every_feature_and_fault_is_drawn():
     text = "".join(str(draw_scenario(seed)) for seed in range(300))
     wanted = """
+        'delay'; 'jitter'; 'rate'; 'control-delay';
         'down'; 'up'; 'silence'; 'one-way'; 'mend'; 'power-off'; 'power-on'; 'kill'; 'start'; 'pause';
         'protection'; 'interlock'; 'U1'; mode trunk; native vlan 2; mode active; mode passive;
         mode desirable; mode auto; mode on; no channel-group; guard root; guard loop; bpduguard;
