@@ -39,12 +39,15 @@ def links(datapath: str) -> Iterator[Json]:
         text = _PAIR.format(link=link, probe=probe, seconds=seconds, more=more)
         return run_lab(parse_lab(text), datapath=datapath)["trials"][0]
 
-    for delay in _DELAYS:
+    def round_trip(delay: float) -> float:
         (probe,) = trial(f"delay: {delay}", "kind: ping", 3)["probes"]
-        seen = statistics.median(time for _, time in probe["round_trips"] if time)
-        yield _near(
-            f"a link of {format_time(delay)}: round trip", seen, 2 * delay, format_time(seen)
-        )
+        return float(statistics.median(time for _, time in probe["round_trips"] if time))
+
+    switches_own = round_trip(0)
+    for delay in _DELAYS:
+        seen = round_trip(delay) - switches_own
+        words = f"{seen * 1000:.2f} ms more than the {format_time(switches_own)} of a plain link"
+        yield _near(f"a link of {format_time(delay)}: round trip", seen, 2 * delay, words)
     for loss in _LOSSES:
         (probe,) = trial(f"loss: {loss:.0%}", "kind: udp, interval: 1ms", _LOSS_SECONDS)["probes"]
         seen = probe["lost"] / probe["sent"]
