@@ -9,7 +9,7 @@ ATTACHED_INTERVAL = 0.03
 _LONGEST_CFM_MS = 65_535
 CFM_INTERVALS = "give whole milliseconds from 1ms to 65s, or 0 for none"
 # For so many links at most, this interval in seconds. docs/benchmarks.md has what each costs.
-_DEFAULTS = ((4, 0.002), (8, 0.003), (32, 0.01), (100, 0.03))
+_DEFAULTS = ((4, 0.002), (8, 0.003), (16, 0.01), (100, 0.03))
 _FOR_MORE_LINKS = 0.1
 _USUAL_MISSES = 3
 

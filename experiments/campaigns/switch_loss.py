@@ -22,7 +22,7 @@ from .sweep import connected_pairs, sample_pairs
 MOST_WORK, MOST_TREES = 400, 200
 _PLAIN_INTERVAL, _PROTECTED_INTERVAL = 0.01, 0.001
 # A repair and its hand-over take a tenth of this.
-_PROTECTED_TIME = 2.0
+_PROTECTED_TIME, _DELAYS_IN_A_REPAIR = 2.0, 10
 
 
 class SwitchLoss(TypedDict):
@@ -89,7 +89,9 @@ def _worst_loss(lab: Lab, switch: str, pairs: Sequence[tuple[str, str]]) -> floa
         lab,
         probes=tuple(Probe(*pair, interval=interval) for pair in pairs),
         events=(Event(0, "power-off", switch),),
-        duration=_PROTECTED_TIME if lab.is_protected else None,
+        duration=_PROTECTED_TIME + _DELAYS_IN_A_REPAIR * lab.news_time
+        if lab.is_protected
+        else None,
     )
     (event,) = Trial(SimNetwork(lab)).run(patient=False)["events"]
     return worst([probe["total_loss_s"] for probe in event["probes"]])

@@ -79,15 +79,18 @@ class NetworkPool:
         if not outcome.trial["not_ready"]:
             self._known_to_settle.add(setup)
         self._standbys.append(self._standbys.pop(self._standbys.index(standby)))
-        spare = [s for s in self._standbys if s.setup == setup and (s.first or s is not standby)]
-        for other in [s for s in self._standbys if s.setup == setup]:
-            if other not in spare[: self._left[setup]]:
-                self._close(other)
+        if standby.first is None:
+            self._close(standby)
+        for surplus in self._own(setup)[self._left[setup] :]:
+            self._close(surplus)
         return outcome
+
+    def _own(self, setup: int) -> list[_Standby]:
+        return [standby for standby in self._standbys if standby.setup == setup]
 
     def _choose(self, setup: int) -> _Standby:
         while True:
-            own = [standby for standby in self._standbys if standby.setup == setup]
+            own = self._own(setup)
             if not own:
                 while self._standbys and not self._has_room(setup):
                     self._close(self._standbys[0])

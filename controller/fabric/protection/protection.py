@@ -201,10 +201,10 @@ class Protection(Observer):
             self.move, self._planner.is_makeshift, due = None, True, {*due, _REPAIR}
         if due and self.move:
             self._ask(_REVIEW, _AFTER_A_CHANGE)
-        elif due:
-            with uninterrupted():
+        with uninterrupted():
+            if due and not self.move:
                 self._look(is_urgent=due == {_REPAIR})
-        has_moved = self.move is not None and self.move.advance(steering)
+            has_moved = self.move is not None and self.move.advance(steering)
         if self.move and self.move.has_ended:
             self.move = None
             self._ask(

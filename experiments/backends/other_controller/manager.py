@@ -22,7 +22,6 @@ def run_ryu(arguments: list[str]) -> None:
 def run_os_ken(arguments: list[str]) -> None:
     """It no longer ships a manager."""
     os.environ["OSKEN_HUB_TYPE"] = "eventlet"
-    importlib.import_module("os_ken.lib.hub").patch(thread=False)
     cfg, log, app_manager = (
         importlib.import_module(f"os_ken.{name}") for name in ("cfg", "log", "base.app_manager")
     )
@@ -41,7 +40,7 @@ def main(framework: str, ryu_folder: str, *arguments: str) -> None:
     sys.argv[1:] = arguments
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # eventlet announces its own deprecation on import
-        importlib.import_module("eventlet")
+        importlib.import_module("eventlet").monkey_patch(thread=False)
     (run_ryu if framework == "ryu" else run_os_ken)(list(arguments))
 
 

@@ -20,7 +20,7 @@ from ..network import Observation
 from .description import OtherController
 from .process import ControllerProcess
 from .sniffing import links_crossed
-from .steadiness import islands, passes_steadily, trial_pings
+from .steadiness import islands, passes_steadily, passing_since, trial_pings
 from .storm_guard import StormGuard
 
 # 802.1D needs 50 s for a silent fault.
@@ -110,11 +110,8 @@ class OtherNetwork(LiveNetwork):
 
     def stop_probes(self) -> list[ProbeLog]:
         if self._is_trying and self._running:
-            gaps = [(log, log.gaps(0, len(log.sent))) for _, log in self._running]
-            passing = [log.sent[min(g[-1][1], len(log.sent) - 1)] for log, g in gaps if g]
-            self.converged_in = (
-                self.converged_in or max([self._connected_at, *passing]) - self._connected_at
-            )
+            since = max(passing_since(log) for _, log in self._running)
+            self.converged_in = self.converged_in or since - self._connected_at
         elif self._running is not None:
             # Its status is asked for once they have stopped, and can then be told no longer.
             self._waiting_for = self._reasons()

@@ -58,7 +58,7 @@ def _install(folder: Path) -> None:
         if not importlib.util.find_spec("pip"):
             _run(python, "-m", "venv", f"{scratch}/venv")
             python = f"{scratch}/venv/bin/python"
-        install = python, "-m", "pip", "install", "--no-compile", "--target"
+        install = python, "-m", "pip", "install", "--target"
         _run(*install, str(tools), *_BUILD_TOOLS)
         _run(*install, str(draft), *_DEPENDENCIES)
         build = "--no-deps", "--no-build-isolation"

@@ -39,3 +39,9 @@ def passes_steadily(log: ProbeLog, since: float, until: float) -> bool:
     if first < 0 or log.gaps(first, end):
         return False
     return max(log.answers[first:end]) == 1
+
+
+def passing_since(log: ProbeLog) -> float:
+    """The time of the send that ended its last gap, or else of its first. 0 if it has none yet."""
+    ends = [end for _, end in log.gaps(0, len(log.sent)) if end < len(log.sent)]
+    return log.sent[max(ends, default=0)] if log.sent else 0

@@ -8,7 +8,7 @@ from typing import Any, Sequence
 
 from ....topologies.labfile.units import parse_rate, parse_time
 from ...results.stats import CONFIDENCE, median, median_interval
-from .contenders import Contender, labels_of, title_of
+from .contenders import Contender, joined, labels_of, left_out, title_of
 from .style import TimeScale, add_legend, line_style, literal, marker, new_figure, wrapped
 
 _BARE = re.compile(r"[0-9]*\.?[0-9]+")
@@ -46,7 +46,7 @@ def draw_against(contenders: Sequence[Contender], parameter: str) -> Any:
     scale.apply(axes, "y", "Outage")
     if amounts and max(amounts) > _RATIO_FOR_A_LOG_AXIS * min(amounts) > 0:
         axes.set_xscale("log")
-        axes.minorticks_off() if not scale.is_log else axes.set_xticks([], minor=True)
+        axes.set_xticks([], minor=True)
     if not amounts:
         axes.set_xticks(range(len(values)), list(map(literal, values)))
         axes.set_xlim(-0.5, len(values) - 0.5)
@@ -54,7 +54,7 @@ def draw_against(contenders: Sequence[Contender], parameter: str) -> Any:
         axes.set_xticks(amounts, [f"{amount:g}" for amount in amounts])
     axes.set_xlabel(literal(f"{parameter} ({unit})" if unit else parameter))
     note = _note(samples, min(confidence for *_, confidence in intervals))
-    axes.set_title(wrapped(f"{title_of(contenders)} {note}".strip()), fontsize=7)
+    axes.set_title(wrapped(joined(title_of(contenders), note, left_out(contenders))), fontsize=7)
     add_legend(axes, handles)
     return figure
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import Any, Sequence
 
-from .contenders import Contender, labels_of, title_of
-from .style import TimeScale, add_legend, line_style, literal, marker, new_figure
+from .contenders import Contender, joined, labels_of, left_out, title_of
+from .style import TimeScale, add_legend, line_style, marker, new_figure, wrapped
 
 
 def draw_cdf(contenders: Sequence[Contender]) -> Any:
@@ -29,7 +29,9 @@ def draw_cdf(contenders: Sequence[Contender]) -> Any:
             handles[legends[label]] = _draw_curve(axes, scale, outages, numbers[label])
         scale.apply(axes, "x", "Outage")
         axes.set(ylim=(0, 1.04), yticks=[0, 0.25, 0.5, 0.75, 1], ylabel="Share of failures (CDF)")
-        axes.set_title(literal(case or title_of(contenders)))
+        axes.set_title(
+            wrapped(case or joined(title_of(contenders), left_out(contenders))), fontsize=7
+        )
     add_legend(all_axes[-1], handles)
     return figure
 

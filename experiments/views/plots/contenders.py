@@ -49,8 +49,11 @@ def contenders_of(results: Mapping[str, Json], event: int | None) -> list[Conten
             params = result["trials"][0].get("params", {})
             conditions = {name: value for name, value in params.items() if name not in WHO}
             outages = [sample.outage for sample in telling(samples)]
+            name = _name_of(result)
+            if samples and all(sample.is_off_path for sample in samples):
+                name += " (off the path)"
             contender = Contender(
-                _name_of(result), place, whole["lab"], conditions, is_simulated, outages, result
+                name, place, whole["lab"], conditions, is_simulated, outages, result
             )
             contender.off_path = len(samples) - len(outages)
             found.append(contender)
@@ -83,6 +86,15 @@ def title_of(contenders: Sequence[Contender]) -> str:
     if all(contender.is_simulated for contender in contenders):
         return f"{labs.pop()} (simulated)" if len(labs) == 1 else "(simulated)"
     return ""
+
+
+def left_out(contenders: Sequence[Contender]) -> str:
+    count = sum(contender.off_path for contender in contenders)
+    return f"{count} faults off the path are left out" if count else ""
+
+
+def joined(*notes: str) -> str:
+    return ". ".join(filter(None, notes))
 
 
 def _name_of(result: Json) -> str:

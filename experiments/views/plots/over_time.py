@@ -9,8 +9,8 @@ from ....controller.json_types import Json
 from ...results.stats import ranked
 from ...results.windows import event_name
 from ..tables import probe_name
-from .contenders import Contender, labels_of, title_of
-from .style import NOTE_COLOUR, add_legend, line_style, literal, new_figure
+from .contenders import Contender, joined, labels_of, title_of
+from .style import NOTE_COLOUR, add_legend, line_style, literal, new_figure, wrapped
 
 # The field that holds each, its axis, and the factor that gives that unit.
 SERIES = {
@@ -53,7 +53,8 @@ def draw_over_time(contenders: Sequence[Contender], kind: str) -> Any:
         notes.append(f"The first {len(shown)} of {len(lines)} lines")
     if any(len(contender.result["trials"]) > 1 for contender in contenders if contender.result):
         notes.append("The trial of median loss")
-    figure.suptitle(literal(" ".join(filter(None, notes))), fontsize=7) if any(notes) else None
+    if any(notes):
+        figure.suptitle(wrapped(joined(*notes)), fontsize=7)
     add_legend(axes, handles)
     return figure
 

@@ -38,6 +38,7 @@ def plot(
     contenders, place = contenders_of(results, event), ", ".join(results)
     measured = [contender for contender in contenders if contender.outages]
     kind = kind or ("against" if against else _fitting_kind(measured))
+    kind = "cdf" if event and kind != "against" else kind
     image = io.BytesIO()
     with rc_context(SETTINGS):
         if kind in SERIES and not has_series(contenders, kind):

@@ -38,7 +38,7 @@ _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.2, 1, 1.2)), (0, (2.5, 1))
 _MARKERS = "os^Dv<>"
 _LETTERS_IN_A_COLUMN = 56
 # Beyond this ratio of the greatest to the least, the small ones would all lie on the axis.
-_RATIO_FOR_A_LOG_AXIS = 30
+_RATIO_FOR_A_LOG_AXIS = 100
 
 
 def line_style(number: int) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def test_a_lab_runs_cfm_unless_it_sets_bfd_and_repeats_as_it_ran(keys, check):
 
 
 def test_the_default_is_slower_for_more_links():
-    intervals = [load_lab(f"ring,{size}").liveness.interval for size in (8, 9, 33, 101)]
+    intervals = [load_lab(f"ring,{size}").liveness.interval for size in (8, 9, 17, 101)]
     assert intervals == [0.003, 0.01, 0.03, 0.1]
 
 

@@ -64,7 +64,7 @@ def repair(datapath: str) -> Iterator[Json]:
         start = time.process_time()
         with uninterrupted():
             mending = Repair(protection.survey(), protection.steering).mending()
-        seconds[switch] = time.process_time() - start
+            seconds[switch] = time.process_time() - start
         assert mending.opening
         Trial(network).wait_until_ready()
     measured = f"{seconds['c1'] * 1000:.0f} ms for the root, {seconds['d1'] * 1000:.0f} ms for d1"
