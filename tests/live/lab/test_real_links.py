@@ -22,8 +22,9 @@ def pair(keys, rest=""):
 
 def measured(keys, probe, seconds=3, rest=""):
     lab = pair(keys, f"probes: [{{from: C, to: S, {probe}}}]\nduration: {seconds}s\n{rest}")
-    (trial,) = run_lab(lab)["trials"]
-    return trial
+    result = run_lab(lab)
+    print("delayed by", result["environment"].get("link_delay_by"))
+    return result["trials"][0]
 
 
 def test_a_delay_holds_in_both_directions_and_outlives_every_fault():
