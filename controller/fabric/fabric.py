@@ -110,7 +110,8 @@ class Fabric:
         for name in list(self._timers.expired(now)):
             self._touched[name] = None
             self.attempt(name, self.switches[name].expire_timers, now)
-        self.interlock.stale_vlans.update(self._flushes.expired(now))
+        for vlan in list(self._flushes.expired(now)):
+            self._flush(vlan, now)
         if self.interlock.next_deadline <= now:
             self.interlock.review_all()
 
@@ -200,15 +201,21 @@ class Fabric:
         self._touched.update(dict.fromkeys(sorted(touched or ())))
         return touched is not None
 
+    def _flush(self, vlan: int, now: float) -> None:
+        for name, switch in list(self.switches.items()):
+            if self.attempt(name, switch.flush_stations, vlan, now):
+                self.touch(switch)
+
     def _follow_up(self, now: float) -> None:
         interlock = self.interlock
-        while interlock.misled_vlans:
-            self._flushes.start(interlock.misled_vlans.pop(), now + _AFTER_A_LOOP)
         while interlock.stale_vlans:
             vlan = interlock.stale_vlans.pop()
-            for name, switch in list(self.switches.items()):
-                if self.attempt(name, switch.flush_stations, vlan, now):
-                    self.touch(switch)
+            self._flush(vlan, now)
+            if self._plan.flight_time:  # frames that are still on the old path will teach it again
+                interlock.misled_vlans.add(vlan)
+        drained_at = now + _AFTER_A_LOOP + self._plan.flight_time + self._plan.control_delay
+        while interlock.misled_vlans:
+            self._flushes.start(interlock.misled_vlans.pop(), drained_at)
         reviews, interlock.reviews = interlock.reviews, {}
         for name, vlan, port in reviews:
             if name in self.switches:

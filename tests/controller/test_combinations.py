@@ -111,3 +111,9 @@ def test_the_oracle_finds_no_fault(path, model_seed):
     verdict = judge(load_lab(path), model_seed)
     assert verdict.kind is None, verdict.message
     assert verdict.judged or path.stem == "no-tree-hang"
+
+
+@pytest.mark.parametrize("name", ["frames-outlast-a-flush", "replacement-times-out"])
+def test_a_restart_among_silent_links_with_delay_ends_in_the_right_tree(name):
+    verdict = judge(parse_lab((CASES / f"{name}.yaml").read_text()))
+    assert verdict.kind is None and verdict.judged

@@ -285,7 +285,8 @@ class Interlock(ForwardingPolicy):
 
     def _judge(self, wanted: Opening, is_open: bool, now: float) -> tuple[Hold | None, bool]:
         port = wanted.vlan_port
-        if self._replaced_by.get(port) in self._held:
+        # It waits for its replacement to open, unless that has since been held for good itself.
+        if port in self._replaced_by and self._held.get(self._replaced_by[port]) is False:
             return _BPDU_TIMEOUT, False
         self._replaced_by.pop(port, None)
 

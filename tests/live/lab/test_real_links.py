@@ -28,9 +28,9 @@ def measured(keys, probe, seconds=3, rest=""):
 
 
 def test_a_delay_holds_in_both_directions_and_outlives_every_fault():
-    actions = ("silence", "mend", "down", "up")
-    events = ", ".join(f"{{at: {n + 1}s, {action}: 'A:1'}}" for n, action in enumerate(actions))
-    trial = measured("delay: 50ms, rate: 10M", "kind: ping", 6, f"events: [{events}]")
+    actions = {1: "silence", 3: "mend", 9: "down", 10: "up"}
+    events = ", ".join(f"{{at: {at}s, {action}: 'A:1'}}" for at, action in actions.items())
+    trial = measured("delay: 50ms, rate: 10M", "interval: 50ms", 16, f"events: [{events}]")
     after = [event["probes"][0]["rtt_s"]["after"] for event in trial["events"]]
     assert after[0] is after[2] is None
     assert [0.1 <= after[n] < 0.15 for n in (1, 3)] == [True, True]
