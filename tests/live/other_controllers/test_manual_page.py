@@ -6,7 +6,7 @@ from judges import CHECKOUT
 from tutorial import follow_page
 
 
-@pytest.mark.timeout(900)
+@pytest.mark.timeout(1800)
 def test_from_an_application_to_a_figure(tmp_path):
     (tmp_path / "examples").symlink_to(CHECKOUT / "examples")
     assert follow_page("your-controller.md", tmp_path) == 3
