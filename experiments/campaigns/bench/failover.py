@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Callable, Mapping, NamedTuple, Sequence
 
@@ -27,6 +27,7 @@ from .failover_trial import (
     apply_events,
     await_ready,
     kill_controller,
+    on_the_uplink_in_use,
     time_outage,
     undo_unwatched,
 )
@@ -35,6 +36,7 @@ _SWITCHES_SIDE_BY_SIDE = 80
 # How long a returning link can take to matter: UplinkFast's hold-down, and a little more.
 _RETURN_TIME = 38
 _QUICK_PHASE = 0.1
+_ON_THE_UPLINK = ("direct", "silent", "one-way")
 _COUNTS = ("control_messages", "control_bytes", "rules_after")
 
 
@@ -71,6 +73,7 @@ class Failover:
     datapath: str
     report: Callable[[str], None]
     contenders: Mapping[str, Contender]
+    _struck: dict[Cell, FaultCase] = field(default_factory=dict)
 
     def run(self, cells: Sequence[Cell]) -> None:
         for topology in dict.fromkeys(cell.topology for cell in cells):
@@ -138,6 +141,9 @@ class Failover:
 
     def _strike(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
         case = _fault_case(cell, number)
+        if self.contenders[cell.contender].other and cell.fault in _ON_THE_UPLINK:
+            case = sandbox.call(partial(on_the_uplink_in_use, case))
+        self._struck[cell] = case
         if cell in due:
             attempt = Attempt(case.source, case.target, case.link, case.events, cell.pace)
             self._time(sandbox, cell, number, attempt)
@@ -146,7 +152,7 @@ class Failover:
             sandbox.call(partial(apply_events, case.events))
 
     def _repair(self, sandbox: Sandbox, cell: Cell, number: int, due: list[Cell]) -> None:
-        case, contender = _fault_case(cell, number), self.contenders[cell.contender]
+        case, contender = self._struck[cell], self.contenders[cell.contender]
         restored = next((c for c in due if c.fault in RETURNS and c.struck == cell), None)
         if restored is None:
             sandbox.call(partial(undo_unwatched, case.repairs))

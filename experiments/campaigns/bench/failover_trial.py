@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Sequence
 
 from ....controller.json_types import Json
 from ....topologies.labfile.units import format_time
-from ....topologies.model import Event, Probe
+from ....topologies.model import End, Event, Probe
 from ...backends.network import RealNetwork
 from ...measure.probe_log import ProbeLog
 from ...progress import Progress
 from ...trials.trial import Trial, quiet_time
+from .bench_topologies import FaultCase
 
 _SENDS_BEFORE = 100
 _SHARE_ON_LINK = 0.8
@@ -80,6 +81,30 @@ def kill_controller(network: RealNetwork, _: Progress | None) -> None:
     network.introduce(list(network.lab.hosts))
     time.sleep(_LEARNING_TIME)
     network.faults.apply(Event(0, "controller", "kill"))
+
+
+def on_the_uplink_in_use(case: FaultCase, network: RealNetwork, _: Progress | None) -> FaultCase:
+    """A user's controller may leave the sender's switch by another link than our tree does."""
+    links, (event,) = network.lab.links, case.events
+    (own,) = (link for link in links if End(case.source, 1) in link.ends)
+    switch = next(end.node for end in own.ends if end.port)
+    # Each with the side that is at this switch.
+    uplinks = {
+        index: side
+        for index, link in enumerate(links)
+        for side, end in enumerate(link.ends)
+        if link.joins_switches and end.node == switch
+    }
+    if not Trial(network).wait_until_ready():
+        return case
+    network.start_probes([Probe(case.source, case.target, interval=QUICK.interval)])
+    before = {index: network.count_frames(index) for index in uplinks}
+    time.sleep(QUICK.steady)
+    busiest = max(uplinks, key=lambda index: network.count_frames(index) - before[index])
+    network.stop_probes()
+    side = uplinks[busiest] if event.side == uplinks[case.link] else 1 - uplinks[busiest]
+    moved = replace(event, link=busiest, side=side, target=str(links[busiest].ends[side]))
+    return replace(case, link=busiest, events=(moved,))
 
 
 def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> Json:

@@ -134,11 +134,14 @@ def test_at_the_prompt():
     assert "ready after" in said and "0% dropped" in said and "has no console" in said
 
 
-def test_as_a_contender_in_the_bench():
-    chosen = "--topology", "triangle", "--fault", "indirect", "--contender", "rstp", "--trials", 2
-    cells = stplab_json("bench", *chosen, "--controller", "ryu.app.simple_switch_13")["cells"]
-    assert [cell["contender"] for cell in cells] == ["rstp", "simple_switch_13"]
-    assert all(cells[0]["control_messages"]) and "a storm" in cells[1]["refused"][0]
+def test_contenders_in_the_bench_are_struck_on_the_uplink_that_they_use():
+    chosen = "--topology", "triangle", "--fault", "direct", "--contender", "rstp", "--trials", 2
+    others = "--controller", REROUTE, "--controller", "ryu.app.simple_switch_13"
+    ours, rerouter, flooder = stplab_json("bench", *chosen, *others)["cells"]
+    assert (rerouter["contender"], rerouter["never_healed"]) == ("reroute", 0)
+    assert all(ours["control_messages"]) and all(rerouter["control_messages"])
+    assert "the fault was off the probe's path" not in rerouter["refused"]
+    assert "a storm" in flooder["refused"][0]
 
 
 def test_a_crash_shows_its_last_lines():
