@@ -245,7 +245,8 @@ class Judge:
         except Undecided:
             self._is_judged = True
             return
-        if self._loops is None or any(tree.treeless for tree in trees.values()):
+        is_treeless = any(tree.treeless for tree in trees.values())
+        if self._loops is None or is_treeless or self._a_frame_came_back():
             # Nothing tells a switch without a tree, or a protocol that has looped, of stale stations.
             network.introduce(list(self._lab.hosts))
             self._advance(network.now() + network.control.learning_time + self._lab.news_time)
@@ -262,6 +263,17 @@ class Judge:
             self._shows_at = network.now() + 2
             return
         self._is_judged, self._judged = True, self._judged + 1
+
+    def _a_frame_came_back(self) -> bool:
+        """Over a delayed link, RSTP can bring one back to its own switch, as on real bridges."""
+        lab, switches = self._lab, self.network.fabric.switches
+        ends = (pair for link in lab.links for pair in (link.ends, link.ends[::-1]))
+        return bool(lab.flight_time and not lab.protection) and any(
+            vlan.stations.port_of(lab.hosts[host.node].mac) not in (None, port.number)
+            for host, port in ends
+            if host.node in lab.hosts and host.number == 1 and port.node in switches
+            for vlan in switches[port.node].vlans.values()
+        )
 
     def _disagreements(self, status: Json) -> Iterator[str]:
         """Between what the controller says and what the cables and datapaths do."""
