@@ -21,6 +21,11 @@ def find_name(kind: str, name: str, known: Collection[str]) -> str:
     return matches[0]
 
 
+def some_of(names: Sequence[str], most: int = 3) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 class LinkFinder:
     def __init__(self, links: Sequence[Link], nodes: Collection[str]) -> None:
         self._links = links

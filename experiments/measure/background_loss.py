@@ -8,11 +8,13 @@ from typing import NamedTuple
 from ...topologies.impairment import FULL_FRAME_BITS
 from ...topologies.model import Lab, Probe
 
+TCP_FIRST_TIMEOUT = 0.2
+
 # Of each send, that it starts a run which is taken for a gap.
 _CHANCE = 1e-8
 # TCP's stalls double with each loss, so so strict a bound would hide most outages.
 _CHANCE_FOR_TCP = 1e-5
-_TCP_FIRST_TIMEOUT, _TCP_MOST_RETRIES = 0.2, 9
+_TCP_MOST_RETRIES = 9
 _MOST_SHARE = 0.99
 
 
@@ -35,7 +37,7 @@ def background_loss(lab: Lab, probe: Probe, speed: float = 1) -> BackgroundLoss:
     share = 1 - (1 - lab.background_loss) ** (2 if probe.is_answered else 1)
     if share and probe.is_tcp:
         losses = min(_run_length(share, _CHANCE_FOR_TCP) - 1, _TCP_MOST_RETRIES)
-        stall = (2 ** max(losses, 1) - 1) * (_TCP_FIRST_TIMEOUT * speed + 2 * lab.flight_time)
+        stall = (2 ** max(losses, 1) - 1) * (TCP_FIRST_TIMEOUT * speed + 2 * lab.flight_time)
         return BackgroundLoss(share, math.ceil(1.25 * stall / probe.interval))
     if probe.kind == "iperf":  # one of its sends is all the datagrams of an interval
         share **= max(probe.rate * probe.interval / FULL_FRAME_BITS, 1)

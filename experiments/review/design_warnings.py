@@ -14,6 +14,7 @@ from ...controller.switch.port_names import canonical_name
 from ...controller.switch.settings import timers_needed
 from ...controller.wire.bpdu import Times
 from ...topologies.model import End, Lab
+from ...topologies.names import some_of
 from ..backends.network import Network
 from ..measure.forwarding_graph import ForwardingGraph
 from ..measure.history import settled_graph
@@ -78,8 +79,7 @@ def _lossy_links(lab: Lab) -> Iterator[Finding]:
 
 
 def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return some_of(names, _MOST_NAMED)
 
 
 def _loop(graph: ForwardingGraph) -> Iterator[Finding]:

@@ -142,12 +142,13 @@ def _play_and_restore(
     if first is None and start_up and is_needed_again:
         first = _FirstState(start_up, state_of(network.status()))
     result = script(trial)
+    outcome = Outcome(result, network.environment(), {})
     if result["loops"] or result["not_ready"] or not is_needed_again:
-        return Outcome(result, network.environment(), {}), None
+        return outcome, None
     for repair in network.faults.repairs():
         network.faults.apply(repair)
     network.set_idle(True)
-    return Outcome(result, network.environment(), {}), first
+    return outcome, first
 
 
 def _comes_back(network: RealNetwork, first: _FirstState, progress: Progress | None) -> bool:

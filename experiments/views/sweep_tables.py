@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Iterable, NamedTuple, Sequence
+from typing import Iterable, NamedTuple
 
 from ...controller.json_types import Json
 from ...topologies.labfile.units import format_time
 from ...topologies.model import REPAIRS
+from ...topologies.names import some_of
 from ..measure.cut_off import is_judged, never_recovered
 from ..results.stats import ranked, worst
 from ..results.windows import event_name, proves_nothing
 from .tables import Table, format_outage, gap_cells, gap_headings, outage_tells_all
 
 CUT_OFF_TITLE = "Cut off, with no working path left, and so not judged:"
-
-_MOST_PAIRS_NAMED = 3
 
 
 class Step(NamedTuple):
@@ -68,7 +67,7 @@ def cut_off_table(result: Json) -> Table:
         if fault.event["action"] in REPAIRS and fault.cut_off:
             returns = [probe["recovery_s"] for probe in repair.cut_off if probe["sent"]]
             back = format_outage(worst(returns)) if returns else "nothing sent"
-            table.rows.append([event_name(fault.event), _some(pairs_of(fault.cut_off)), back])
+            table.rows.append([event_name(fault.event), some_of(pairs_of(fault.cut_off)), back])
     return table
 
 
@@ -99,7 +98,7 @@ def _worst_cells(step: Step) -> list[str]:
 def _remark(step: Step) -> str:
     remarks = []
     if unhealed := pairs_of(filter(never_recovered, step.judged)):
-        remarks.append(f"{len(unhealed)} never recovered: {_some(unhealed)}")
+        remarks.append(f"{len(unhealed)} never recovered: {some_of(unhealed)}")
         if healed := [p["outage_s"] for p in step.judged if p["outage_s"]]:
             remarks.append(f"the rest within {format_time(max(healed))}")
     if step.cut_off and step.event["action"] in REPAIRS:
@@ -117,13 +116,6 @@ def _worst_by(figure: str, probes: Iterable[Json]) -> Json:
 
 def _where(probe: Json) -> str:
     return f"{_pair(probe)}, after {event_name(probe)}"
-
-
-def _some(pairs: Sequence[str]) -> str:
-    named = ", ".join(pairs[:_MOST_PAIRS_NAMED])
-    if len(pairs) > _MOST_PAIRS_NAMED:
-        return f"{named} and {len(pairs) - _MOST_PAIRS_NAMED} more"
-    return named
 
 
 def _pair(probe: Json) -> str:

@@ -25,6 +25,8 @@ _SET_QUEUE_LENGTH, _TAP_QUEUE = 0x8943, 10_000
 
 # SO_RCVBUFFORCE, with which root may exceed the machine's limit.
 FORCE_RECEIVE_BUFFER = 33
+# SOL_PACKET, ETH_P_ALL and SO_TIMESTAMPNS.
+PACKET_LEVEL, EVERY_PROTOCOL, TIMESTAMP = 263, 3, 35
 
 _libc = ctypes.CDLL(None, use_errno=True)
 _left_behind: list[int] = []

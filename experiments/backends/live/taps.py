@@ -12,9 +12,7 @@ from ...measure.captures import Captures
 from . import kernel
 from .testbed import Testbed
 
-_EVERY_PROTOCOL = 3
-_SOL_PACKET, _AUXILIARY_DATA, _TAG_VALID = 263, 8, 1 << 4
-_TIMESTAMP = 35
+_AUXILIARY_DATA, _TAG_VALID = 8, 1 << 4
 
 
 def start_capturing(testbed: Testbed) -> Captures:
@@ -23,9 +21,9 @@ def start_capturing(testbed: Testbed) -> Captures:
         for end in link.ends:
             with kernel.network_of(testbed.nodes[end.node].pid):
                 tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, 0)
-                tap.bind((testbed.shaping.outlet(end), _EVERY_PROTOCOL))
-            tap.setsockopt(_SOL_PACKET, _AUXILIARY_DATA, 1)
-            tap.setsockopt(socket.SOL_SOCKET, _TIMESTAMP, 1)
+                tap.bind((testbed.shaping.outlet(end), kernel.EVERY_PROTOCOL))
+            tap.setsockopt(kernel.PACKET_LEVEL, _AUXILIARY_DATA, 1)
+            tap.setsockopt(socket.SOL_SOCKET, kernel.TIMESTAMP, 1)
             tap.setsockopt(socket.SOL_SOCKET, kernel.FORCE_RECEIVE_BUFFER, 2_000_000)
             tap.setblocking(False)
             selector.register(tap, selectors.EVENT_READ, (index, tap))
@@ -47,7 +45,7 @@ def _listen(selector: selectors.BaseSelector, captures: Captures) -> None:
 
 def _complete(frame: bytes, extras: dict[int, Any]) -> tuple[float, bytes]:
     """The kernel may hold a frame's tag beside it."""
-    seconds, nanoseconds = struct.unpack("ll", extras[_TIMESTAMP])
+    seconds, nanoseconds = struct.unpack("ll", extras[kernel.TIMESTAMP])
     status, *_, tag, _ = struct.unpack("IIIHHHH", extras[_AUXILIARY_DATA])
     if status & _TAG_VALID:
         frame = frame[:12] + struct.pack("!HH", 0x8100, tag) + frame[12:]

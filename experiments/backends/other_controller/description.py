@@ -14,6 +14,7 @@ from typing import Sequence
 from ....controller.switch.settings import Settings
 from ....topologies.labfile.resolved import resolved_document
 from ....topologies.model import OUR_ENGINE, Lab
+from ....topologies.names import some_of
 from ....topologies.problems import LabError, Problem, refuse
 
 OPENFLOW_PORT, OLD_OPENFLOW_PORT = 6653, 6633
@@ -102,7 +103,7 @@ def lab_for(lab: Lab, controller: OtherController) -> Lab:
     defaults = resolved_document(replace(plain, events=()))["switches"]
     configured = [s.name for s in ours if stored[s.name]["config"] != defaults[s.name]["config"]]
     dropped = [
-        *([f"the config of {_some(configured)}"] if configured else []),
+        *([f"the config of {some_of(configured)}"] if configured else []),
         *([f"the mode {lab.mode}"] if lab.mode != Lab.mode else []),
         *(["protection"] if lab.protection else []),
         *(['"do" events'] if commands else []),
@@ -133,10 +134,6 @@ def _datapath_ids(lab: Lab) -> dict[str, int]:
     taken = set(given.values())
     free = (number for number in range(1, 2 * len(given) + 1) if number not in taken)
     return {name: dpid or next(free) for name, dpid in given.items()}
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
 
 
 def _words(text: str) -> list[str]:

@@ -8,9 +8,8 @@ from collections import defaultdict
 from typing import Iterator, Mapping, Sequence
 
 from ....topologies.model import Lab, Probe
-from ..live.kernel import FORCE_RECEIVE_BUFFER
+from ..live.kernel import EVERY_PROTOCOL, FORCE_RECEIVE_BUFFER
 
-_EVERY_PROTOCOL = 3
 _BUFFER_BYTES = 16_000_000
 # Room for an IP header behind any tags and labels.
 _HEADER_BYTES = 128
@@ -18,7 +17,7 @@ _HEADER_BYTES = 128
 
 def sniff(seconds: float) -> Iterator[tuple[str, bytes]]:
     """The start of each frame that a switch receives meanwhile, with its interface."""
-    kind = socket.htons(_EVERY_PROTOCOL)
+    kind = socket.htons(EVERY_PROTOCOL)
     with socket.socket(socket.AF_PACKET, socket.SOCK_RAW, kind) as tap:
         tap.setsockopt(socket.SOL_SOCKET, FORCE_RECEIVE_BUFFER, _BUFFER_BYTES)
         deadline = time.monotonic() + seconds

@@ -8,13 +8,13 @@ from typing import Sequence
 
 from ....controller.wire.ethernet import BROADCAST
 from ....topologies.model import Probe
-from ...measure.background_loss import background_loss
+from ...measure.background_loss import TCP_FIRST_TIMEOUT, background_loss
 from ...measure.probe_log import ProbeLog
 from .cabling import Crossing, IdleTimer, Journey, Packet, Trace
 from .engine import SimEngine
 from .impairments import Route
 
-_TCP_FIRST_TIMEOUT, _TCP_LAST_TIMEOUT = 0.2, 120.0
+_TCP_LAST_TIMEOUT = 120.0
 
 
 @dataclass
@@ -47,7 +47,7 @@ class _Sender:
         self._pattern: _Flight | None = None
         self._repeated_from: int | None = None
         self._retransmit_at = 0.0
-        self._timeout = _TCP_FIRST_TIMEOUT
+        self._timeout = TCP_FIRST_TIMEOUT
 
     @property
     def due(self) -> float:
@@ -148,7 +148,7 @@ class _Sender:
             return
         sent, is_stalled = self.log.sent[flight.sequence], self._probe.is_tcp and not flight.answers
         if not is_stalled:
-            self._timeout = _TCP_FIRST_TIMEOUT
+            self._timeout = TCP_FIRST_TIMEOUT
             if flight.version == self._network.version and not self.is_steady:
                 self._pattern = flight
         elif sent >= self._retransmit_at:

@@ -15,7 +15,7 @@ from typing import Collection, Iterator
 from ....result_types import ControlTraffic
 from .. import kernel
 
-_IPV4, _TIMESTAMP = 0x0800, 35
+_IPV4 = 0x0800
 _BUFFER_BYTES, _READ_EVERY = 64_000_000, 0.05
 _TCP = struct.Struct("!HHI4xBB")
 _SYN, _FIN_OR_RESET = 2, 1 | 4
@@ -67,7 +67,7 @@ class MessageCounter:
         self._reading = threading.Lock()
         self._tap = socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK, 0)
         self._tap.setsockopt(socket.SOL_SOCKET, kernel.FORCE_RECEIVE_BUFFER, _BUFFER_BYTES)
-        self._tap.setsockopt(socket.SOL_SOCKET, _TIMESTAMP, True)
+        self._tap.setsockopt(socket.SOL_SOCKET, kernel.TIMESTAMP, True)
         self._tap.bind(("lo", _IPV4))
         threading.Thread(target=self._keep_reading, daemon=True).start()
 

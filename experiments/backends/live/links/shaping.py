@@ -24,7 +24,7 @@ from . import delay_line
 _MOST_FRAMES_IN_FLIGHT = 200_000
 # A busy machine serves the bucket's timer this late.
 _BURST_TIME = 0.004
-_SOL_PACKET, _QDISC_BYPASS = 263, 20
+_QDISC_BYPASS = 20
 
 
 class Shaping:
@@ -87,7 +87,7 @@ class Shaping:
                 wire = socket.socket(socket.AF_PACKET, socket.SOCK_RAW | socket.SOCK_NONBLOCK, 0)
                 wire.bind((self._topo.interface(end), 0))
                 # Or it would be turned aside again.
-                wire.setsockopt(_SOL_PACKET, _QDISC_BYPASS, True)
+                wire.setsockopt(kernel.PACKET_LEVEL, _QDISC_BYPASS, True)
                 links.append((kernel.open_tap(tap), wire.detach(), *self._real(impairment)))
         return start_delay_line([fd for link in links for fd in link[:2]], links=links)
 
