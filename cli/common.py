@@ -12,6 +12,7 @@ from typing import Any, Callable, TypeVar, cast
 
 import click
 
+from ..controller.switch.settings import MODES
 from ..experiments.backends.live.options import DATAPATHS
 from ..experiments.results.result_file import save_result
 from ..topologies import Lab, load_lab
@@ -63,7 +64,7 @@ sim_option = click.option("--sim", is_flag=True, help="Use the simulator: no roo
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 mode_option = click.option(
     "--mode",
-    type=click.Choice(["stp", "rstp"], case_sensitive=False),
+    type=click.Choice(MODES, case_sensitive=False),
     help="Override the lab's mode.",
 )
 protect_option = click.option(

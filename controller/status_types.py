@@ -31,6 +31,35 @@ class VlanStatus(TypedDict):
     topology_changes: NotRequired[int]
     stations: NotRequired[int]
     ports: Dict[str, PortStatus]
+    instance: NotRequired[int]
+
+
+class InstancePortStatus(TypedDict):
+    role: str
+    state: str
+    cost: int
+    members: NotRequired[List[str]]
+    boundary: NotRequired[str]
+    inconsistent: NotRequired[str]
+
+
+class InstanceStatus(TypedDict):
+    vlans: str
+    bridge_id: str
+    regional_root_id: str
+    internal_cost: int
+    remaining_hops: int
+    root_port: Optional[str]
+    ports: Dict[str, InstancePortStatus]
+
+
+class RegionStatus(TypedDict):
+    name: str
+    revision: int
+    digest: str
+    root_id: str
+    external_cost: int
+    instances: Dict[str, InstanceStatus]
 
 
 class SwitchStatus(TypedDict):
@@ -40,6 +69,7 @@ class SwitchStatus(TypedDict):
     engine: NotRequired[str]
     counters: NotRequired[Dict[str, int]]
     vlans: Dict[str, VlanStatus]
+    region: NotRequired[RegionStatus]
 
 
 class ProtectedLink(TypedDict):

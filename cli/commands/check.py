@@ -8,9 +8,9 @@ from typing import Callable
 
 import click
 
-from ...controller.console.arguments import format_vlans
 from ...controller.json_types import Json
 from ...controller.process.ownership import write_atomically
+from ...controller.switch.vlans.lists import format_vlans
 from ...experiments.campaigns.switch_loss import SwitchLoss, TooLarge, switch_losses
 from ...experiments.review.design_warnings import Finding, review
 from ...experiments.review.prediction import converged_network

@@ -21,10 +21,15 @@ from .. import common
 def execute(switch: str, commands: tuple[str, ...], socket: Path | None) -> None:
     """Run commands on a switch, one per argument. Stops at the first that is refused."""
     client = Client(socket or default_socket())
+    is_editing_region = False
     for line in (line for command in commands for line in command.splitlines()):
         try:
-            reply = client.execute(switch, line)["output"]
+            answer = client.execute(switch, line)
         except CommandError as error:
-            raise CommandError(f"{switch}: refused:\n{error.pointing_at(line)}") from None
-        if reply:
-            click.echo(reply)
+            lost = "\nThe MST region stays as it was." if is_editing_region else ""
+            raise CommandError(f"{switch}: refused:\n{error.pointing_at(line)}{lost}") from None
+        is_editing_region = answer["prompt"].endswith("(config-mst)# ")
+        if answer["output"]:
+            click.echo(answer["output"])
+    if is_editing_region:  # it takes effect on leaving
+        client.execute(switch, "end")

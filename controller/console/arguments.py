@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Callable, Iterable, Tuple
+from typing import Any, Callable, Tuple
 
 from ..switch.port_names import bundle_group, canonical_name, is_cisco_name, natural_key
 from ..switch.ports import MOST_BUNDLES
@@ -15,6 +15,7 @@ from .suggest import unknown
 
 Ports = Tuple[str, ...]
 Vlans = Tuple[int, ...]
+Instances = Tuple[int, ...]
 
 MOST_PORTS_IN_A_RANGE = 1024
 
@@ -61,26 +62,20 @@ def parse_number(text: str, least: int, most: int, what: str = "a number") -> in
 
 
 def parse_vlans(text: str) -> tuple[int, ...]:
-    vlans: set[int] = set()
+    return _parse_list(text, 1, "a VLAN")
+
+
+def _parse_list(text: str, least: int, what: str) -> tuple[int, ...]:
+    numbers: set[int] = set()
     for part in set(text.split(",")):
         first, dash, last = part.partition("-")
         low, high = (
-            parse_number(end, 1, 4094, "a VLAN") for end in (first, last if dash else first)
+            parse_number(end, least, 4094, what) for end in (first, last if dash else first)
         )
         if low > high:
             raise ValueError(f'the range "{part}" runs backwards: write {high}-{low}')
-        vlans.update(range(low, high + 1))
-    return tuple(sorted(vlans))
-
-
-def format_vlans(vlans: Iterable[int]) -> str:
-    runs: list[list[int]] = []
-    for vlan in sorted(vlans):
-        if runs and runs[-1][1] == vlan - 1:
-            runs[-1][1] = vlan
-        else:
-            runs.append([vlan, vlan])
-    return ",".join(str(low) if low == high else f"{low}-{high}" for low, high in runs)
+        numbers.update(range(low, high + 1))
+    return tuple(sorted(numbers))
 
 
 def _expand_ports(text: str, context: Context) -> list[str]:
@@ -122,6 +117,12 @@ KINDS = {
     for kind in (
         Kind("vlans", "VLANs, such as 1,10-20", lambda text, _: parse_vlans(text), _a_list),
         Kind("vlan", "A VLAN, 1 to 4094", lambda text, _: parse_number(text, 1, 4094, "a VLAN")),
+        Kind(
+            "instances",
+            "MST instances, such as 0,2-4",
+            lambda text, _: _parse_list(text, 0, "an instance"),
+            _a_list,
+        ),
         Kind("ports", "Ports, such as 2/1-4 or Gi0/1", _parse_ports, _a_list),
         Kind("mac", "A MAC address", lambda text, _: parse_mac(text)),
         Kind("word", "One word", lambda text, _: text),

@@ -8,6 +8,7 @@ from ..switch.channels.rules import members_by_group
 from ..switch.port_names import bundle_group
 from ..switch.settings import PortSettings, Settings
 from ..switch.switch import Switch
+from ..wire.region import Region
 
 
 class Context:
@@ -18,6 +19,10 @@ class Context:
         self.configuring = False
         self.interfaces: tuple[str, ...] = ()
         self.selected_vlans: tuple[int, ...] = ()
+        # The MST region as it has been edited, until that takes effect.
+        self.pending_region: Region | None = None
+        self.in_region_mode = False
+        self.chose_mode = False
         self.warnings: list[str] = []
 
     @property
@@ -39,5 +44,22 @@ class Context:
             key for group in members if group in groups for key in members[group]
         )
 
+    def note_per_vlan_setting(self, is_one: bool = True) -> None:
+        warning = (
+            "this switch runs MST, so a VLAN's own setting has no effect until its mode changes:"
+            ' use "spanning-tree mst"'
+        )
+        if is_one and self.settings.runs_mst and warning not in self.warnings:
+            self.warnings.append(warning)
+
     def leave_submode(self) -> None:
-        self.interfaces, self.selected_vlans = (), ()
+        if self.in_region_mode:
+            self.commit_region()
+        self.interfaces, self.selected_vlans, self.in_region_mode = (), (), False
+
+    def commit_region(self) -> None:
+        self.settings.region, self.pending_region = self.edited_region, None
+
+    @property
+    def edited_region(self) -> Region:
+        return self.pending_region or self.settings.region

@@ -159,3 +159,4 @@ def _steps(token: str) -> list[tuple[str | None, str | Kind]]:
 GLOBAL = Grammar()
 INTERFACE = Grammar()
 VLAN = Grammar()
+REGION = Grammar()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Sequence
 
-from .arguments import format_vlans
+from ..switch.vlans.lists import format_vlans
 
 
 def name_vlans(vlans: Sequence[int]) -> str:

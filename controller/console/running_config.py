@@ -7,12 +7,13 @@ from typing import Iterator, Mapping
 
 from ..switch.port_names import bundle_group, full_name, natural_key
 from ..switch.settings import ALL_VLANS, DEFAULT_TIMES, DEFAULT_VLAN, PortSettings, Settings
-from .arguments import format_vlans
+from ..switch.vlans.lists import format_vlans
 
 _DEFAULT, _DEFAULT_PORT = Settings(), PortSettings()
 _TIMERS = {"hello": "hello-time", "forward_delay": "forward-time", "max_age": "max-age"}
 _STATES = {True: "enable", False: "disable"}
 _VLANS_A_LINE = 200
+MODE_WORDS = {"stp": "pvst", "rstp": "rapid-pvst", "mst": "mst"}
 
 
 def running_config(settings: Settings, ports: list[str] | None = None) -> list[str]:
@@ -21,7 +22,7 @@ def running_config(settings: Settings, ports: list[str] | None = None) -> list[s
         settings.ports if ports is None else ports,
         key=lambda key: (bundle_group(key) is None, natural_key(key)),
     )
-    lines = [*_bridge_lines(settings), "!", *_vlan_lines(settings)]
+    lines = [*_bridge_lines(settings), *_mst_lines(settings), "!", *_vlan_lines(settings)]
     for key in keys:
         lines += ["!", *interface_config(settings, key)]
     idle = {settings.ports[key].access_vlan for key in keys}.difference(settings.vlans)
@@ -59,7 +60,7 @@ def _bridge_lines(settings: Settings) -> Iterator[str]:
     # The extended system ID refuses a priority that it would cut short, unless that came first.
     extends_late = any(priority % 4096 for priority in s.priorities.values())
     rate = f" max-update-rate {s.update_rate}" if s.update_rate != _DEFAULT.update_rate else ""
-    yield f"spanning-tree mode {'rapid-pvst' if s.mode == 'rstp' else 'pvst'}"
+    yield f"spanning-tree mode {MODE_WORDS[s.mode]}"
     if s.extended_system_id and not extends_late:
         yield "spanning-tree extend system-id"
     if s.long_costs:
@@ -97,6 +98,25 @@ def _bridge_lines(settings: Settings) -> Iterator[str]:
         }
         yield from _per_vlan(f"spanning-tree vlan {{vlans}} {word} {{value}}", changed)
     yield from _per_vlan("mac address-table aging-time {value} vlan {vlans}", s.vlan_ageing)
+
+
+def _mst_lines(settings: Settings) -> Iterator[str]:
+    region = settings.region
+    if not settings.simulates_pvst:
+        yield "no spanning-tree mst simulate pvst global"
+    if region != _DEFAULT.region:
+        yield from ("!", "spanning-tree mst configuration")
+        yield from [f" name {region.name}"] if region.name else ()
+        yield from [f" revision {region.revision}"] if region.revision else ()
+        for instance, own in region.instances:
+            yield from (f" instance {instance} vlan {vlans}" for vlans in _lists(own))
+        yield "!"
+    for timer, word in _TIMERS.items():
+        if getattr(settings.mst_times, timer) != getattr(DEFAULT_TIMES, timer):
+            yield f"spanning-tree mst {word} {getattr(settings.mst_times, timer):g}"
+    if settings.max_hops != _DEFAULT.max_hops:
+        yield f"spanning-tree mst max-hops {settings.max_hops}"
+    yield from _per_vlan("spanning-tree mst {vlans} priority {value}", settings.mst_priorities)
 
 
 def _vlan_lines(settings: Settings) -> Iterator[str]:
@@ -160,3 +180,7 @@ def _port_tree_lines(port: PortSettings) -> Iterator[str]:
         yield f"spanning-tree port-priority {port.priority}"
     yield from _per_vlan("spanning-tree vlan {vlans} cost {value}", port.vlan_costs)
     yield from _per_vlan("spanning-tree vlan {vlans} port-priority {value}", port.vlan_priorities)
+    yield from _per_vlan("spanning-tree mst {vlans} cost {value}", port.mst_costs)
+    yield from _per_vlan("spanning-tree mst {vlans} port-priority {value}", port.mst_priorities)
+    if port.simulates_pvst is not None:
+        yield f"spanning-tree mst simulate pvst{'' if port.simulates_pvst else ' disable'}"

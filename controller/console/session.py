@@ -8,9 +8,11 @@ from ..switch.channels.rules import mismatches
 from . import commands as _registered  # noqa: F401
 from .context import Context
 from .errors import CommandError
-from .grammar import GLOBAL, INTERFACE, VLAN, Command, Grammar
+from .grammar import GLOBAL, INTERFACE, REGION, VLAN, Command, Grammar
 
 LONGEST_LINE = 4096
+
+_PROMPTS = {INTERFACE: "-if", VLAN: "-vlan", REGION: "-mst"}
 
 
 class Session(Context):
@@ -24,15 +26,17 @@ class Session(Context):
         parsed = self._parse(line)
         if parsed is None:
             return ""
-        command, arguments = parsed
+        command, arguments, leaves_submode = parsed
         if not command.changes_settings:
             return command.handler(self, **arguments) or ""
-        before = self.settings.copy()
+        before, editing = self.settings.copy(), (self.pending_region, self.in_region_mode)
         try:
+            if leaves_submode:
+                self.leave_submode()
             reply = command.handler(self, **arguments)
             self.check_bundles()
         except CommandError:
-            self.switch.settings = before
+            self.switch.settings, (self.pending_region, self.in_region_mode) = before, editing
             raise
         if self.settings != before:
             self.switch.await_neighbours(now)
@@ -44,14 +48,16 @@ class Session(Context):
         parsed = None if line.rstrip().endswith("?") else self._parse(line)
         if parsed is None:
             return False
-        command, arguments = parsed
+        command, arguments, leaves_submode = parsed
+        if leaves_submode:
+            self.leave_submode()
         if not _is_show(command):
             command.handler(self, **arguments)
         return command.changes_settings
 
     @property
     def prompt(self) -> str:
-        submode = "-if" if self.interfaces else "-vlan" if self.selected_vlans else ""
+        submode = _PROMPTS.get(self._grammars()[0], "")
         return (
             f"{self.switch.name}(config{submode})# "
             if self.configuring
@@ -98,10 +104,15 @@ class Session(Context):
             raise CommandError(message)
 
     def _grammars(self) -> list[Grammar]:
-        submode = [INTERFACE] if self.interfaces else [VLAN] if self.selected_vlans else []
-        return [*submode, GLOBAL]
+        submodes = {
+            INTERFACE: self.interfaces,
+            VLAN: self.selected_vlans,
+            REGION: self.in_region_mode,
+        }
+        return [*(grammar for grammar, is_active in submodes.items() if is_active), GLOBAL]
 
-    def _parse(self, line: str) -> tuple[Command, dict[str, Any]] | None:
+    def _parse(self, line: str) -> tuple[Command, dict[str, Any], bool] | None:
+        """The command, its arguments, and whether it ends the present submode."""
         if len(line) > LONGEST_LINE:
             raise CommandError(f"the line is longer than {LONGEST_LINE} characters: split it")
         words = line.split()
@@ -116,9 +127,11 @@ class Session(Context):
                 error.word = (error.word or 0) + skipped
                 errors.append(error)
                 continue
-            if grammar is GLOBAL and command.changes_settings and not skipped:
-                self.leave_submode()
-            return command, arguments
+            return (
+                command,
+                arguments,
+                grammar is GLOBAL and command.changes_settings and not skipped,
+            )
         raise max(errors, key=lambda error: (error.word, not error.unrecognised))
 
 

@@ -2,16 +2,31 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
-from ..protocols.tree import Role, State, TreePort, path_through
+from ..protocols.tree import Inconsistency, Role, State, Tree, TreePort
 from ..switch.port_names import bundle_group, natural_key
 from ..switch.ports import port_id_number
-from ..switch.settings import PortSettings
+from ..switch.reporting.region_status import boundary_kind
+from ..switch.settings import DEFAULT_VLAN, PortSettings
 from ..switch.switch import Switch
-from ..switch.vlan import Vlan
-from .arguments import format_vlans
+from ..switch.trees.instance import Instance
+from ..switch.trees.mst import MstTrees
+from ..switch.vlans.lists import format_vlans
+from ..switch.vlans.vlan import Vlan
+from ..wire.region import CIST
 from .errors import CommandError
+
+_ROLES = {
+    Role.ROOT: "Root",
+    Role.DESIGNATED: "Desg",
+    Role.ALTERNATE: "Altn",
+    Role.BACKUP: "Back",
+    Role.MASTER: "Mstr",
+}
+_STATES = {State.FORWARDING: "FWD", State.LEARNING: "LRN", State.LISTENING: "LIS"}
 
 
 @dataclass(frozen=True)
@@ -60,33 +75,97 @@ def running_vlans(switch: Switch, numbers: tuple[int, ...] = ()) -> list[Vlan]:
     return chosen
 
 
-def uplink_group(vlan: Vlan) -> list[str]:
+def uplink_group(tree: Tree[Any]) -> list[str]:
     """The root port, then the alternates in the order in which they would take over."""
     uplinks: list[TreePort] = [
-        port for port in vlan.tree.ports.values() if port.role in (Role.ROOT, Role.ALTERNATE)
+        port for port in tree.ports.values() if port.role in (Role.ROOT, Role.ALTERNATE)
     ]
-    uplinks.sort(key=lambda port: (port.role is not Role.ROOT, path_through(port)))
+    uplinks.sort(key=lambda port: (port.role is not Role.ROOT, tree.root_path(port)))
     return [
         port.config.name + ("(fwd)" if port.state is State.FORWARDING else "") for port in uplinks
     ]
 
 
-def running_trees(switch: Switch, numbers: tuple[int, ...] = ()) -> list[Vlan]:
-    without = switch.settings.vlans_without_tree
-    return [vlan for vlan in running_vlans(switch, numbers) if vlan.number not in without]
+def running_trees(switch: Switch, numbers: tuple[int, ...] = ()) -> list[Instance]:
+    """Those that these VLANs follow. Given none, all that lead a VLAN, and MST's instance 0."""
+    vlans = [vlan for vlan in running_vlans(switch, numbers) if vlan.has_tree]
+    followed = {vlan.number if vlan.instance is None else vlan.instance for vlan in vlans}
+    followed.update([CIST] if switch.settings.runs_mst and not numbers else ())
+    return [switch.trees.instances[number] for number in sorted(followed)]
 
 
-def tree_ports(vlan: Vlan, keys: tuple[str, ...] = ()) -> list[TreePort]:
-    """In order; given keys, only the ports that they name or are members of."""
+def tree_ports(instance: Instance, keys: tuple[str, ...] = ()) -> list[TreePort]:
+    """In order; given keys, only the ports that they name or are members of.
+
+    An MST instance leaves out a port that neither carries one of its VLANs nor faces a bridge.
+    """
+    carrying = {number for vlan in instance.vlans.values() for number in vlan.ports}
     return [
-        vlan.tree.ports[number]
-        for number, port in sorted(vlan.ports.items())
-        if not keys or port.is_named_by(keys)
+        seen
+        for number, port in sorted(instance.ports.items())
+        for seen in [instance.tree.ports[number]]
+        if (not keys or port.is_named_by(keys))
+        and (number in carrying or instance.number == CIST or seen.bpdus_received)
     ]
 
 
-def ios_name(vlan: Vlan) -> str:
-    return f"VLAN{vlan.number:04}"
+def ios_name(instance: Instance) -> str:
+    return instance.label if instance.tree.protocol == "mst" else f"VLAN{instance.number:04}"
+
+
+def protocol_word(instance: Instance) -> str:
+    return {"rstp": "rstp", "mst": "mstp"}.get(instance.tree.protocol, "ieee")
+
+
+def ageing_time(switch: Switch, instance: Instance) -> float:
+    """That of its first VLAN."""
+    own = switch.settings.ageing(min(instance.vlans, default=DEFAULT_VLAN))
+    return instance.tree.times.forward_delay if instance.tree.short_ageing else own
+
+
+def port_columns(switch: Switch, instance: Instance, port: TreePort) -> str:
+    """Role, state, cost, and priority and number, as IOS lines them up."""
+    state = "BKN" if port.inconsistency else state_word(instance.state(port.number))
+    mark = "*" if port.inconsistency and switch.settings.runs_mst else " "
+    identifier = priority_and_number(port.config.port_id, port.number)
+    return f"{_ROLES[port.role]} {state}{mark}{port.config.cost:<9} {identifier:<8}"
+
+
+def port_type(switch: Switch, instance: Instance, port: TreePort) -> str:
+    notes = ["P2p" if port.config.point_to_point else "Shr"]
+    if port.edge:
+        notes.append("Edge")
+    if boundary := boundary_of(switch, port):
+        notes.append(f"Bound({boundary.upper()})")
+    elif port.speaks_legacy:
+        notes.append("Peer(STP)")
+    if port.inconsistency:
+        notes.append(f"*{port.inconsistency.name}_Inc")
+    if any(port.number in vlan.held for vlan in instance.vlans.values()):
+        notes.append("*Interlock")
+    return " ".join(notes)
+
+
+def boundary_of(switch: Switch, port: TreePort) -> str:
+    trees = switch.trees
+    return boundary_kind(trees.bridge.cist.port(port.number)) if isinstance(trees, MstTrees) else ""
+
+
+def state_word(state: State) -> str:
+    return _STATES.get(state, "BLK")
+
+
+def role_and_state(instance: Instance, port: TreePort) -> str:
+    if port.inconsistency:
+        kind = "PVST Sim." if port.inconsistency is Inconsistency.PVST else port.inconsistency.name
+        return f"broken ({kind} Inconsistent)"
+    state = instance.state(port.number).value.replace(State.DISCARDING.value, "blocking")
+    return f"{port.role.value} {state}"
+
+
+def seconds_left(instance: Instance, timer: str, now: float, port: int = 0) -> int:
+    remaining = instance.tree.timers.deadline((timer, port)) - now
+    return 0 if math.isinf(remaining) else max(math.ceil(remaining), 0)
 
 
 def priority_and_number(port_id: int, local_port: int = 0) -> str:

@@ -209,7 +209,9 @@ class Driver:
             connected_switch.reconciler.refusal(f"{_REFUSABLE[message[1]]} ({description})", now)
 
         def refuse(switch: Switch) -> None:
-            culprit = layout.port_behind(message)
+            if layout.is_for_a_gate(message):
+                switch.sharing.give_up()
+            culprit = None if layout.is_for_a_gate(message) else layout.port_behind(message)
             switch.counters["messages_refused"] += 1
             if culprit is not None or switch.counters["messages_refused"] % 1000 == 1:
                 logger.error("%s refused a message: %s", switch.name, description)

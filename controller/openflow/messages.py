@@ -191,7 +191,11 @@ def failover_group(group: int, buckets: Iterable[Bucket]) -> bytes:
 
 def always_live_group() -> bytes:
     """A failover bucket must watch something. This is for those that watch no port."""
-    return _group(ALWAYS_LIVE_GROUP, INDIRECT, [(ANY, b"")])
+    return indirect_group(ALWAYS_LIVE_GROUP, b"")
+
+
+def indirect_group(group: int, actions: bytes) -> bytes:
+    return _group(group, INDIRECT, [(ANY, actions)])
 
 
 def add_or_modify(change: bytes) -> bytes:

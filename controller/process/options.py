@@ -10,7 +10,7 @@ from typing import Callable
 
 from ..fabric.plan import Plan
 from ..json_types import Json
-from ..switch.settings import Settings
+from ..switch.settings import MODES, Settings
 from .control_socket.client import default_socket, socket_obstacle
 from .ownership import may_replace, open_lock, owner_of
 from .stored_plan import plan_as_data, plan_from
@@ -78,8 +78,8 @@ def state_obstacle(path: Path) -> str | None:
 def options_from_environment() -> Options:
     """For `ryu-manager`, whose command line is not ours to extend."""
     mode, source = os.environ.get("STPLAB_MODE") or None, os.environ.get("STPLAB_LAB")
-    if mode not in (None, "stp", "rstp"):
-        raise SystemExit(f'STPLAB_MODE is "{mode}": set it to stp or rstp')
+    if mode not in (None, *MODES):
+        raise SystemExit(f'STPLAB_MODE is "{mode}": set it to stp, rstp or mst')
     plan = Plan(unplanned=Settings(mode=mode or "rstp"))
     if source:
         # Labs are a layer above the controller, so their reader registers itself as a plug-in.

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple, Tuple, Union
 
-from ..wire.bpdu import Vector
+from ..wire.bpdu import AnyVector
 from ..wire.tree_frames import TreeMessage
 
 # A root path priority vector: root, cost, next bridge, that bridge's port, and our own port.
-RootPath = Tuple[int, int, int, int, int]
+# The CIST's has the regional root and the internal cost after the cost.
+RootPath = Tuple[int, ...]
 
 
 class Heard(NamedTuple):
@@ -34,8 +35,10 @@ class Cause(NamedTuple):
 class PriorityVectors(NamedTuple):
     """The vectors that decided a port's role. Put into words only when someone asks."""
 
-    offer: Vector
-    heard: Vector | None
-    cost: int
+    offer: AnyVector
+    heard: AnyVector | None
+    own_path: RootPath | None
     root_port: str
     root_path: RootPath | None
+    # The port of an MSTI has the CIST's role, and these are the CIST's vectors.
+    follows_cist: bool = False

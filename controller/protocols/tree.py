@@ -1,4 +1,4 @@
-"""What a switch asks of one VLAN's spanning tree, whichever protocol runs it."""
+"""What a switch asks of one spanning tree, whichever protocol runs it."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Generic, Mapping, Tuple, TypeVar, Union
 
-from ..wire.bpdu import Times, Vector
+from ..wire.bpdu import AnyVector, Times, Vector
 from ..wire.tree_frames import TreeMessage
 from .causes import Cause, Expired, PriorityVectors, RootPath, Trigger
 from .timers import NEVER, Timers
@@ -22,6 +22,8 @@ class Role(str, Enum):
     DESIGNATED = "designated"
     ALTERNATE = "alternate"
     BACKUP = "backup"
+    # In an MSTI, the port by which its region reaches a root outside.
+    MASTER = "master"
     DISABLED = "disabled"
 
 
@@ -41,6 +43,7 @@ class Inconsistency(str, Enum):
     LOOP = "loop"
     PVID = "pvid"
     TYPE = "type"
+    PVST = "pvst"
 
 
 INCONSISTENCIES = {
@@ -48,6 +51,7 @@ INCONSISTENCIES = {
     Inconsistency.LOOP: "loop guard found that its BPDUs have stopped",
     Inconsistency.PVID: "the two ends of its trunk have different native VLANs",
     Inconsistency.TYPE: "it is an access port, and faces a trunk",
+    Inconsistency.PVST: "PVST simulation cannot give its neighbour one tree for all VLANs",
 }
 
 
@@ -58,6 +62,7 @@ class BridgeConfig:
     uplinkfast: bool = False
     backbonefast: bool = False
     hold_count: int = 6
+    max_hops: int = 20
 
 
 @dataclass(frozen=True)
@@ -113,11 +118,13 @@ class PortSnapshot:
     forwarding: bool
     edge: bool
     speaks_legacy: bool
-    received: Vector | None
+    received: AnyVector | None
     times: Times
     inconsistency: Inconsistency | None = None
     # In UplinkFast's hold-down.
     held_down: bool = False
+    remaining_hops: int | None = None
+    neighbour: str = ""
 
 
 class TreePort:
@@ -131,8 +138,10 @@ class TreePort:
         self.edge = config.portfast
         self.inconsistency: Inconsistency | None = None
         # The designated bridge's word for this segment; None while that bridge is ourselves.
-        self.received: Vector | None = None
+        self.received: AnyVector | None = None
         self.received_times = Times()
+        # None unless it came from within the bridge's MST region.
+        self.received_hops: int | None = None
         self.received_at = now
         # When any BPDU last arrived, also one that was not recorded.
         self.heard_at = -NEVER
@@ -144,6 +153,15 @@ class TreePort:
         self.bpdus_sent = 0
         self.bpdus_received = 0
         self.forward_transitions = 0
+
+    @property
+    def has_own_state(self) -> bool:
+        """Not an MSTI's port that follows the CIST, whose guards are then the ones that count."""
+        return True
+
+    @property
+    def peer_is_legacy(self) -> bool:
+        return self.speaks_legacy
 
     def reconfigure(self, config: PortConfig) -> None:
         if (config.portfast, config.auto_edge) != (self.config.portfast, self.config.auto_edge):
@@ -158,6 +176,7 @@ class Tree(ABC, Generic[Port]):
     """The switch sets `now` and `trigger`, calls one input, then collects `events` and `changed`."""
 
     protocol: str
+    closed_state = State.BLOCKING
 
     def __init__(self, config: BridgeConfig, now: float) -> None:
         self.config = config
@@ -219,6 +238,7 @@ class Tree(ABC, Generic[Port]):
             port, snapshot = self.ports[number], snapshots[number]
             port.edge, port.speaks_legacy = snapshot.edge, snapshot.speaks_legacy
             port.received, port.received_times = snapshot.received, snapshot.times
+            port.received_hops = snapshot.remaining_hops
             self.resume_port(port, snapshot)
             self.changed[number] = Cause(self.reason)
         self.configure(self.config, {})
@@ -228,6 +248,10 @@ class Tree(ABC, Generic[Port]):
 
     def holds_down(self, port: Port) -> bool:
         return False
+
+    def neighbour_on(self, port: Port) -> str:
+        """What kind of bridge it has heard there, if the protocol tells kinds apart."""
+        return ""
 
     def restart_migration(self, number: int) -> None:
         """Only a protocol that can fall back to an older one has anything to do."""
@@ -248,17 +272,24 @@ class Tree(ABC, Generic[Port]):
         """What this bridge would say on the port as its designated bridge."""
         return Vector(self.root_id, self.root_cost, self.config.bridge_id, port.config.port_id)
 
-    def priority_vectors(self, port: TreePort) -> PriorityVectors:
-        uplink = self.root_port
-        best = (uplink.config.name, path_through(uplink)) if uplink else ("", None)
-        return PriorityVectors(self.offer(port), port.received, port.config.cost, *best)
+    def designated_vector(self, port: TreePort) -> AnyVector:
+        """What is weighed against the port's `received`."""
+        return self.offer(port)
+
+    def root_path(self, port: TreePort) -> RootPath:
+        return path_through(port)
+
+    def priority_vectors(self, port: Port) -> PriorityVectors:
+        uplink, own_path = self.root_port, self.root_path(port) if port.received else None
+        best = (uplink.config.name, self.root_path(uplink)) if uplink else ("", None)
+        return PriorityVectors(self.designated_vector(port), port.received, own_path, *best)
 
     def choose_root(self, port: Port | None) -> None:
         """Reach the root through this port, or be the root."""
-        root = path_through(port)[:2] if port else (self.config.bridge_id, 0)
-        if root != (self.root_id, self.root_cost):
+        root, cost = self.root_path(port)[:2] if port else (self.config.bridge_id, 0)
+        if root != self.root_id or cost != self.root_cost:
             self.root_cause = Cause(self.reason, self.trigger)
-        self.root_port, (self.root_id, self.root_cost) = port, root
+        self.root_port, self.root_id, self.root_cost = port, root, cost
 
     def note_departure(self, port: TreePort, has_link: bool) -> None:
         subject = (
@@ -309,9 +340,9 @@ class Tree(ABC, Generic[Port]):
 
 def path_through(port: TreePort) -> RootPath:
     """The root path priority vector of a port that holds received information."""
-    assert port.received is not None
-    root, cost, bridge, sender = port.received
-    return root, cost + port.config.cost, bridge, sender, port.config.port_id
+    heard = port.received
+    assert heard is not None
+    return heard.root, heard.cost + port.config.cost, heard.bridge, heard.port, port.config.port_id
 
 
 def sane_times(times: Times) -> Times:

@@ -42,7 +42,8 @@ class Chassis(ABC):
         self.powered_off: set[int] = set()
         # Rises whenever something changes that a successor must know.
         self.revision = 0
-        # The VLANs that have had an input, whose effects are yet to be collected.
+        # The trees and VLANs that have had an input, whose effects are yet to be collected.
+        self.touched_trees: dict[int, None] = {}
         self.touched_vlans: dict[int, None] = {}
         for spec in ports:
             self._register(spec)

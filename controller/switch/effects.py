@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum
-from typing import Union, get_args
+from typing import Mapping, Union, get_args
 
 from ..protocols.causes import Cause, PriorityVectors, Trigger
 from ..protocols.tree import Role, State
@@ -59,6 +59,18 @@ class SetPortState:
     port: int
     port_state: PortState
     tagging: Tagging
+
+
+@dataclass(frozen=True)
+class SetSharing:
+    """A trunk's VLANs under MST, each with its tagging and the slot of its instance.
+
+    It opens and closes nothing. Those of one slot mostly change their state together, and a
+    datapath may save messages by that. A slot is an instance's place on its switch, from 1.
+    """
+
+    port: int
+    vlans: Mapping[int, tuple[Tagging, int]]
 
 
 @dataclass(frozen=True)
@@ -138,6 +150,7 @@ class LearnStation:
     port: int
     idle_timeout: float | None
     moved_from: int | None = None
+    slot: int = 0
 
 
 @dataclass(frozen=True)
@@ -150,6 +163,16 @@ class ForgetStation:
 class ForgetPort:
     vlan: int
     port: int
+    slot: int = 0
+
+
+@dataclass(frozen=True)
+class ForgetInstance:
+    """All of this port's stations that were learned with this slot. They are in these `vlans`."""
+
+    vlans: frozenset[int]
+    port: int
+    slot: int
 
 
 @dataclass(frozen=True)
@@ -169,6 +192,8 @@ class PortChanged:
     trigger: Trigger = None
     priority_vectors: PriorityVectors | None = None
     frozen: bool = False
+    # Under MST, the one that the VLAN follows.
+    instance: int | None = None
 
 
 @dataclass(frozen=True)
@@ -190,6 +215,7 @@ class RootChanged:
     root_id: int
     root_cost: int
     cause: Cause
+    instance: int | None = None
 
 
 @dataclass(frozen=True)
@@ -252,6 +278,7 @@ Effect = Union[
     DetachPort,
     SetTrunking,
     SetPortState,
+    SetSharing,
     SetBundle,
     SetPortPower,
     SetFailover,
@@ -262,6 +289,7 @@ Effect = Union[
     LearnStation,
     ForgetStation,
     ForgetPort,
+    ForgetInstance,
     Notice,
 ]
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from ..protocols.tree import Inconsistency, State
-from .effects import Log, PortChanged
+from ..protocols.tree import Inconsistency, Role, State
+from ..wire.ethernet import format_mac
+from .effects import Log
 from .forwarding_policy import Hold
+from .port_names import full_name
 
 _STATE_LINES = {
     State.BLOCKING: (6, "PORTBLK"),
@@ -15,11 +17,11 @@ _STATE_LINES = {
 }
 
 
-def port_state(change: PortChanged) -> Log:
-    port, vlan, state = change.port, change.vlan, change.state
+def port_state(port: str, tree: str, state: State) -> Log:
+    """`tree` is like "vlan 5" or "MST1", here and below."""
     if state is State.DISABLED:
-        return Log("SPANTREE", 7, "PORTDEL_SUCCESS", f"{port} deleted from vlan {vlan}")
-    text = f"Port {port} state in vlan {vlan} changed to {state.value}"
+        return Log("SPANTREE", 7, "PORTDEL_SUCCESS", f"{port} deleted from {tree}")
+    text = f"Port {port} state in {tree} changed to {state.value}"
     return Log("SPANTREE", *_STATE_LINES[state], text)
 
 
@@ -45,16 +47,33 @@ _INCONSISTENCIES = {
         "the native VLANs of the trunk differ",
     ),
     Inconsistency.TYPE: ("BLOCK_PORT_TYPE", "UNBLOCK_CONSIST_PORT", "an access port faces a trunk"),
+    Inconsistency.PVST: (
+        "PVST_PEER_BLOCK",
+        "PVSTSIM_OK",
+        "PVST simulation is off, and a PVST+ BPDU arrived",
+    ),
 }
 
 
-def inconsistent(why: Inconsistency, port: str, vlan: int) -> Log:
+def inconsistent(why: Inconsistency, port: str, tree: str) -> Log:
     mnemonic, _, cause = _INCONSISTENCIES[why]
-    return Log("SPANTREE", 2, mnemonic, f"Blocking port {port} in vlan {vlan}: {cause}")
+    return Log("SPANTREE", 2, mnemonic, f"Blocking port {port} in {tree}: {cause}")
 
 
-def consistent_again(why: Inconsistency, port: str, vlan: int) -> Log:
-    return Log("SPANTREE", 2, _INCONSISTENCIES[why][1], f"Unblocking port {port} in vlan {vlan}")
+def consistent_again(why: Inconsistency, port: str, tree: str) -> Log:
+    if why is Inconsistency.PVST:
+        text = f"PVST Simulation inconsistency cleared on port {full_name(port)}."
+        return Log("SPANTREE", 2, "PVSTSIM_OK", text)
+    return Log("SPANTREE", 2, _INCONSISTENCIES[why][1], f"Unblocking port {port} in {tree}")
+
+
+def pvst_simulation_failed(port: str, role: Role, vlan: int, root: int) -> Log:
+    text = (
+        f"Blocking {role.value} port {port}: Inconsistent"
+        f" {'inferior' if role is Role.ROOT else 'superior'} PVST BPDU received on VLAN {vlan},"
+        f" claiming root {root >> 48}:{format_mac(root, '.')}"
+    )
+    return Log("SPANTREE", 2, "PVSTSIM_FAIL", text)
 
 
 def bpdu_guard(port: str) -> Log:

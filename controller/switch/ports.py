@@ -74,11 +74,22 @@ class BridgePort:
 
     def config(self, settings: Settings, vlan: int) -> PortConfig:
         own = self.settings
+        priority = own.vlan_priorities.get(vlan, own.priority)
+        return self._config(settings, priority, settings.cost(own, vlan, self.speed))
+
+    def mst_config(self, settings: Settings, instance: int) -> PortConfig:
+        """An MSTI's record has four bits for the priority."""
+        own = self.settings
+        priority = own.mst_priorities.get(instance, own.priority) & 0xF0
+        return self._config(settings, priority, settings.mst_cost(own, instance, self.speed))
+
+    def _config(self, settings: Settings, priority: int, cost: int) -> PortConfig:
+        own = self.settings
         point_to_point = own.is_point_to_point(self.members[0].shared)
         return PortConfig(
             name=self.name,
-            port_id=port_id(own.vlan_priorities.get(vlan, own.priority), self.number),
-            cost=settings.cost(own, vlan, self.speed),
+            port_id=port_id(priority, self.number),
+            cost=cost,
             portfast=settings.has_portfast(own),
             auto_edge=own.auto_edge and not own.trunk,
             point_to_point=point_to_point,

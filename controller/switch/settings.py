@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass, field, replace
+from typing import Collection
 
 from ..wire.bpdu import Times
+from ..wire.region import Region
 
 DEFAULT_VLAN = 1
 ALL_VLANS = frozenset(range(1, 4095))
@@ -15,6 +17,8 @@ DEFAULT_AGEING = 300
 DEFAULT_TIMES = Times()
 DEFAULT_UPDATE_RATE = 150
 UPLINKFAST_PRIORITY = 49152
+DEFAULT_MAX_HOPS = 20
+MODES = ("stp", "rstp", "mst")
 
 _SHORT_COSTS = (
     (20_000, 1),
@@ -61,6 +65,9 @@ class PortSettings:
     channel_group: int | None = None
     channel_mode: str = "off"
     channel_silent: bool = True
+    mst_costs: dict[int, int] = field(default_factory=dict)
+    mst_priorities: dict[int, int] = field(default_factory=dict)
+    simulates_pvst: bool | None = None
 
     @property
     def trunk(self) -> bool:
@@ -79,7 +86,11 @@ class PortSettings:
 
     def copy(self) -> PortSettings:
         return replace(
-            self, vlan_costs=dict(self.vlan_costs), vlan_priorities=dict(self.vlan_priorities)
+            self,
+            vlan_costs=dict(self.vlan_costs),
+            vlan_priorities=dict(self.vlan_priorities),
+            mst_costs=dict(self.mst_costs),
+            mst_priorities=dict(self.mst_priorities),
         )
 
 
@@ -106,9 +117,15 @@ class Settings:
     errdisable_interval: int = 300
     log_level: int = 5
     ports: dict[str, PortSettings] = field(default_factory=dict)
+    region: Region = field(default_factory=Region)
+    mst_priorities: dict[int, int] = field(default_factory=dict)
+    mst_times: Times = DEFAULT_TIMES
+    max_hops: int = DEFAULT_MAX_HOPS
+    simulates_pvst: bool = True
 
     def copy(self) -> Settings:
         twin = Settings(**{name: copy.copy(value) for name, value in vars(self).items()})
+        twin.region = self.region  # it never changes, and remembers its digest
         twin.ports = {name: port.copy() for name, port in self.ports.items()}
         return twin
 
@@ -117,6 +134,32 @@ class Settings:
         if name not in self.ports:
             self.ports[name] = PortSettings()
         return self.ports[name]
+
+    @property
+    def runs_mst(self) -> bool:
+        return self.mode == "mst"
+
+    @property
+    def treeless_vlans(self) -> Collection[int]:
+        """MST cannot be turned off for a VLAN."""
+        return () if self.runs_mst else self.vlans_without_tree
+
+    def times_in_force(self) -> Collection[Times]:
+        """Apart from the defaults."""
+        return [self.mst_times] if self.runs_mst else self.vlan_times.values()
+
+    def mst_priority_field(self, instance: int) -> int:
+        return self.mst_priorities.get(instance, DEFAULT_PRIORITY) | instance
+
+    def mst_cost(self, port: PortSettings, instance: int, speed: int) -> int:
+        """MST always has long costs."""
+        return port.mst_costs.get(instance) or port.cost or long_cost(speed)
+
+    def cost_in_force(self, port: PortSettings, vlan: int, speed: int) -> int:
+        """In the tree that this VLAN follows."""
+        if self.runs_mst:
+            return self.mst_cost(port, self.region.instance_of(vlan), speed)
+        return self.cost(port, vlan, speed)
 
     def priority(self, vlan: int) -> int:
         default = UPLINKFAST_PRIORITY if self.uplinkfast else DEFAULT_PRIORITY
@@ -143,7 +186,7 @@ class Settings:
     def default_cost(self, speed: int) -> int:
         """The path cost of a link of `speed` Mb/s."""
         if self.long_costs:
-            return max(1, 20_000_000 // speed)
+            return long_cost(speed)
         return next((cost for least, cost in _SHORT_COSTS if speed >= least), 250)
 
     def cost(self, port: PortSettings, vlan: int, speed: int) -> int:
@@ -155,8 +198,15 @@ class Settings:
             return bool(port.portfast) and port.portfast_on_trunk
         return self.portfast_default if port.portfast is None else port.portfast
 
+    def has_pvst_simulation(self, port: PortSettings) -> bool:
+        return self.simulates_pvst if port.simulates_pvst is None else port.simulates_pvst
+
     def has_loop_guard(self, port: PortSettings) -> bool:
         return self.loop_guard_default if port.guard is None else port.guard == "loop"
+
+
+def long_cost(speed: int) -> int:
+    return max(1, 20_000_000 // speed)
 
 
 def timers_are_consistent(times: Times) -> bool:

@@ -17,6 +17,7 @@ from .effects import (
     AttachPort,
     DetachPort,
     Effect,
+    ForgetInstance,
     ForgetPort,
     PortState,
     SendFrame,
@@ -24,13 +25,19 @@ from .effects import (
     SetTrunking,
     TopologyChange,
 )
-from .ports import BridgePort, PhysicalPort, PortSpec
+from .ports import FIRST_BUNDLE, BridgePort, PhysicalPort, PortSpec
 from .settings import DEFAULT_VLAN, Settings
-from .vlan import Vlan
+from .trees.mst import MstTrees
+from .trees.per_vlan import PerVlanTrees
+from .trees.trees import Trees
+from .vlans.sharing import Sharing
+from .vlans.vlan import Vlan
 
 MOST_STATIONS = 16_384
 # A BPDU from before a change can arrive this long after it.
 _LONGEST_FLIGHT = 0.25
+# No successor needs to know of stations, which a flood of TCNs flushes without end.
+_NOT_WORTH_SAVING = ForgetPort, ForgetInstance, TopologyChange
 
 
 class Switch(Chassis):
@@ -42,15 +49,18 @@ class Switch(Chassis):
         super().__init__(name, mac, settings, ports)
         self.vlans: dict[int, Vlan] = {}
         self.channels = Channels(self)
-        self.guards = Guards(self, self.vlans)
-        self._ingress = Ingress(self, self.vlans, self.channels, self.guards)
-        self._vlan_timers: Timers[int] = Timers()
+        self.trees: Trees = PerVlanTrees(self)
+        self.sharing = Sharing(self, self.vlans)
+        self.guards = Guards(self)
+        self._ingress = Ingress(self, self.channels, self.guards)
+        self._ageing_timers: Timers[int] = Timers()
         self._unnoticed_until = -NEVER
 
     @property
     def next_deadline(self) -> float:
         return min(
-            self._vlan_timers.next_deadline,
+            self.trees.timers.next_deadline,
+            self._ageing_timers.next_deadline,
             self.station_updates.next_deadline,
             self.channels.timers.next_deadline,
             self.guards.timers.next_deadline,
@@ -64,14 +74,13 @@ class Switch(Chassis):
             yield f"{self.name} is sending station updates"
         if self.channels.negotiating:
             yield f"{self.name} is negotiating a bundle"
-        for number, vlan in self.vlans.items():
-            if why_not_ready := vlan.tree.why_not_ready(now) or self.guards.why_not_ready(
-                vlan, now
-            ):
-                yield f"on {self.name} in VLAN {number}, {why_not_ready}"
+        for instance in self.trees.instances.values():
+            why_not = instance.tree.why_not_ready(now) or self.guards.why_not_ready(instance, now)
+            if why_not:
+                yield f"on {self.name} in {instance.label.replace('vlan', 'VLAN')}, {why_not}"
 
     def await_neighbours(self, now: float) -> None:
-        hello = max((vlan.tree.times.hello for vlan in self.vlans.values()), default=0)
+        hello = max((each.tree.times.hello for each in self.trees.instances.values()), default=0)
         self._unnoticed_until = now + hello + LATE_AFTER_HELLO + _LONGEST_FLIGHT
 
     def bridge_port_of(self, number: int) -> BridgePort | None:
@@ -104,7 +113,8 @@ class Switch(Chassis):
         if number in self.physical:
             self.set_link(number, False, now)
             for vlan in self.vlans.values():
-                vlan.touch(now).close_dead_port(number)
+                vlan.touch().close_dead_port(number)
+            self.sharing.review(number)
             port = self.physical.pop(number)
             self._by_key.pop(port.key, None)
             self._by_name.pop(port.spec.name, None)
@@ -122,16 +132,16 @@ class Switch(Chassis):
             self.outbox.closing.append(SetPortPower(number, False))
         self.refresh_port(port, now)
         if up:
-            self._ingress.link_came_up(port, now)
+            self._ingress.link_came_up(self.trees, port, now)
         else:
             self.policy.unplugged((self.name, number))
-        if port.spec.shared or self.settings.vlans_without_tree:
+        if port.spec.shared or self.settings.treeless_vlans:
             self.await_neighbours(now)
 
     def receive(self, number: int, data: bytes, now: float) -> None:
         """A frame for one of the reserved addresses."""
         if number in self.physical:
-            self._ingress.receive(self.physical[number], data, now)
+            self._ingress.receive(self.trees, self.physical[number], data, now)
 
     def station_seen(self, vlan_number: int, port: int, mac: int, now: float) -> None:
         self.counters["station_reports"] += 1
@@ -143,11 +153,11 @@ class Switch(Chassis):
         if vlan.stations.port_of(mac) is None and self.station_count >= MOST_STATIONS:
             self.counters["stations_refused"] += 1
         else:
-            vlan.touch(now).stations.seen(mac, port)
+            vlan.touch().stations.seen(mac, port)
 
     def station_silent(self, vlan_number: int, port: int, mac: int, now: float) -> None:
         if vlan_number in self.vlans:
-            self.vlans[vlan_number].touch(now).stations.fell_silent(mac, port, now)
+            self.vlans[vlan_number].touch().stations.fell_silent(mac, port, now)
 
     @property
     def station_count(self) -> int:
@@ -158,12 +168,12 @@ class Switch(Chassis):
         vlan = self.vlans.get(vlan_number)
         if vlan is None or not vlan.stations:
             return False
-        vlan.touch(now).stations.flush_all()
+        vlan.touch().stations.flush_all()
         return True
 
     def review_port(self, vlan_number: int, port: int, now: float) -> None:
         if vlan_number in self.vlans:
-            self.vlans[vlan_number].touch(now).review(port)
+            self.vlans[vlan_number].touch().review(port)
 
     def keep_closed(self, vlan_number: int, port: int, now: float) -> None:
         """The datapath cannot open this port, in one VLAN or, given 0, in any."""
@@ -173,34 +183,37 @@ class Switch(Chassis):
                 self.review_port(number, port, now)
 
     def expire_timers(self, now: float) -> None:
-        for number in self._vlan_timers.expired(now):
-            self.vlans[number].touch(now).tree.expire_timers()
+        self.trees.expire_timers(now)
+        for number in self._ageing_timers.expired(now):
+            self.vlans[number].touch()
         self.channels.expire_timers(now)
         self.guards.expire_timers(now)
 
     def reconfigure(self, now: float) -> None:
         """Start, or take up changed settings. What has not changed is not disturbed."""
         self._sync_vlans(now)
+        self.trees.reconfigure(now)
         for vlan in self.vlans.values():
-            vlan.touch(now).configure(now)
+            vlan.touch()
         for port in self.physical.values():
             self.refresh_port(port, now)
 
     def finish(self, now: float) -> list[Effect]:
+        self.trees.collect()
         touched = [self.vlans[number] for number in self.touched_vlans]
         for vlan in touched:
             vlan.collect_closings()
+        self.sharing.collect()
         self.channels.collect_bundles()
         for vlan in touched:
             vlan.collect_openings(now)
-            self._vlan_timers.start(vlan.number, vlan.next_deadline)
+            self._ageing_timers.start(vlan.number, vlan.stations.next_deadline)
         self.touched_vlans.clear()
         if self.station_updates:
             self._send_station_updates(now)
         outbox = self.outbox
         changes = (*outbox.notices, *outbox.closing, *outbox.opening)
-        # No successor needs to know of stations, which a flood of TCNs flushes without end.
-        if changes and not all(isinstance(c, (ForgetPort, TopologyChange)) for c in changes):
+        if changes and not all(isinstance(c, _NOT_WORTH_SAVING) for c in changes):
             self.revision += 1
         return outbox.drain()
 
@@ -228,16 +241,21 @@ class Switch(Chassis):
         if port is not None:
             self.bridge_ports[number] = port
             self._note_trunking(port)
+            self.trees.set_port(port, now)
+            self.guards.lift_unconfigured(self.trees.instances.values(), port, now)
         elif self.bridge_ports.pop(number, None) is None and not has_link:
             return
+        else:
+            self.trees.remove_port(number, has_link, now)
+        if has_link or number >= FIRST_BUNDLE:
+            self.sharing.review(number)
         for vlan in self.vlans.values():
             if port is not None and port.settings.carries(vlan.number):
-                vlan.touch(now).set_port(port)
-                self.guards.lift_unconfigured(vlan, port, now)
+                vlan.touch().set_port(port)
             elif number in vlan.ports:
-                vlan.touch(now).remove_port(number, has_link)
+                vlan.touch().remove_port(number, has_link)
             elif has_link and vlan.port_states.forwards(number):
-                vlan.touch(now).close_dead_port(number)
+                vlan.touch().close_dead_port(number)
 
     def _note_trunking(self, port: BridgePort) -> None:
         for member in port.members:
@@ -247,21 +265,28 @@ class Switch(Chassis):
                 self.outbox.closing.append(SetTrunking(member.number, physical.is_trunk))
 
     def _sync_vlans(self, now: float) -> None:
-        """Run a tree for each VLAN that exists and that some port carries."""
+        """Keep each VLAN that exists and that some port carries, and the trees for them."""
         ports = [self.settings.port(port.key) for port in self.physical.values()]
         wanted = {v for v in self.settings.vlans if any(port.carries(v) for port in ports)}
         wanted = wanted or {DEFAULT_VLAN}
         for number in set(self.vlans) - wanted:
-            vlan = self.vlans.pop(number).touch(now)
+            vlan = self.vlans.pop(number).touch()
             for port in list(vlan.ports):
                 vlan.remove_port(port, has_link=True)
             for port in vlan.port_states:
                 vlan.close_dead_port(port)
             vlan.port_states.remove_overlay()
             del self.touched_vlans[number]
-            self._vlan_timers.stop(number)
+            self._ageing_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):
-            self.vlans[number] = Vlan(self, number, now).touch(now)
+            self.vlans[number] = Vlan(self, number)
+        if not self.trees.fit_settings:
+            self.trees.retire()
+            ports_up = self.bridge_ports.values()
+            self.trees = (
+                MstTrees(self, ports_up, now) if self.settings.runs_mst else PerVlanTrees(self)
+            )
+        self.trees.lead(self.vlans, now)
 
     def _send_station_updates(self, now: float) -> None:
         for number, mac in self.station_updates.take(self.settings.update_rate, now):

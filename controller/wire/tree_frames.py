@@ -56,7 +56,7 @@ def ieee_frame(source: int, bpdu: Bpdu) -> bytes:
 
 @lru_cache(maxsize=REMEMBERED_FRAMES)
 def pvst_frame(source: int, bpdu: Bpdu, vlan: int, tag: int | None) -> bytes:
-    body = encode_bpdu(bpdu).ljust(_ORIGIN_OFFSET, b"\0")
+    body = encode_bpdu(bpdu, with_mst_part=False).ljust(_ORIGIN_OFFSET, b"\0")
     origin = bytes(_ORIGIN_TLV.size) if isinstance(bpdu, TcnBpdu) else _ORIGIN_TLV.pack(0, 2, vlan)
     return build_frame(CISCO_PVST, source, _PVST + body + origin, tag)
 

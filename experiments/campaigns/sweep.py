@@ -61,7 +61,7 @@ def sweep_setup(
     if not targets or not pairs:
         raise refuse(lab.name, "a sweep needs a link between switches, and two hosts in one VLAN")
     chosen = sample_pairs(pairs, generator)
-    is_rapid = lab.mode == "rstp" or lab.protection or backend.controller
+    is_rapid = lab.mode != "stp" or lab.protection or backend.controller
     interval = _FAST_INTERVAL if is_rapid else _SLOW_INTERVAL
     interval = min((p.interval for p in lab.probes if p.kind != "iperf"), default=interval)
     speed = backend.speed

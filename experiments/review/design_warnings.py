@@ -6,12 +6,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Iterator, Mapping
 
-from ...controller.console.arguments import format_vlans
 from ...controller.json_types import Json
 from ...controller.protocols.tree import Role
 from ...controller.status_types import Status, VlanStatus
 from ...controller.switch.port_names import canonical_name
 from ...controller.switch.settings import timers_needed
+from ...controller.switch.vlans.lists import format_vlans
 from ...controller.wire.bpdu import Times
 from ...topologies.model import End, Lab
 from ...topologies.names import some_of

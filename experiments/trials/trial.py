@@ -30,13 +30,13 @@ _TCP_LATENESS, _TCP_SHORTEST_WAIT, _TCP_LONGEST_TIMEOUT = 1.25, 1.0, 120.0
 
 def patience(lab: Lab) -> float:
     """How long to wait for ready: enough for several reconvergences in a row."""
-    times = [t for switch in lab.switches.values() for t in switch.settings.vlan_times.values()]
+    times = [t for switch in lab.switches.values() for t in switch.settings.times_in_force()]
     return 4 * max([50, *(t.max_age + 2 * t.forward_delay for t in times)]) + 100
 
 
 def quiet_time(lab: Lab) -> float:
     """How long a silent fault can go unnoticed, while every switch still looks ready."""
-    times = [t for switch in lab.switches.values() for t in switch.settings.vlan_times.values()]
+    times = [t for switch in lab.switches.values() for t in switch.settings.times_in_force()]
     if lab.foreign_switches:  # they do not tell us that their information is ageing
         return max(t.max_age for t in times) + 3
     return 2 * max([2, *(t.hello for t in times)]) + 1
@@ -44,7 +44,7 @@ def quiet_time(lab: Lab) -> float:
 
 def _ignores_phase(lab: Lab) -> bool:
     """RSTP answers a change of carrier at once, wherever between two hellos it falls."""
-    is_rapid = all(switch.settings.mode == "rstp" for switch in lab.switches.values())
+    is_rapid = all(switch.settings.mode != "stp" for switch in lab.switches.values())
     by_carrier = all(event.only_looks or event.action in ("down", "up") for event in lab.events)
     return is_rapid and by_carrier and not lab.hubs and not lab.background_loss
 

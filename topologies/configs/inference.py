@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Iterator, Mapping, Sequence
 
-from ...controller.console.arguments import format_vlans
 from ...controller.switch.port_names import canonical_name
 from ...controller.switch.settings import PortSettings, Settings
+from ...controller.switch.vlans.lists import format_vlans
 from ..model import End, Link
 from .saved_config import SavedConfig
 
@@ -79,7 +79,8 @@ def infer_vlans(
 def _mentioned(settings: Settings) -> Iterator[int]:
     yield from settings.vlans
     trunks = [port for port in settings.ports.values() if port.trunk]
-    for listed in (settings.priorities, *(port.allowed_vlans for port in trunks)):
+    mapped = (vlans for _, vlans in settings.region.instances if settings.runs_mst)
+    for listed in (settings.priorities, *mapped, *(port.allowed_vlans for port in trunks)):
         if len(listed) <= _LONGEST_TELLING_LIST:
             yield from (vlan for vlan in listed if not 1002 <= vlan <= 1005)
     yield from (port.native_vlan for port in trunks)

@@ -32,10 +32,10 @@ _BRIDGING = _starts(
 # Lines that look like those, and change no tree.
 _HARMLESS = _starts(
     rf"(?:no )?{_SPANNING_TREE} (?:etherchannel|logging|optimize|bridge assurance|sso)",
-    rf"no {_SPANNING_TREE} mst|no vlan dot1q|no {_SWITCHPORT} (?:voice|nonegotiate|backup)",
+    rf"no {_SPANNING_TREE} mst pre-standard|no vlan dot1q|no {_SWITCHPORT} (?:voice|nonegotiate|backup)",
     rf"(?:no )?{_SWITCHPORT} (?:port-security|block|protected|priority|autostate|trunk pruning)",
     r"(?:no )?vlan (?:internal|filter|group|accounting|ifdescr|access-log|database)",
-    r"set spantree (?:bpdu-skewing|multicast-address|portstate|mst config|mistp-instance)",
+    r"set spantree (?:bpdu-skewing|multicast-address|portstate|mistp-instance)",
     r"set port channel all|set vlan (?:mapping|verify-port-provisioning)|set channelprotocol",
     r"set (?:spantree port[a-z]+|vlan) 100[2-5]",  # FDDI and Token Ring
     r"(?:no )?(?:logging|mac address-table aging-time [0-9]+ routed-mac)",
@@ -53,7 +53,9 @@ _OTHER_BLOCKS = _starts(
     r"line|router|class-map|policy-map|crypto|route-map|vrf|control-plane|redundancy|call-home",
     r"ip(?:v6)? (?:access-list|dhcp pool|sla|vrf)|key chain|flow|archive|vlan (?:access-map|configuration)",
 )
-_MST_BLOCK = _starts(rf"{_SPANNING_TREE} (?:mode )?mst")
+# CatOS saves these in forms of its own, and by default. They matter only once its mode is MST.
+_CATOS_REGION = _starts("set spantree mst config")
+_REGION_LINE = _starts("(?:no )?(?:name|rev[a-z]*|ins[a-z]*)")
 _VTP = re.compile(r"(?:set )?vtp (mode|domain) (\S+)")
 _SVI = re.compile(r"int[a-z]* vl[a-z]* ?([0-9]{1,4})")
 _WAY_ON = 'Comment the line out with "!", or give the switch "skip-unmodelled: true"'
@@ -68,6 +70,7 @@ class SavedConfig:
     warnings: list[Problem] = field(default_factory=list)
     vtp: dict[str, str] = field(default_factory=dict)
     routed_vlans: set[int] = field(default_factory=set)
+    chose_mode: bool = False
 
 
 def load_saved_config(
@@ -95,6 +98,9 @@ def load_saved_config(
             saved.skipped += not is_applied
     except ValueError as error:
         saved.errors.append(Problem(file, None, str(error)))
+    session.leave_submode()
+    session.commit_region()
+    saved.chose_mode = session.chose_mode
     saved.warnings += noted.values()
     if not applied and not saved.errors:
         saved.warnings.append(
@@ -109,16 +115,19 @@ def _apply(session: Session, line: str, folded: str) -> bool:
         return False
     if _HARMLESS.match(folded) or any(pattern.match(folded) for pattern in _NOTEWORTHY):
         return False
-    if _MST_BLOCK.match(folded):
-        session.settings.mode = "rstp"  # the nearest thing, for those who choose to go on
-        raise CommandError(
-            "MST is not modelled; rapid-pvst with a priority for each VLAN is nearest"
-        )
     try:
         session.load(line)
     except CommandError as error:
         suspends_vlan = bool(session.selected_vlans) and folded == "shutdown"
-        if not (_BRIDGING.match(folded) or suspends_vlan or _is_misspelt(folded.split()[0])):
+        if _CATOS_REGION.match(folded) and not session.settings.runs_mst:
+            return False
+        edits_region = session.in_region_mode and _REGION_LINE.match(folded)
+        if not (
+            _BRIDGING.match(folded)
+            or suspends_vlan
+            or edits_region
+            or _is_misspelt(folded.split()[0])
+        ):
             return False
         if folded.startswith("int"):
             session.leave_submode()

@@ -12,10 +12,12 @@ from ...controller.switch.channels.rules import mismatches
 from ...controller.switch.switch import Switch
 from .. import limits
 from ..configs.saved_config import SavedConfig, load_saved_config
+from ..model import OUR_ENGINE
 from ..problems import LabError, Problem
 from ..text_files import read_text
 from .document import Document, Place
 from .schema import SwitchEntry
+from .under_mst import carry_over, unused_settings
 
 
 def numbered_lines(
@@ -43,9 +45,19 @@ def configure(
             session.load(line)
         except CommandError as error:
             document.problems.append(Problem(document.file, number, f"{switch.name}: {error}"))
+    session.leave_submode()
+    if session.pending_region is not None:
+        document.warn(
+            place, f'{switch.name}: its MST region needs "set spantree mst config commit"'
+        )
+    if switch.settings.runs_mst and entry.engine == OUR_ENGINE:
+        if not session.chose_mode and not (saved and saved.chose_mode):
+            carry_over(switch)
+        for warning in unused_settings(switch.settings):
+            document.warn(place, f"{switch.name}: {warning}")
     for _, message in mismatches(switch):
         document.report(place, f"{switch.name}: {message}")
-    for warning in timer_warnings(switch.settings.vlan_times):
+    for warning in timer_warnings(switch.settings.times_in_force()):
         document.warn(place, f"{switch.name}: {warning}")
     return saved
 

@@ -9,6 +9,7 @@ from ...controller.switch.settings import (
     timers_are_consistent,
 )
 from ...controller.switch.switch import Switch
+from ...controller.wire.region import Region
 from .document import Document, Place
 
 _LARGEST_SHORT_COST = 65535
@@ -18,12 +19,13 @@ _MOST_PORTS = {"linux": 1023, "ovs": 255}
 def plain_settings(switch: Switch, engine: str, place: Place, document: Document) -> Settings:
     """The settings cut down to one tree without Cisco's features. Whatever goes is reported."""
     given, subject = switch.settings, f"{switch.name} is a {engine} bridge"
-    mode = "stp" if engine == "linux" else given.mode
+    mode = "stp" if engine == "linux" or given.mode == "stp" else "rstp"
     plain = Settings(mode=mode, long_costs=given.long_costs, hold_count=given.hold_count)
     plain.priorities = {DEFAULT_VLAN: given.priority_field(DEFAULT_VLAN)}
     plain.vlan_times = {DEFAULT_VLAN: given.times(DEFAULT_VLAN)}
     plain.vlan_ageing = {DEFAULT_VLAN: given.ageing(DEFAULT_VLAN)}
     ignored = {
+        "MST": given.region != Region() or bool(given.mst_priorities),
         "UplinkFast": given.uplinkfast,
         "BackboneFast": given.backbonefast,
         "guards": given.bpdu_guard_default or given.bpdu_filter_default or given.loop_guard_default,

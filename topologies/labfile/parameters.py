@@ -6,6 +6,7 @@ import re
 from typing import Any, Mapping
 
 from ...controller.console.suggest import unknown
+from ...controller.switch.settings import MODES
 from .. import limits
 from ..problems import LabError, refuse
 from .document import Document, Place
@@ -19,7 +20,7 @@ CONTROLLER = "controller"
 _NAME = r"[A-Za-z_][A-Za-z0-9_-]{0,63}"
 _MENTION = re.compile(rf"\$\{{({_NAME})\}}")
 _CHOICES = {
-    "mode": ("stp", "rstp"),
+    "mode": MODES,
     "protection": ("true", "false", "on", "off", "yes", "no"),
 }
 
@@ -120,7 +121,7 @@ def _fault_of(name: str, value: object) -> str | None:
 
 def _fault_of_built_in(name: str, value: str) -> str | None:
     if name in _CHOICES and value.strip().lower() not in _CHOICES[name]:
-        return f"{name} is {' or '.join(_CHOICES[name][:2])}"
+        return "mode is stp, rstp or mst" if name == "mode" else f"{name} is true or false"
     if name == "control-delay":
         try:
             parse_delay(value)

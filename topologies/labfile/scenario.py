@@ -149,7 +149,6 @@ class EventReader:
         if name not in self._rehearsals:
             self._rehearsals[name] = Session(switch.build())
         session, commands, changes = self._rehearsals[name], [], False
-        session.leave_submode()
         for number, line in numbered_lines(texts, place, self._document):
             try:
                 changes |= session.load(line)
@@ -161,6 +160,7 @@ class EventReader:
                 )
             if line.strip():
                 commands.append(line.strip())
+        session.leave_submode()
         return tuple(commands), changes
 
     def _expect(self, entry: ExpectEntry, place: Place) -> Iterator[Expectation]:

@@ -144,7 +144,7 @@ class LabEntry(Entry):
     version: int = FORMAT_VERSION
     name: Optional[str] = None
     description: str = ""
-    mode: Annotated[Literal["stp", "rstp"], _Folded] = "stp"
+    mode: Annotated[Literal["stp", "rstp", "mst"], _Folded] = "stp"
     interlock: bool = True
     protection: bool = False
     liveness: Optional[Time] = None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Iterable
+
 from ...switch.settings import (
     DEFAULT_AGEING,
     DEFAULT_TIMES,
@@ -9,15 +11,17 @@ from ...switch.settings import (
     timers_are_consistent,
     times_for_diameter,
 )
+from ...switch.trees.instance import Instance
+from ...switch.vlans.lists import format_vlans
 from ...wire.bpdu import Times
-from ..arguments import Vlans, format_vlans
+from ..arguments import Vlans
 from ..context import Context
 from ..errors import CommandError
 from ..grammar import GLOBAL
 from ..replies import name_vlans
 
 _FIRST_VLAN = (DEFAULT_VLAN,)
-_PRIORITY_STEP = 4096
+PRIORITY_STEP = 4096
 _TIMER_WORDS = {
     "max_age": "max aging time",
     "hello": "hello time",
@@ -36,10 +40,10 @@ def set_priority(
     ignored: int = 0,
 ) -> str | None:
     """Bridge priority."""
-    if priority and context.settings.extended_system_id and priority % _PRIORITY_STEP:
+    if priority and context.settings.extended_system_id and priority % PRIORITY_STEP:
         raise CommandError(
-            f"with the extended system ID a priority is a multiple of {_PRIORITY_STEP}:"
-            f" try {priority - priority % _PRIORITY_STEP}"
+            f"with the extended system ID a priority is a multiple of {PRIORITY_STEP}:"
+            f" try {priority - priority % PRIORITY_STEP}"
         )
     _assign_priorities(context, dict.fromkeys(vlans, priority))
     return f"Spantree {format_vlans(vlans)} bridge priority set to {priority}." if catos else None
@@ -142,26 +146,34 @@ def set_ageing(
     return f"Vlan {format_vlans(vlans)} CAM aging time set to {seconds} seconds." if catos else None
 
 
-def _take_root(context: Context, vlans: Vlans, secondary: bool) -> dict[int, int]:
-    extended = context.settings.extended_system_id
+def root_macro_priority(instance: Instance | None, secondary: bool, extended: bool) -> int:
+    """`instance` is the tree that is to be taken over, if it is running."""
     usual = (28672 if secondary else 24576) if extended else (16384 if secondary else 8192)
-    priorities = dict.fromkeys(vlans, usual)
-    for number, vlan in context.switch.vlans.items():
-        if secondary or number not in priorities:
-            continue
-        present = vlan.tree.root_id >> 48 & (0xF000 if extended else 0xFFFF)
-        if vlan.tree.root_port is None:
-            priorities[number] = min(usual, present)
-        elif present == 0:
-            raise CommandError(f"the root of VLAN {number} has priority 0: raise that one first")
-        elif present <= usual:
-            priorities[number] = present - (_PRIORITY_STEP if extended else 1)
+    if secondary or instance is None:
+        return usual
+    present = instance.tree.root_id >> 48 & (0xF000 if extended else 0xFFFF)
+    if instance.tree.root_port is None:
+        return min(usual, present)
+    if present == 0:
+        name = instance.label.replace("vlan", "VLAN")
+        raise CommandError(f"the root of {name} has priority 0: raise that one first")
+    return min(usual, present - (PRIORITY_STEP if extended else 1))
+
+
+def _take_root(context: Context, vlans: Vlans, secondary: bool) -> dict[int, int]:
+    settings = context.settings
+    running = {} if settings.runs_mst else context.switch.trees.instances
+    priorities = {
+        vlan: root_macro_priority(running.get(vlan), secondary, settings.extended_system_id)
+        for vlan in vlans
+    }
     _assign_priorities(context, dict(priorities))
     return priorities
 
 
 def _assign_priorities(context: Context, priorities: dict[int, int | None]) -> None:
     settings = context.settings
+    context.note_per_vlan_setting()
     if settings.uplinkfast and any(priority is not None for priority in priorities.values()):
         context.warnings.append(
             "UplinkFast relies on priority 49152 to keep this switch a leaf; changing it can cause"
@@ -174,19 +186,20 @@ def _assign_priorities(context: Context, priorities: dict[int, int | None]) -> N
 
 
 def _assign_times(context: Context, vlan_times: dict[int, Times]) -> None:
+    context.note_per_vlan_setting()
     for vlan, times in vlan_times.items():
         context.settings.vlan_times[vlan] = times
         if times == DEFAULT_TIMES:
             del context.settings.vlan_times[vlan]
-    context.warnings += timer_warnings(vlan_times)
+    context.warnings += timer_warnings(vlan_times.values())
 
 
-def timer_warnings(vlan_times: dict[int, Times]) -> list[str]:
+def timer_warnings(all_times: Iterable[Times]) -> list[str]:
     return [
         f"max age {times.max_age:g}, hello {times.hello:g} and forward delay"
         f" {times.forward_delay:g} break 802.1D's rule"
         " 2 x (forward delay - 1) >= max age >= 2 x (hello + 1)"
-        for times in sorted(set(vlan_times.values()))
+        for times in sorted(set(all_times))
         if not timers_are_consistent(times)
     ]
 

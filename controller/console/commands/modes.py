@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..arguments import Ports
 from ..context import Context
-from ..grammar import GLOBAL
+from ..grammar import GLOBAL, REGION
 
 
 @GLOBAL.query("configure [terminal]")
@@ -21,13 +21,17 @@ def select_interfaces(context: Context, ports: Ports) -> None:
     context.ports()
 
 
+@REGION.add("exit")
 @GLOBAL.query("exit")
 def leave_mode(context: Context) -> None:
     """Leave the present mode."""
-    context.configuring = bool(context.interfaces or context.selected_vlans)
+    context.configuring = bool(
+        context.interfaces or context.selected_vlans or context.in_region_mode
+    )
     context.leave_submode()
 
 
+@REGION.add("end")
 @GLOBAL.query("end")
 def end(context: Context) -> None:
     """Leave configuration mode."""

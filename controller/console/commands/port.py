@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...switch.settings import DEFAULT_PORT_PRIORITY
-from ..arguments import Ports, Vlans, format_vlans
+from ...switch.vlans.lists import format_vlans
+from ..arguments import Ports, Vlans
 from ..context import Context
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE
@@ -24,9 +25,10 @@ def set_cost(
     ignored: int = 0,
 ) -> str | None:
     """Path cost."""
+    context.note_per_vlan_setting(bool(vlans))
     for port in context.ports(ports):
         if vlans:
-            _assign(port.vlan_costs, vlans, cost)
+            assign(port.vlan_costs, vlans, cost)
         else:
             port.cost = cost
     return f"Spantree {name_ports(ports)} path cost set to {cost}." if ports else None
@@ -46,9 +48,10 @@ def set_port_priority(
     value = priority * CATOS_PRIORITY_STEP if ports and priority else priority
     if value and value % CATOS_PRIORITY_STEP:
         raise CommandError(f"a port priority is a multiple of 4: try {value - value % 16}")
+    context.note_per_vlan_setting(bool(vlans))
     for port in context.ports(ports):
         if vlans:
-            _assign(port.vlan_priorities, vlans, value)
+            assign(port.vlan_priorities, vlans, value)
         else:
             port.priority = DEFAULT_PORT_PRIORITY if value is None else value
     return f"Bridge {name_ports(ports)} port priority set to {priority}." if ports else None
@@ -57,11 +60,12 @@ def set_port_priority(
 @GLOBAL.add("set spantree portvlancost <ports> [cost <cost:1-200000000>] [<vlans>]")
 def set_vlan_cost(context: Context, ports: Ports, cost: int = 0, vlans: Vlans = ()) -> str:
     """A second path cost, for some VLANs; by default one less than the port's."""
+    context.note_per_vlan_setting()
     lines = []
     for key, port in zip(ports, context.ports(ports)):
         usual = port.cost or context.settings.default_cost(context.switch.speed_of(key))
         value = cost or next(iter(port.vlan_costs.values()), max(usual - 1, 1))
-        _assign(port.vlan_costs, (*port.vlan_costs, *vlans), value)
+        assign(port.vlan_costs, (*port.vlan_costs, *vlans), value)
         lines.append(f"Port {key} VLANs {_listed(port.vlan_costs)} have path cost {value}.")
     return "\n".join(lines)
 
@@ -69,10 +73,11 @@ def set_vlan_cost(context: Context, ports: Ports, cost: int = 0, vlans: Vlans = 
 @GLOBAL.add("set spantree portvlanpri <ports> <priority:0-63> [<vlans>]")
 def set_vlan_priority(context: Context, ports: Ports, priority: int, vlans: Vlans = ()) -> str:
     """A second port priority, for some VLANs."""
+    context.note_per_vlan_setting()
     lines = []
     for key, port in zip(ports, context.ports(ports)):
         priorities = port.vlan_priorities
-        _assign(priorities, (*priorities, *vlans), priority * CATOS_PRIORITY_STEP)
+        assign(priorities, (*priorities, *vlans), priority * CATOS_PRIORITY_STEP)
         lines.append(f"Port {key} vlans {_listed(priorities)} using portpri {priority}.")
     return "\n".join(lines)
 
@@ -82,7 +87,7 @@ def clear_vlan_value(context: Context, what: str, ports: Ports, vlans: Vlans = (
     """Give VLANs the port's own value again."""
     for port in context.ports(ports):
         values = port.vlan_costs if what == "portvlancost" else port.vlan_priorities
-        _assign(values, vlans or tuple(values), None)
+        assign(values, vlans or tuple(values), None)
     return f"Spantree {name_ports(ports)} {what} cleared."
 
 
@@ -108,7 +113,7 @@ def set_speed(context: Context, speed: str, ports: Ports | None = None) -> str |
     return f"P{name_ports(ports)[1:]} speed set to {speed}." if ports else None
 
 
-def _assign(values: dict[int, int], vlans: Vlans, value: int | None) -> None:
+def assign(values: dict[int, int], vlans: Vlans, value: int | None) -> None:
     for vlan in vlans:
         if value is None:
             values.pop(vlan, None)

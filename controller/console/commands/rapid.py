@@ -16,13 +16,11 @@ _LINK_TYPES = {"point-to-point": True, "shared": False}
 @GLOBAL.add("spanning-tree mode <mode:pvst|rapid-pvst|rstp|mst>")
 @GLOBAL.add("no spanning-tree mode", mode="pvst")
 def set_mode(context: Context, mode: str, catos: bool = False) -> str | None:
-    """802.1D (pvst) or RSTP (rapid-pvst)."""
-    if mode.startswith("m"):
-        raise CommandError(
-            f"{mode.upper()} is not modelled. Put the rapid-pvst mode in its place, and give each"
-            " VLAN the priority of its instance"
-        )
-    context.settings.mode = "rstp" if mode.startswith("r") else "stp"
+    """802.1D (pvst), RSTP (rapid-pvst) or MSTP (mst)."""
+    if mode.startswith("mistp"):
+        raise CommandError(f"{mode.upper()} is not modelled. Put the mst mode in its place")
+    context.settings.mode = {"m": "mst", "r": "rstp"}.get(mode[0], "stp")
+    context.chose_mode = True
     return f"Spantree mode set to {mode.upper()}." if catos else None
 
 
@@ -64,7 +62,6 @@ def set_auto_edge(context: Context, enabled: bool) -> None:
 @GLOBAL.query("clear spanning-tree detected-protocols [interface <ports>]")
 def clear_detected_protocols(context: Context, ports: Ports = ()) -> None:
     """Try RSTP again on ports that fell back to 802.1D."""
-    for vlan in context.switch.vlans.values():
-        for number, port in vlan.ports.items():
-            if not ports or port.is_named_by(ports):
-                vlan.touch(context.now).tree.restart_migration(number)
+    for number, port in context.switch.bridge_ports.items():
+        if not ports or port.is_named_by(ports):
+            context.switch.trees.restart_migration(number, context.now)

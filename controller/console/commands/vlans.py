@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...switch.settings import ALL_VLANS, DEFAULT_VLAN
-from ..arguments import Ports, Vlans, format_vlans
+from ...switch.vlans.lists import format_vlans
+from ..arguments import Ports, Vlans
 from ..context import Context
 from ..errors import CommandError
 from ..grammar import GLOBAL, INTERFACE, VLAN
@@ -164,6 +165,7 @@ def set_tree_enabled(
 ) -> str | None:
     """Turn a VLAN's spanning tree on or off."""
     without = context.settings.vlans_without_tree
+    context.note_per_vlan_setting(state == "disable")
     if state == "disable":
         without.update(vlans)
     else:

@@ -9,7 +9,8 @@ from typing import Iterator, NamedTuple
 
 from ...switch.forwarding_policy import VlanPort
 from .links import Health, Islands, Link, ports_of
-from .prediction import predict
+from .prediction.per_vlan import predict
+from .prediction.regions import predict_regions
 from .steering import Steering
 from .survey import Survey
 
@@ -40,6 +41,9 @@ class Repair:
 
     @cached_property
     def predicted(self) -> dict[VlanPort, bool]:
+        switches = self._steering.switches
+        if any(switch.settings.runs_mst for switch in switches.values()):
+            return predict_regions(self._survey, switches)
         return predict(self._links, self._steering)
 
     @cached_property

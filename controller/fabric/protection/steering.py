@@ -12,7 +12,7 @@ from ...switch.effects import Barrier, Log, MoveStep, Notice, TreeMoved
 from ...switch.forwarding_policy import VlanPort
 from ...switch.ports import FIRST_BUNDLE
 from ...switch.switch import Switch
-from ...switch.vlan import Vlan
+from ...switch.vlans.vlan import Vlan
 from ..interlock.interlock import Interlock
 
 
@@ -49,7 +49,8 @@ class Steering:
         }
 
     def trees(self) -> list[Tree[Any]]:
-        return [vlan.tree for switch in self.switches.values() for vlan in switch.vlans.values()]
+        switches = self.switches.values()
+        return [each.tree for switch in switches for each in switch.trees.instances.values()]
 
     def take_charge_of(self, port: VlanPort) -> None:
         """It stays as it is."""
@@ -82,7 +83,7 @@ class Steering:
     def flush(self, ports: Iterable[VlanPort]) -> None:
         for port in sorted(ports):
             if vlan := self.vlan_of(port):
-                vlan.touch(self.now).stations.flush(port.port)
+                vlan.touch().stations.flush(port.port)
                 self.touched.add(port.switch)
 
     def relearn(self, vlans: Collection[int]) -> None:

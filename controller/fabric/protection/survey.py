@@ -74,6 +74,25 @@ class Survey:
         )
         return {_cable(ports[0], ports[-1]) for ports in ends}
 
+    def sound_cables(self) -> list[frozenset[SwitchPort]]:
+        """The bridge ports that each cable, bundle or hub joins, whichever VLANs they carry."""
+        switches, out_of_use = self._steering.switches, {*self._silent, *self._leaving}
+        out_of_use.update(end for cable in self._unheard for end in cable)
+        unsound = (k for k in self.links if k.health is not _SOUND or k.is_leaving)
+        failing = {(port.switch, port.port) for link in unsound for port in link.ports}
+        cables = [
+            [
+                (name, port.number)
+                for name, wire in segment.members
+                if name in switches and (port := switches[name].bridge_port_of(wire))
+                if port.number >= FIRST_BUNDLE or (name, wire) not in out_of_use
+            ]
+            for segment in self._map.segments()
+        ]
+        for pair in sorted(self._steering.bundle_pairs):
+            cables.append([(p.switch, p.port) for p in pair if p in self._steering.interlock.ports])
+        return list(dict.fromkeys(frozenset(ends).difference(failing) for ends in cables))
+
     def _pair_ports(self) -> list[tuple[VlanPort, VlanPort]]:
         sides: defaultdict[tuple[Segment, int | None], list[VlanPort]] = defaultdict(list)
         segment_of, tagged = self._map.segment_of, Tagging.TAGGED

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any, Dict
 
-from ...protocols.tree import Inconsistency, PortSnapshot, Role, State
+from ...protocols.mstp.port import Neighbour
+from ...protocols.tree import Inconsistency, PortSnapshot, Role, State, Tree, TreePort
 from ...switch.channels.member import Membership, MemberSnapshot
 from ...switch.effects import Tagging
 from ...switch.forwarding_policy import PortBinding, VlanPort
 from ...switch.switch import Switch
-from ...wire.bpdu import Times, Vector
+from ...wire.bpdu import CistVector, Times, Vector
+from ...wire.region import CIST
 from .stored_settings import settings_as_data
 
 Snapshot = Dict[str, Any]
@@ -28,19 +30,13 @@ def take_snapshot(switch: Switch) -> Snapshot:
         "trees": [
             {
                 "vlan": vlan.number,
-                "port": number,
-                "role": port.role.value,
-                "forwarding": vlan.state(number) is State.FORWARDING,
-                "edge": port.edge,
-                "legacy": port.speaks_legacy,
-                "received": port.received and [*port.received, *port.received_times],
-                "inconsistency": port.inconsistency and port.inconsistency.value,
-                "held_down": vlan.tree.holds_down(port),
-                "attachment": _as_data(vlan.binding(vlan.ports[number])),
+                **_port_in_tree(vlan.tree, vlan.tree.ports[number], vlan.state(number)),
+                "attachment": _as_data(vlan.binding(port)),
             }
             for vlan in switch.vlans.values()
-            for number, port in vlan.tree.ports.items()
+            for number, port in vlan.ports.items()
         ],
+        **({"instances": _mst_instances(switch)} if switch.settings.runs_mst else {}),
         # Under protection these can be other ports than the protocol's.
         "datapath": [
             [end.vlan, end.port, _as_data(binding)]
@@ -50,25 +46,62 @@ def take_snapshot(switch: Switch) -> Snapshot:
     }
 
 
+def _port_in_tree(tree: Tree[Any], port: TreePort, state: State) -> Snapshot:
+    return {
+        "port": port.number,
+        "role": port.role.value,
+        "forwarding": state is State.FORWARDING,
+        "edge": port.edge,
+        "legacy": port.speaks_legacy,
+        "received": port.received and [*port.received, *port.received_times],
+        "inconsistency": port.inconsistency and port.inconsistency.value,
+        "held_down": tree.holds_down(port),
+    }
+
+
+def _mst_instances(switch: Switch) -> list[Snapshot]:
+    """They also run on ports that carry none of their VLANs."""
+    return [
+        {
+            "instance": number,
+            **_port_in_tree(instance.tree, port, port.state),
+            **({} if port.has_own_state else {"inconsistency": None}),
+            "hops": port.received_hops,
+            "neighbour": instance.tree.neighbour_on(port),
+        }
+        for number, instance in switch.trees.instances.items()
+        for port in instance.tree.ports.values()
+    ]
+
+
 def forwarding_ports(snapshot: Snapshot) -> set[tuple[int, int]]:
     return {(entry["vlan"], entry["port"]) for entry in snapshot["trees"] if entry["forwarding"]}
 
 
 def read_trees(snapshot: Snapshot) -> dict[int, dict[int, PortSnapshot]]:
+    """By VLAN, or by instance if the switch ran MST."""
+    key, entries = ("instance", "instances") if ran_mst(snapshot) else ("vlan", "trees")
     trees: dict[int, dict[int, PortSnapshot]] = {}
-    for entry in snapshot["trees"]:
-        heard, inconsistency = entry["received"], entry["inconsistency"]
-        trees.setdefault(int(entry["vlan"]), {})[int(entry["port"])] = PortSnapshot(
+    for entry in snapshot[entries]:
+        heard, inconsistency, hops = entry["received"], entry["inconsistency"], entry.get("hops")
+        vector = CistVector if entry.get("instance") == CIST else Vector
+        trees.setdefault(int(entry[key]), {})[int(entry["port"])] = PortSnapshot(
             Role(entry["role"]),
             bool(entry["forwarding"]),
             bool(entry["edge"]),
             bool(entry["legacy"]),
-            Vector(*map(int, heard[:4])) if heard else None,
-            Times(*map(float, heard[4:])) if heard else Times(),
+            vector(*map(int, heard[:-4])) if heard else None,
+            Times(*map(float, heard[-4:])) if heard else Times(),
             Inconsistency(inconsistency) if inconsistency else None,
             bool(entry["held_down"]),
+            None if hops is None else int(hops),
+            Neighbour(entry.get("neighbour", "")).value,
         )
     return trees
+
+
+def ran_mst(snapshot: Snapshot) -> bool:
+    return "instances" in snapshot
 
 
 def read_members(snapshot: Snapshot) -> dict[int, MemberSnapshot]:

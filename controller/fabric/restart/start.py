@@ -13,9 +13,10 @@ from ...switch.port_names import BUNDLE_PREFIX
 from ...switch.ports import FIRST_BUNDLE, PortSpec
 from ...switch.settings import Settings
 from ...switch.switch import Switch
+from ...wire.region import CIST
 from ..fabric import Fabric
 from ..plan import SwitchPlan
-from .snapshot import Snapshot, forwarding_ports, read_members, read_ports, read_trees
+from .snapshot import Snapshot, forwarding_ports, ran_mst, read_members, read_ports, read_trees
 from .stored_settings import settings_as_data, settings_from
 
 
@@ -118,9 +119,7 @@ class Start:
         switch.channels.to_restore.clear()
         if not all(_fits(switch, port) or self._is_on_detour(switch, port) for port in found):
             return False
-        trees = read_trees(snapshot)
-        for number, vlan in switch.vlans.items():
-            vlan.touch(now).resume(trees.get(number, {}))
+        switch.trees.resume(read_trees(snapshot), now)
         self._restore_guards(switch, snapshot, is_cold=False)
         switch.channels.adopt_bundles()
         for port in sorted(found, key=lambda port: port[:2]):
@@ -129,7 +128,7 @@ class Start:
             binding = PortBinding((number,), port.tagging or Tagging.ACCESS, vlan.has_tree)
             if number in vlan.ports:
                 binding = vlan.binding(vlan.ports[number])
-            vlan.adopt_port_state(number, port_state, binding)
+            vlan.touch().adopt_port_state(number, port_state, binding)
         self.fabric.collect(switch, now)
         if snapshot["planned"] != settings_as_data(self.plan.settings):
             switch.settings = self.plan.settings.copy()
@@ -177,18 +176,21 @@ class Start:
             switch.refresh_port(port, self.now)
 
     def _restore_guards(self, switch: Switch, snapshot: Snapshot, is_cold: bool) -> None:
-        for number, ports in read_trees(snapshot).items():
-            vlan = switch.vlans.get(number)
+        is_same_kind = ran_mst(snapshot) == switch.settings.runs_mst
+        for number, ports in read_trees(snapshot).items() if is_same_kind else ():
+            instance = switch.trees.instances.get(number)
             for port, was in ports.items():
-                if vlan is None or port not in vlan.ports:
+                if instance is None or port not in instance.ports:
                     continue
-                why = was.inconsistency
+                why, seen = was.inconsistency, instance.tree.ports[port]
                 # A cold port has lost the BPDU whose ageing would have set loop guard off.
-                awaits_bpdu = is_cold and was.role is not Role.DESIGNATED
-                if awaits_bpdu and vlan.tree.ports[port].config.loop_guard:
+                if is_cold and was.role is not Role.DESIGNATED and seen.config.loop_guard:
                     why = Inconsistency.LOOP
-                if why is not None:
-                    switch.guards.resume(vlan, vlan.ports[port], why, self.now)
+                # Until it hears its neighbour, an MSTI's port follows the CIST's.
+                is_guarded_by_cist = is_cold and not seen.has_own_state
+                holder = switch.trees.instances[CIST] if is_guarded_by_cist else instance
+                if why is Inconsistency.LOOP or (why is not None and holder is instance):
+                    switch.guards.resume(holder, holder.ports[port], why, self.now)
 
     def _report_gone(self, switch: Switch, were_open: Collection[tuple[int, int]]) -> None:
         """The ports that are in a tree again report themselves."""

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any, Callable, Dict
 
-from ...console.arguments import format_vlans, parse_vlans
+from ...console.arguments import parse_vlans
 from ...switch.settings import PortSettings, Settings
+from ...switch.vlans.lists import format_vlans
 from ...wire.bpdu import Times
+from ...wire.region import Region
 
 Data = Dict[str, Any]
 
@@ -19,6 +21,13 @@ def _by_vlan(read: Callable[[Any], Any]) -> Callable[[Data], dict[int, Any]]:
     return lambda values: {int(vlan): read(value) for vlan, value in values.items()}
 
 
+def _region(name: str, revision: int, instances: Data) -> Region:
+    region = Region(name + "", int(revision))
+    for instance, vlans in instances.items():
+        region = region.with_vlans_in(int(instance), _vlans(vlans))
+    return region
+
+
 # For the fields that JSON cannot hold as they are.
 _READERS: dict[str, Callable[[Any], Any]] = {
     "vlans": _by_vlan(str),
@@ -28,6 +37,10 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "vlan_ageing": _by_vlan(int),
     "vlan_costs": _by_vlan(int),
     "vlan_priorities": _by_vlan(int),
+    "region": lambda data: _region(**data),
+    "mst_priorities": _by_vlan(int),
+    "mst_costs": _by_vlan(int),
+    "mst_times": lambda times: Times(*times),
     "allowed_vlans": lambda text: frozenset(_vlans(text)),
     "ports": lambda ports: {key: _read(PortSettings(), port) for key, port in ports.items()},
 }
@@ -48,6 +61,9 @@ def _write(value: Any) -> Any:
         default = vars(_DEFAULTS[type(value)])
         differing = (f for f in vars(value).items() if f[1] is not default[f[0]])
         return {name: _write(own) for name, own in differing if own != default[name]}
+    if isinstance(value, Region):
+        instances = _write(dict(value.instances))
+        return {"name": value.name, "revision": value.revision, "instances": instances}
     if isinstance(value, (set, frozenset)):
         return format_vlans(value)
     if isinstance(value, dict):

@@ -25,7 +25,24 @@ def open_ports(reading: Reading) -> list[OpenPort] | None:
         wire, tag = rule.field(decoding.IN_PORT), rule.field(decoding.VLAN_VID)
         if rule.instructions.metadata_mask and wire is not None and tag is not None:
             entries[rule.instructions.metadata].add((of.our_port(wire), tag))
-    return [_open_port(marks, entries[marks]) for marks in sorted(entries)]
+    gates = _gates_not_open(reading)
+    return [
+        _open_port(marks | gate, entries[marks])
+        for marks in sorted(entries)
+        for gate in [gates.get(marks & (layout.ARRIVAL_MASK | layout.SLOT_MASK), 0)]
+        if gate is not None
+    ]
+
+
+def _gates_not_open(reading: Reading) -> dict[int | None, int | None]:
+    """By the metadata that each matches: the mark of a learning port, or None if it is closed."""
+    gates = (found for found in reading.rules if found[:2] == (layout.EGRESS, layout.GATE))
+    return {
+        found.decoded().field(decoding.METADATA): layout.LEARNING_ONLY
+        if found.instructions
+        else None
+        for found in gates
+    }
 
 
 def _open_port(marks: int, entries: set[tuple[int, int]]) -> OpenPort:
@@ -53,8 +70,12 @@ def sweep(left: Reading, shadow: ShadowTables) -> bytes:
     comparison = Comparison(dict(shadow.rules))
     comparison.take(left.rules)
     comparison.finish()
-    messages = [of.delete_flow(*found[:3]) for found in comparison.extra]
-    for number, group in sorted(left.groups.items()):
+    # A closed gate goes only after the rules that lead to it.
+    extra = sorted(comparison.extra, key=lambda found: found.priority == layout.GATE)
+    messages = [of.delete_flow(*found[:3]) for found in extra]
+    for number, group in sorted(
+        left.groups.items(), key=lambda each: not layout.is_gate_group(each[0])
+    ):
         if number not in shadow.groups and _is_our_group(number, group):
             messages.append(of.delete_group(number))
     for number, meter in sorted(left.meters.items()):
@@ -72,4 +93,4 @@ def _is_our_group(number: int, group: Group) -> bool:
     if group.kind == of.FAST_FAILOVER and group.buckets:
         first, port = group.buckets[0], of.openflow_port(number)
         return first.watched_port == port and first.actions == (Action(decoding.OUTPUT, port),)
-    return number == of.ALWAYS_LIVE_GROUP
+    return number == of.ALWAYS_LIVE_GROUP or layout.is_gate_group(number)

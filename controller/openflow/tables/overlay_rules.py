@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Iterable, Iterator
 
-from ...switch.effects import SetOverlay, SetPortState
+from ...switch.effects import SetOverlay
 from .. import messages as of
 from . import layout
 from .detour_rules import labelled, push_label
-from .exits import Exits
+from .exits import Exits, PortRules
 from .shadow import Key, ShadowTables
 
 
@@ -18,7 +18,7 @@ class OverlayRules:
         self._shadow, self._exits = shadow, exits
         self._installed: dict[int, dict[Key, bytes]] = {}
 
-    def refresh(self, vlan: int, forwarding: Iterable[SetPortState]) -> bytes:
+    def refresh(self, vlan: int, forwarding: Iterable[PortRules]) -> bytes:
         """Only differences are sent."""
         overlay, before = self.wanted[vlan], self._installed.pop(vlan, {})
         outer = [port_state for port_state in forwarding if port_state.port not in overlay.inner]
@@ -33,7 +33,7 @@ class OverlayRules:
                 messages.append(self._shadow.add(*key, steps, layout.COOKIE))
         return b"".join(messages)
 
-    def _rules(self, overlay: SetOverlay, outer: list[SetPortState]) -> Iterator[tuple[Key, bytes]]:
+    def _rules(self, overlay: SetOverlay, outer: list[PortRules]) -> Iterator[tuple[Key, bytes]]:
         """A labelled frame teaches no station: its way in is not yet the plain tree's."""
         exits, vlan = self._exits, overlay.vlan
         ports = [port for port in overlay.ports if exits.wires_of(port)]

@@ -9,6 +9,7 @@ from ...switch.effects import (
     Barrier,
     DetachPort,
     Effect,
+    ForgetInstance,
     ForgetPort,
     ForgetStation,
     LearnStation,
@@ -21,6 +22,7 @@ from ...switch.effects import (
     SetOverlay,
     SetPortPower,
     SetPortState,
+    SetSharing,
     SetTrunking,
     Tagging,
 )
@@ -28,7 +30,8 @@ from .. import messages as of
 from ..local_port import other_address
 from . import fixed_rules, layout, leftovers, station_rules
 from .detour_rules import failover_group, hop_rule
-from .exits import Exits
+from .exits import Exits, PortRules
+from .gates import Gates
 from .layout import COOKIE, DESTINATION, EGRESS, ENTRY, EXCEPTION, INGRESS, SOURCE
 from .overlay_rules import OverlayRules
 from .reading import Reading
@@ -52,9 +55,10 @@ class Pipeline:
 
     def _forget_tables(self) -> None:
         self._last_opened: dict[int, int] = {}
-        self._open: defaultdict[int, dict[int, SetPortState]] = defaultdict(dict)
+        self._open: defaultdict[int, dict[int, PortRules]] = defaultdict(dict)
         self._exits = Exits()
         self._overlays = OverlayRules(self.shadow, self._exits)
+        self._gates = Gates(self.shadow, self._exits, self._open)
         self._has_group: set[int] = set()
         self._stale_floods: dict[int, None] = {}
 
@@ -67,17 +71,25 @@ class Pipeline:
     def translate(self, effect: Effect) -> bytes:
         """The messages for one effect. Call `complete` before sending them."""
         if isinstance(effect, SetPortState):
-            return self._set_port_state(effect)
+            if effect.port in self._gates.wanted:
+                self._gates.want(effect)
+                return b""
+            rules = PortRules(effect.vlan, effect.port, effect.port_state, effect.tagging)
+            return self._change_gates() + self._set_port_rules(rules)
         if isinstance(effect, ForgetPort):
-            return of.delete_flows(layout.station_cookie(effect.vlan, effect.port))
+            return of.delete_flows(layout.station_cookie(effect.vlan, effect.port, effect.slot))
+        if isinstance(effect, ForgetInstance):
+            return station_rules.forget_instance(effect.port, effect.slot)
         if isinstance(effect, Barrier):
             return self.complete()
-        floods = self._refresh_floods() if self._stale_floods else b""
-        return floods + self._translate_other(effect)
+        if isinstance(effect, SetSharing):
+            self._gates.share(effect)
+            return b""
+        return self._change_gates() + self._refresh_floods() + self._translate_other(effect)
 
     def complete(self) -> bytes:
         """By now a start has set again all that it keeps, so the rest can go with no frame lost."""
-        messages = self._refresh_floods() if self._stale_floods else b""
+        messages = self._change_gates() + self._refresh_floods()
         if self._leftovers is not None and self._started:
             messages += leftovers.sweep(self._leftovers, self.shadow)
             self._leftovers = None
@@ -85,10 +97,23 @@ class Pipeline:
 
     def _refresh_floods(self) -> bytes:
         """Flood sets follow a run of port-state changes, so that each is rewritten once."""
+        if not self._stale_floods:
+            return b""
         vlans, self._stale_floods = self._stale_floods, {}
         return b"".join(self._overlay_rules(vlan) + self._flood_rules(vlan) for vlan in vlans)
 
-    def _forwarding(self, vlan: int) -> list[SetPortState]:
+    def _change_gates(self) -> bytes:
+        """Likewise after a run of changes, in which most VLANs of an instance go the same way."""
+        if not self._gates.stale:
+            return b""
+        gates, change = self._gates, self._gates.take_change()
+        messages = [*map(self._set_port_rules, change.narrowed), self._refresh_floods()]
+        messages += (gates.set_gate(*gate) for gate in change.gates)
+        messages += [*map(self._set_port_rules, change.widened), self._refresh_floods()]
+        messages += (gates.remove_gate(*gate) for gate in change.unused_gates)
+        return b"".join(messages)
+
+    def _forwarding(self, vlan: int) -> list[PortRules]:
         return [
             each for each in self._open[vlan].values() if each.port_state is PortState.FORWARDING
         ]
@@ -142,7 +167,7 @@ class Pipeline:
             return of.port_power(effect.port, self._port_macs[effect.port], effect.enabled)
         return b""
 
-    def _set_port_state(self, effect: SetPortState) -> bytes:
+    def _set_port_rules(self, effect: PortRules) -> bytes:
         vlan, port = effect.vlan, effect.port
         forwards = effect.port_state is PortState.FORWARDING
         before = self._open[vlan].pop(port, None)
@@ -155,7 +180,7 @@ class Pipeline:
                 ENTRY,
                 exit_match,
                 self._exits.in_vlan(vlan, [effect]),
-                layout.port_state_cookie(vlan, port),
+                _cookie(effect),
             )
             self._last_opened[vlan] = port
             self._stale_floods[vlan] = None
@@ -166,9 +191,10 @@ class Pipeline:
             self._stale_floods[vlan] = None
         return messages
 
-    def _ingress_rules(self, port_state: SetPortState, members: tuple[int, ...]) -> bytes:
+    def _ingress_rules(self, port_state: PortRules, members: tuple[int, ...]) -> bytes:
         marks = layout.arrival(port_state.vlan, port_state.port)
         marks |= layout.LEARNING_ONLY if port_state.port_state is PortState.LEARNING else 0
+        marks |= layout.in_slot(port_state.slot)
         onward = of.write_metadata(marks, of.EVERY_BIT) + of.goto(DESTINATION)
         tags = [] if port_state.tagging is Tagging.TAGGED else [0, of.TAG_PRESENT]
         tags += [] if port_state.tagging is Tagging.ACCESS else [of.TAG_PRESENT | port_state.vlan]
@@ -185,7 +211,7 @@ class Pipeline:
                         ENTRY,
                         fields,
                         untag + onward,
-                        layout.port_state_cookie(port_state.vlan, port_state.port),
+                        _cookie(port_state),
                     )
         return messages
 
@@ -198,7 +224,9 @@ class Pipeline:
             ENTRY,
             match,
             self._exits.in_vlan(vlan, port_states),
-            layout.port_state_cookie(vlan, self._last_opened[vlan]),
+            layout.port_state_cookie(
+                vlan, self._last_opened[vlan], any(p.slot for p in port_states)
+            ),
         )
         # OpenFlow skips the arrival port by itself, but not the rest of its bundle or its detour.
         for bundle in (
@@ -217,6 +245,8 @@ class Pipeline:
         port, members = effect.port, effect.members
         before = self._exits.bundles.pop(port, ())
         hairpin = _hairpin(port)
+        if not before:
+            self._gates.review(port)
         if not members:
             return self.shadow.delete(EGRESS, EXCEPTION, hairpin) + self.shadow.delete_group(port)
         self._exits.bundles[port] = members
@@ -228,7 +258,7 @@ class Pipeline:
         for port_state in [
             port_states[port] for port_states in self._open.values() if port in port_states
         ]:
-            closed = SetPortState(port_state.vlan, port, PortState.CLOSED, port_state.tagging)
+            closed = port_state._replace(port_state=PortState.CLOSED)
             messages += self._ingress_rules(closed, left) + self._ingress_rules(port_state, joined)
         senders = (member for member in members if member not in effect.idle)
         return messages + self.shadow.set_group(of.select_group(port, senders))
@@ -245,18 +275,24 @@ class Pipeline:
             self._exits.detoured.discard(port)
         else:
             self._exits.detoured.add(port)
-        for port_states in (
-            self._open.values() if was_detoured != (port in self._exits.detoured) else ()
-        ):
-            if port in port_states:
-                messages += self._set_port_state(port_states[port])
-        return messages
+        if was_detoured == (port in self._exits.detoured):
+            return messages
+        for rules in [ports[port] for ports in self._open.values() if port in ports]:
+            if not rules.slot:
+                messages += self._set_port_rules(rules)
+            elif is_new:
+                self._stale_floods[rules.vlan] = None
+        return messages + self._gates.reroute(port)
 
     def _egress_rule(
         self, priority: int, fields: bytes, actions: bytes, cookie: int = COOKIE
     ) -> bytes:
         steps = of.apply(actions) + of.goto(SOURCE)
         return self.shadow.add(EGRESS, priority, fields, steps, cookie)
+
+
+def _cookie(rules: PortRules) -> int:
+    return layout.port_state_cookie(rules.vlan, rules.port, is_gated=bool(rules.slot))
 
 
 def _flood_from(vlan: int, port: int) -> bytes:

@@ -82,8 +82,9 @@ class ShadowTables:
     ) -> bytes:
         """No frame takes a wrong path meanwhile: a rule follows all that it leads to or yields to."""
         messages = [of.add_or_modify(of.optional(self.meters[meter])) for meter in meters]
-        # The group that others watch has the highest number.
-        messages += [of.add_or_modify(self.groups[n]) for n in sorted(groups, reverse=True)]
+        # The group that others watch has the highest number, but for gates, which lead to the rest.
+        in_order = sorted(groups, key=lambda number: (layout.is_gate_group(number), -number))
+        messages += [of.add_or_modify(self.groups[number]) for number in in_order]
         # A rule stays tied to the meter that had its number when the rule was added.
         for key in sorted({*rules, *(self.lesser if meters else ())}, reverse=True):
             least, *better = (*self.lesser.get(key, ()), self.rules[key])

@@ -14,7 +14,7 @@ from .shadow import Body, Key
 
 def learn(station: LearnStation, speed: float) -> bytes:
     vlan, mac, port = station.vlan, station.mac, station.port
-    cookie = layout.station_cookie(vlan, port)
+    cookie = layout.station_cookie(vlan, port, station.slot)
     messages = of.add_flow(DESTINATION, ENTRY, _destination(vlan, mac), _towards(port), cookie)
     if station.moved_from is not None:
         messages += of.delete_flow(SOURCE, ENTRY, _source(vlan, station.moved_from, mac))
@@ -26,6 +26,10 @@ def learn(station: LearnStation, speed: float) -> bytes:
 
 def forget(vlan: int, mac: int) -> bytes:
     return of.delete_flow(DESTINATION, ENTRY, _destination(vlan, mac))
+
+
+def forget_instance(port: int, slot: int) -> bytes:
+    return of.delete_flows(layout.station_cookie(0, port, slot), of.EVERY_BIT ^ layout.VLAN_MASK)
 
 
 def forget_all() -> bytes:
@@ -40,7 +44,7 @@ def count(switch: Switch, table: int) -> int:
 def rules_of(switch: Switch, table: int) -> Iterator[tuple[Key, Body]]:
     for number, vlan in switch.vlans.items():
         for mac, port in vlan.stations:
-            cookie = layout.station_cookie(number, port)
+            cookie = layout.station_cookie(number, port, vlan.stations.slot)
             if table == DESTINATION:
                 yield (table, ENTRY, _destination(number, mac)), (_towards(port), cookie)
             elif mac not in vlan.stations.silent:

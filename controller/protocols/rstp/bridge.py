@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Mapping
+from typing import Callable, Iterable, Mapping, Sequence
 
 from ...wire.tree_frames import RootLinkQuery, TreeMessage
 from ..tree import BridgeConfig, Inconsistency, PortConfig, PortSnapshot, Role, State
@@ -19,18 +19,22 @@ from . import (
 from .bridge_variables import BridgeVariables
 from .port import FD_WHILE, HELLO_WHEN, RCVD_INFO_WHILE, TX_TICK, RstpPort
 
-# In order of precedence. Each takes at most one transition, and tells whether it did.
-_MACHINES = (
-    port_information.step,
-    bridge_detection.step,
-    role_transitions.step,
-    topology_change.step,
-)
+# Takes at most one transition, and tells whether it did.
+Machine = Callable[[BridgeVariables, RstpPort], bool]
+
 _MOST_STEPS_PER_PORT = 1000
 
 
 class RstpTree(BridgeVariables):
     protocol = "rstp"
+    closed_state = State.DISCARDING
+    # In order of precedence.
+    machines: Sequence[Machine] = (
+        port_information.step,
+        bridge_detection.step,
+        role_transitions.step,
+        topology_change.step,
+    )
 
     def configure(self, config: BridgeConfig, ports: Mapping[int, PortConfig]) -> None:
         self.note_settings(config, ports)
@@ -40,7 +44,7 @@ class RstpTree(BridgeVariables):
         self._run(*(self.ports[number] for number in ports))
 
     def add_port(self, number: int, config: PortConfig) -> None:
-        port = self.ports[number] = RstpPort(number, config, self.now, self.timers)
+        port = self.ports[number] = self._make_port(number, config)
         self.reason = "its link came up" + (" and it is an edge port" if port.edge else "")
         self.move(port, Role.DESIGNATED, State.DISCARDING)
         port.start(FD_WHILE, self.now + self.times.forward_delay)
@@ -69,7 +73,10 @@ class RstpTree(BridgeVariables):
 
     def resume(self, snapshots: Mapping[int, PortSnapshot]) -> None:
         super().resume(snapshots)
-        # Its neighbours agreed to this very information before, so nothing needs a new sync.
+        self.keep_agreements()
+
+    def keep_agreements(self) -> None:
+        """After a restart. Its neighbours agreed to this very information, so no sync is needed."""
         for port in self.ports.values():
             port.agreed = port.synced = port.forwarding or port.synced
 
@@ -77,7 +84,8 @@ class RstpTree(BridgeVariables):
         port = self.ports[number]
         port.inconsistency = inconsistency
         port.edge = port.agreed = port.proposing = False
-        if inconsistency and port.received:
+        # PVST simulation closes a port, and leaves it its role.
+        if inconsistency and port.received and inconsistency is not Inconsistency.PVST:
             port.received, self.reselect = None, True
         port.start(FD_WHILE, self.now + self.times.forward_delay)
         self.note_inconsistency(inconsistency)
@@ -99,7 +107,7 @@ class RstpTree(BridgeVariables):
         for timer, number in self.timers.expired(self.now):
             port = self.ports[number]
             if timer == HELLO_WHEN:
-                port_transmit.hello_due(self, port)
+                self._hello_due(port)
             elif timer == TX_TICK:
                 port_transmit.second_passed(self, port)
             else:
@@ -107,33 +115,47 @@ class RstpTree(BridgeVariables):
                 self.wake(port)
             if self._awake:
                 self._run()
-            port_transmit.transmit(self, port)
+            self._transmit_on([port])
 
     def in_transition(self) -> bool:
         unsent = any(port.new_info for port in self.ports.values())
         return unsent or any(
-            port.role in (Role.ROOT, Role.DESIGNATED)
+            port.role in (Role.ROOT, Role.DESIGNATED, Role.MASTER)
             and not (port.forwarding or port.inconsistency or port.stays_disputed)
             for port in self.ports.values()
         )
 
-    def _run(self, *ports: RstpPort) -> None:
-        """Only ports that something has touched are looked at. Transmission comes last."""
-        self.wake(*ports)
+    def settle(self) -> dict[int, RstpPort]:
+        """Runs the machines to rest, for the ports that something has woken, and returns those."""
         visited: dict[int, RstpPort] = {}
         for _ in range(_MOST_STEPS_PER_PORT * (len(self.ports) + 1)):
             if self.reselect:
                 role_selection.select_roles(self)
             if not self._awake:
-                break
+                return visited
             port = next(iter(self._awake.values()))
             visited[port.number] = port
             was_synced = port.synced
-            if not any(step(self, port) for step in _MACHINES):
+            for step in self.machines:
+                if step(self, port):
+                    if port.synced and not was_synced:
+                        self.wake(*self.uplinks)
+                    break
+            else:
                 del self._awake[port.number]
-            elif port.synced and not was_synced:
-                self.wake(*self.uplinks)
-        else:
-            raise AssertionError("the RSTP state machines did not come to rest")
-        for port in visited.values():
+        raise AssertionError("the RSTP state machines did not come to rest")
+
+    def _make_port(self, number: int, config: PortConfig) -> RstpPort:
+        return RstpPort(number, config, self.now, self.timers)
+
+    def _run(self, *ports: RstpPort) -> None:
+        """Transmission comes last."""
+        self.wake(*ports)
+        self._transmit_on(self.settle().values())
+
+    def _hello_due(self, port: RstpPort) -> None:
+        port_transmit.hello_due(self, port)
+
+    def _transmit_on(self, ports: Iterable[RstpPort]) -> None:
+        for port in ports:
             port_transmit.transmit(self, port)

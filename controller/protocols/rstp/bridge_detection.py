@@ -1,4 +1,4 @@
-"""Bridge Detection (17.25): a port whose proposals nobody answers is an edge port."""
+"""Bridge Detection (17.25, 13.31): a port whose proposals nobody answers is an edge port."""
 
 from __future__ import annotations
 

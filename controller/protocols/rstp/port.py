@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ...wire.bpdu import Bpdu, Times, Vector
+from ...wire.bpdu import AnyVector, ConfigBpdu, RstBpdu, Times
 from ..timers import Timers
-from ..tree import PortConfig, State, TreePort
+from ..tree import PortConfig, Role, State, TreePort
 
 MIGRATE_TIME = 3.0
 
@@ -42,8 +42,11 @@ class RstpPort(TreePort):
         super().__init__(number, config, State.DISABLED, now)
         self._timers = timers
         # What the port advertises while infoIs is Mine. With `received` also None, it is Aged.
-        self.mine: tuple[Vector, Times] | None = None
-        self.message: Bpdu | None = None
+        self.mine: tuple[AnyVector, Times, int | None] | None = None
+        # A BPDU that is yet to be recorded, with its priority vector and remaining hops.
+        self.message: tuple[ConfigBpdu | RstBpdu, AnyVector, int | None] | None = None
+        # The role of an MSTI's port for as long as it follows the CIST.
+        self.imposed_role: Role | None = None
         self.agree = self.agreed = self.proposed = self.proposing = False
         self.sync = self.synced = self.re_root = self.disputed = False
         self.new_info = self.tc_ack = self.tc_prop = self.tc_active = False
@@ -68,6 +71,10 @@ class RstpPort(TreePort):
     @property
     def stays_disputed(self) -> bool:
         return self.is_unheard and not self.learning and self.running(DISPUTE_WHILE)
+
+    @property
+    def next_hello(self) -> float:
+        return self.deadline(HELLO_WHEN)
 
     def running(self, timer: str) -> bool:
         return (timer, self.number) in self._timers

@@ -1,13 +1,21 @@
-"""Port Transmit (17.26)."""
+"""Port Transmit (17.26, 13.32)."""
 
 from __future__ import annotations
+
+from typing import Callable
 
 from ...wire.bpdu import Bpdu, ConfigBpdu, RstBpdu, SenderRole, TcnBpdu
 from ..tree import Role
 from .bridge_variables import BridgeVariables
 from .port import HELLO_WHEN, TC_WHILE, TX_TICK, RstpPort
 
-_SENDER_ROLES = {Role.ROOT: SenderRole.ROOT, Role.DESIGNATED: SenderRole.DESIGNATED}
+SENDER_ROLES = {
+    Role.ROOT: SenderRole.ROOT,
+    Role.DESIGNATED: SenderRole.DESIGNATED,
+    Role.ALTERNATE: SenderRole.ALTERNATE_OR_BACKUP,
+    Role.BACKUP: SenderRole.ALTERNATE_OR_BACKUP,
+    Role.MASTER: SenderRole.UNKNOWN,
+}
 
 
 def hello_due(tree: BridgeVariables, port: RstpPort) -> None:
@@ -21,13 +29,16 @@ def second_passed(tree: BridgeVariables, port: RstpPort) -> None:
         port.start(TX_TICK, tree.now + 1)
 
 
-def transmit(tree: BridgeVariables, port: RstpPort) -> None:
+def transmit(
+    tree: BridgeVariables, port: RstpPort, extend: Callable[[RstBpdu], Bpdu] | None = None
+) -> None:
+    """`extend` makes an MST BPDU of an RST BPDU."""
     if not port.new_info or port.tx_count >= tree.config.hold_count:
         return
     port.new_info, bpdu = False, _compose(tree, port)
     if bpdu is None:
         return
-    tree.transmit(port, bpdu)
+    tree.transmit(port, extend(bpdu) if extend and isinstance(bpdu, RstBpdu) else bpdu)
     port.tc_ack = port.tc_owed = False
     port.start(HELLO_WHEN, tree.now + tree.times.hello)
     port.tx_count += 1
@@ -41,7 +52,7 @@ def _compose(tree: BridgeVariables, port: RstpPort) -> Bpdu | None:
         return RstBpdu(
             tree.offer(port),
             tree.times,
-            _SENDER_ROLES.get(port.role, SenderRole.ALTERNATE_OR_BACKUP),
+            SENDER_ROLES[port.role],
             topology_change=change,
             proposal=port.proposing,
             agreement=port.agree,

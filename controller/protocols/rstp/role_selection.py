@@ -1,9 +1,9 @@
-"""Port Role Selection (17.28)."""
+"""Port Role Selection (17.28, 13.34)."""
 
 from __future__ import annotations
 
 from ...wire.bpdu import same_bridge
-from ..tree import Role, path_through
+from ..tree import Role
 from . import port_information, role_transitions
 from .bridge_variables import BridgeVariables
 from .port import RstpPort
@@ -18,16 +18,12 @@ def select_roles(tree: BridgeVariables) -> None:
         if port.received and port.received.root < own and not same_bridge(port.received.bridge, own)
     ]
     before = tree.root_id, tree.root_cost, tree.times
-    best = min(candidates, key=path_through, default=None)
+    best = min(candidates, key=tree.root_path, default=None)
     tree.choose_root(best)
-    if best is None:
-        tree.times = tree.config.times
-    else:
-        age = round(best.received_times.message_age + 1)
-        tree.times = best.received_times._replace(message_age=age)
+    tree.take_times(best)
     tree.uplinks = []
     for port in tree.ports.values():
-        role = _role_of(tree, port)
+        role = port.imposed_role or _role_of(tree, port)
         if role is Role.DESIGNATED:
             port_information.update(tree, port)
         else:
@@ -43,7 +39,7 @@ def select_roles(tree: BridgeVariables) -> None:
 def _role_of(tree: BridgeVariables, port: RstpPort) -> Role:
     if port is tree.root_port:
         return Role.ROOT
-    if port.received is None or tree.offer(port) < port.received:
+    if port.received is None or tree.designated_vector(port) < port.received:
         return Role.DESIGNATED
     looped = same_bridge(port.received.bridge, tree.config.bridge_id)
     return Role.BACKUP if looped else Role.ALTERNATE

@@ -1,4 +1,4 @@
-"""Port Role Transitions (17.29), with Port State Transition (17.30) folded in.
+"""Port Role Transitions (17.29, 13.35), with Port State Transition (17.30, 13.36) folded in.
 
 As on a Catalyst, a port that gets no agreement spends Forward Delay in each state, where the
 standard would have it spend Hello Time.

@@ -1,14 +1,14 @@
-"""Topology Change (17.31)."""
+"""Topology Change (17.31, 13.37)."""
 
 from __future__ import annotations
 
 from ..tree import Flush, Role
 from .bridge_variables import BridgeVariables
-from .port import HELLO_WHEN, TC_WHILE, RstpPort
+from .port import TC_WHILE, RstpPort
 
 
 def step(tree: BridgeVariables, port: RstpPort) -> bool:
-    in_tree = port.role is Role.ROOT or port.role is Role.DESIGNATED
+    in_tree = port.role is not Role.ALTERNATE and port.role is not Role.BACKUP
     if not in_tree or port.edge or not (port.tc_active or port.forwarding):  # INACTIVE, LEARNING
         port.tc_active = port.tc_prop = port.tc_ack = port.tc_owed = False
         port.rcvd_tc = port.rcvd_tcn = port.rcvd_tc_ack = False
@@ -53,7 +53,7 @@ def _propagate(tree: BridgeVariables, source: RstpPort) -> None:
 def _start_flagging(tree: BridgeVariables, port: RstpPort) -> None:
     """17.21.7, with a Catalyst's two hellos for the standard's one hello and a second."""
     # A change that comes after the period's last hello would never be passed on.
-    if port.deadline(TC_WHILE) <= port.deadline(HELLO_WHEN) and port.running(TC_WHILE):
+    if port.deadline(TC_WHILE) <= port.next_hello and port.running(TC_WHILE):
         port.new_info = port.tc_owed = True
     elif not port.running(TC_WHILE):
         times = tree.times

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Mapping
 
 from ...protocols.causes import Heard
 from ...protocols.no_tree import NoTree
@@ -14,8 +13,11 @@ from ..channels.groups import Channels
 from ..chassis import Chassis
 from ..ports import BridgePort, PhysicalPort
 from ..settings import DEFAULT_VLAN
-from ..vlan import Vlan
+from ..trees.instance import Instance
+from ..trees.mst import MstTrees
+from ..trees.trees import Trees
 from .guards import Guards
+from .mst_ingress import MstIngress
 from .relay import BpduRelay
 
 # A frame can overtake the notice that its link is up, so the latest few wait this long for it.
@@ -24,32 +26,30 @@ _MOST_EARLY_FRAMES = 1024
 
 
 class Ingress:
-    def __init__(
-        self, switch: Chassis, vlans: Mapping[int, Vlan], channels: Channels, guards: Guards
-    ) -> None:
+    def __init__(self, switch: Chassis, channels: Channels, guards: Guards) -> None:
         self._switch = switch
-        self._vlans = vlans
         self._channels = channels
         self._guards = guards
         self._relay = BpduRelay(switch)
+        self._mst = MstIngress(switch, guards)
         self._early: deque[tuple[float, PhysicalPort, bytes]] = deque(maxlen=_MOST_EARLY_FRAMES)
 
-    def link_came_up(self, port: PhysicalPort, now: float) -> None:
+    def link_came_up(self, trees: Trees, port: PhysicalPort, now: float) -> None:
         early = [entry for entry in self._early if now - entry[0] < _EARLY_FRAME_LIFETIME]
         self._early.clear()
         self._early.extend(entry for entry in early if entry[1] is not port)
         for _, arrival, data in early:
             if arrival is port:
-                self.receive(port, data, now)
+                self.receive(trees, port, data, now)
 
-    def receive(self, port: PhysicalPort, data: bytes, now: float) -> None:
+    def receive(self, trees: Trees, port: PhysicalPort, data: bytes, now: float) -> None:
         if not port.carrier:
             self._early.append((now, port, data))
             return
         try:
             frame = parse_frame(data)
             if frame.destination in (IEEE_BRIDGES, CISCO_PVST):
-                self._receive_tree_frame(port, frame, data, now)
+                self._receive_tree_frame(trees, port, frame, data, now)
             else:
                 self._note_sender(port, data, now)
                 self._channels.receive(port.spec.number, frame, data, now)
@@ -59,7 +59,7 @@ class Ingress:
             self._switch.trigger = None
 
     def _receive_tree_frame(
-        self, physical: PhysicalPort, frame: Frame, data: bytes, now: float
+        self, trees: Trees, physical: PhysicalPort, frame: Frame, data: bytes, now: float
     ) -> None:
         switch, decoded = self._switch, decode_tree_frame(frame)
         port = self._channels.bridge_port_of(physical.spec.number)
@@ -73,46 +73,60 @@ class Ingress:
         if self._guards.refuses_bpdus(port, now):
             return
         self._note_sender(physical, data, now)
-        vlan = self._vlans.get(arrival)
-        if not self._is_consistent(port, decoded, arrival, now):
-            return
-        # VLAN 1 runs on the IEEE copy.
-        is_copy = decoded.is_pvst and arrival == DEFAULT_VLAN
-        if vlan is not None and port.number in vlan.ports and not is_copy:
-            self._hand_over(vlan, port, message, now)
+        mismatch = _mismatch(port, decoded, arrival)
+        if isinstance(trees, MstTrees):
+            if decoded.is_pvst or frame.tag is None:
+                self._mst.receive(trees, port, decoded, arrival, mismatch, now)
+        elif mismatch:
+            self._block_both(trees, port, mismatch, arrival, decoded.origin_vlan, now)
+        elif not (decoded.is_pvst and arrival == DEFAULT_VLAN):  # VLAN 1 runs on the IEEE copy
+            instance = trees.instances.get(arrival)
+            if instance is not None and port.number in instance.ports:
+                self._hand_over(instance, port, message, now)
 
     def _note_sender(self, port: PhysicalPort, data: bytes, now: float) -> None:
         switch, spec = self._switch, port.spec
         shared = spec.shared or not switch.settings.port(port.key).is_point_to_point(spec.shared)
         switch.policy.heard((switch.name, spec.number), data, shared, now)
 
-    def _hand_over(self, vlan: Vlan, port: BridgePort, message: TreeMessage, now: float) -> None:
-        switch, seen = self._switch, vlan.tree.ports[port.number]
-        if vlan.tree.protocol == NoTree.protocol:
+    def _hand_over(
+        self, instance: Instance, port: BridgePort, message: TreeMessage, now: float
+    ) -> None:
+        seen = instance.tree.ports[port.number]
+        if instance.tree.protocol == NoTree.protocol:
             if not isinstance(message, RootLinkQuery):
-                self._relay.relay(vlan, port.number, message, now)
-        elif isinstance(message, RootLinkQuery) or self._guards.admits(vlan, port, message, now):
+                self._relay.relay(instance, port.number, message, now)
+        elif isinstance(message, RootLinkQuery) or self._guards.admits(
+            instance, port, message, None, now
+        ):
             before = seen.received, seen.edge, seen.speaks_legacy
-            vlan.touch(now).tree.receive(port.number, message)
+            instance.touch(now).tree.receive(port.number, message)
             if before != (seen.received, seen.edge, seen.speaks_legacy):
-                switch.revision += 1
+                self._switch.revision += 1
 
-    def _is_consistent(
-        self, port: BridgePort, decoded: TreeFrame, arrival: int, now: float
-    ) -> bool:
-        """Blocks the VLANs concerned when a PVST+ BPDU shows that the two ends disagree."""
-        if not decoded.is_pvst:
-            return True
-        if not port.settings.trunk:
-            why, numbers = Inconsistency.TYPE, [port.settings.access_vlan]
-        elif decoded.origin_vlan in (None, arrival):
-            return True
-        else:
-            why, numbers = Inconsistency.PVID, [arrival, decoded.origin_vlan or 0]
-        for vlan in filter(None, map(self._vlans.get, numbers)):
-            if port.number in vlan.ports and vlan.tree.protocol != NoTree.protocol:
-                self._guards.block(vlan, port, why, now)
-        return False
+    def _block_both(
+        self,
+        trees: Trees,
+        port: BridgePort,
+        why: Inconsistency,
+        arrival: int,
+        origin: int | None,
+        now: float,
+    ) -> None:
+        """The VLAN that a BPDU came from, and the one that it arrived in."""
+        vlans = [arrival, origin or 0] if port.settings.trunk else [port.settings.access_vlan]
+        for instance in filter(None, map(trees.instances.get, vlans)):
+            if port.number in instance.ports and instance.tree.protocol != NoTree.protocol:
+                self._guards.block(instance, port, why, now)
+
+
+def _mismatch(port: BridgePort, decoded: TreeFrame, arrival: int) -> Inconsistency | None:
+    """How a PVST+ BPDU shows that the two ends disagree, if it does."""
+    if not decoded.is_pvst:
+        return None
+    if not port.settings.trunk:
+        return Inconsistency.TYPE
+    return None if decoded.origin_vlan in (None, arrival) else Inconsistency.PVID
 
 
 def _vlan_of(port: BridgePort, frame: Frame, decoded: TreeFrame) -> int:

@@ -6,7 +6,7 @@ from collections import Counter
 
 from ...wire.bpdu import Bpdu
 from ..chassis import Chassis
-from ..vlan import Vlan
+from ..trees.instance import Instance
 
 # Among switches without a tree a BPDU circles and multiplies. One that arrives more often than
 # this by one port within a second is taken to do so.
@@ -19,7 +19,7 @@ class BpduRelay:
         self._arrivals: Counter[tuple[int, int, Bpdu]] = Counter()
         self._counted_until = 0.0
 
-    def relay(self, vlan: Vlan, arrival: int, bpdu: Bpdu, now: float) -> None:
+    def relay(self, vlan: Instance, arrival: int, bpdu: Bpdu, now: float) -> None:
         if now >= self._counted_until:
             self._arrivals.clear()
             self._counted_until = now + 1

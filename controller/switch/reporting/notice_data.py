@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...json_types import Json
 from ...protocols.causes import Expired, Heard, Trigger
-from ...wire.bpdu import ConfigBpdu, RstBpdu, TcnBpdu, format_bridge_id
+from ...wire.bpdu import ConfigBpdu, MstBpdu, MstiRecord, RstBpdu, TcnBpdu, format_bridge_id
 from ...wire.tree_frames import TreeMessage
 from ..effects import DetourChanged, Log, PortChanged, PortSteered, Recorded, RootChanged, TreeMoved
 from .roles_in_words import explain_role
 
-_FLAGS = ("proposal", "agreement", "learning", "forwarding", "topology_change", "acknowledgement")
+_FLAGS = (
+    "proposal",
+    "agreement",
+    "learning",
+    "forwarding",
+    "topology_change",
+    "acknowledgement",
+    "master",
+)
 
 
 def notice_json(time: float, switch: str, notice: Recorded) -> Json:
@@ -31,7 +41,7 @@ def _fields(notice: Recorded) -> Json:
                 if notice.priority_vectors
                 else {}
             ),
-            **_evidence(notice.trigger),
+            **_instance_and_evidence(notice.instance, notice.trigger),
             "wires": list(notice.wires),
             "tagged": notice.tagged,
             "frozen": notice.frozen,
@@ -46,26 +56,59 @@ def _fields(notice: Recorded) -> Json:
             "root_id": format_bridge_id(notice.root_id),
             "root_cost": notice.root_cost,
             "reason": notice.cause.reason,
-            **_evidence(notice.cause.trigger),
+            **_instance_and_evidence(notice.instance, notice.cause.trigger),
         }
     if isinstance(notice, DetourChanged):
         return {"protects": list(notice.start), "detour": [list(hop) for hop in notice.hops]}
     return {"pinned": notice.frozen, "reason": notice.reason}
 
 
-def _evidence(trigger: Trigger) -> Json:
+def _instance_and_evidence(instance: int | None, trigger: Trigger) -> Json:
+    fields: dict[str, Any] = {} if instance is None else {"instance": instance}
     if isinstance(trigger, Heard):
-        return {"bpdu": {"port": trigger.port, **_decode(trigger.message)}}
-    if isinstance(trigger, Expired):
-        return {"timer": {"port": trigger.port, "name": trigger.timer}}
-    return {}
+        fields["bpdu"] = {"port": trigger.port, **_decode(trigger.message)}
+        if isinstance(trigger.message, MstBpdu):
+            fields["bpdu"].update(_mst_part(trigger.message, instance))
+    elif isinstance(trigger, Expired):
+        fields["timer"] = {"port": trigger.port, "name": trigger.timer}
+    return fields
+
+
+def _mst_part(bpdu: MstBpdu, instance: int | None) -> Json:
+    """With the record of this instance, if it has one."""
+    part = {
+        "type": "mst",
+        "region": bpdu.region.readable_name,
+        "revision": bpdu.region.revision,
+        "bridge_id": format_bridge_id(bpdu.sender),
+        "regional_root_id": format_bridge_id(bpdu.vector.bridge),
+        "internal_cost": bpdu.internal_cost,
+        "remaining_hops": bpdu.remaining_hops,
+    }
+    for record in (record for record in bpdu.records if record.instance == instance):
+        part["msti"] = {
+            "role": _role(record) if record.role else "master",
+            "flags": _flags(record),
+            "regional_root_id": format_bridge_id(record.regional_root),
+            "internal_cost": record.internal_cost,
+            "remaining_hops": record.remaining_hops,
+        }
+    return part
+
+
+def _role(message: RstBpdu | MstiRecord) -> str:
+    return message.role.name.lower().replace("_", " ")
+
+
+def _flags(message: object) -> list[str]:
+    return [flag.replace("_", " ") for flag in _FLAGS if getattr(message, flag, False)]
 
 
 def _decode(message: TreeMessage) -> Json:
     if isinstance(message, TcnBpdu):
         return {"type": "tcn"}
     if isinstance(message, RstBpdu):
-        kind = {"type": "rst", "role": message.role.name.lower().replace("_", " ")}
+        kind = {"type": "rst", "role": _role(message)}
     elif isinstance(message, ConfigBpdu):
         kind = {"type": "config"}
     else:
@@ -73,7 +116,7 @@ def _decode(message: TreeMessage) -> Json:
     vector, times = message.vector, message.times
     return {
         **kind,
-        "flags": [flag.replace("_", " ") for flag in _FLAGS if getattr(message, flag, False)],
+        "flags": _flags(message),
         "root_id": format_bridge_id(vector.root),
         "root_cost": vector.cost,
         "bridge_id": format_bridge_id(vector.bridge),

@@ -9,7 +9,9 @@ from ...wire.ethernet import format_mac
 from ..port_names import natural_key
 from ..ports import FIRST_BUNDLE
 from ..switch import Switch
-from ..vlan import Vlan
+from ..trees.mst import MstTrees
+from ..vlans.vlan import Vlan
+from .region_status import region_status
 from .roles_in_words import explain_role
 
 
@@ -22,6 +24,8 @@ def switch_status(switch: Switch) -> SwitchStatus:
             str(number): _vlan(switch, switch.vlans[number]) for number in sorted(switch.vlans)
         },
     }
+    if isinstance(switch.trees, MstTrees):
+        status["region"] = region_status(switch.trees, switch.settings.region)
     if err_disabled := [port.spec.name for port in switch.physical.values() if port.err_disabled]:
         status["err_disabled"] = err_disabled
     return status
@@ -29,7 +33,7 @@ def switch_status(switch: Switch) -> SwitchStatus:
 
 def _vlan(switch: Switch, vlan: Vlan) -> VlanStatus:
     tree = vlan.tree
-    return {
+    status: VlanStatus = {
         "bridge_id": format_bridge_id(tree.config.bridge_id),
         "root_id": format_bridge_id(tree.root_id),
         "root_cost": tree.root_cost,
@@ -38,6 +42,9 @@ def _vlan(switch: Switch, vlan: Vlan) -> VlanStatus:
         "stations": len(vlan.stations),
         "ports": _ports(switch, vlan),
     }
+    if vlan.instance is not None:
+        status["instance"] = vlan.instance
+    return status
 
 
 def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
@@ -49,7 +56,7 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
             ports[physical.spec.name] = {
                 "role": Role.DISABLED.value,
                 "state": State.DISABLED.value,
-                "cost": switch.settings.cost(settings, vlan.number, speed),
+                "cost": switch.settings.cost_in_force(settings, vlan.number, speed),
                 "edge": False,
                 "reason": switch.why_disabled(physical),
             }
@@ -57,7 +64,8 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
                 ports[physical.spec.name]["blocked_because"] = switch.why_disabled(physical)
             if vlan.is_frozen(number):
                 ports[physical.spec.name]["frozen"] = True
-    for number, port in sorted(vlan.tree.ports.items()):
+    for number in sorted(vlan.ports):
+        port = vlan.tree.ports[number]
         ports[port.config.name] = {
             "role": port.role.value,
             "state": vlan.state(number).value,
@@ -73,7 +81,7 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
             ports[port.config.name]["interlock"] = True
         if vlan.is_frozen(number):
             ports[port.config.name]["frozen"] = True
-        if port.speaks_legacy:
+        if port.peer_is_legacy:
             ports[port.config.name]["peer"] = "stp"
         if port.inconsistency:
             ports[port.config.name]["inconsistent"] = port.inconsistency.value

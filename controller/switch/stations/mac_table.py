@@ -17,6 +17,8 @@ class Stations:
     def __init__(self, vlan: int, outbox: Outbox) -> None:
         self._vlan = vlan
         self._outbox = outbox
+        # That of the VLAN's MST instance, by which a whole instance can be flushed at once.
+        self.slot = 0
         self._ports: dict[int, int] = {}
         self._by_port: defaultdict[int, dict[int, None]] = defaultdict(dict)
         self._silent_since: dict[int, float] = {}
@@ -32,6 +34,9 @@ class Stations:
 
     def port_of(self, mac: int) -> int | None:
         return self._ports.get(mac)
+
+    def has_any_on(self, port: int) -> bool:
+        return bool(self._by_port.get(port))
 
     @property
     def silent(self) -> Collection[int]:
@@ -81,6 +86,11 @@ class Stations:
         for port in list(self._by_port):
             self.flush(port)
 
+    def change_slot(self, slot: int) -> None:
+        if slot != self.slot:
+            self.flush_all()
+            self.slot = slot
+
     def move(self, old_port: int, new_port: int) -> None:
         # One deletion makes their frames flood to the new port; the entries follow at leisure.
         for mac in self._take(old_port):
@@ -91,7 +101,7 @@ class Stations:
     def _take(self, port: int) -> dict[int, None]:
         macs = self._by_port.pop(port, {})
         if macs:
-            forget = ForgetPort(self._vlan, port)
+            forget = ForgetPort(self._vlan, port, self.slot)
             self._outbox.closing.append(forget)
             if any(self._is_learned_on(port, effect) for effect in self._outbox.stations):
                 self._outbox.stations.append(forget)  # those go out after the closings
@@ -102,4 +112,6 @@ class Stations:
 
     def _program(self, mac: int, port: int, moved_from: int | None = None) -> None:
         idle_timeout = None if mac in self._silent_since else self._idle_timeout
-        self._outbox.stations.append(LearnStation(self._vlan, mac, port, idle_timeout, moved_from))
+        self._outbox.stations.append(
+            LearnStation(self._vlan, mac, port, idle_timeout, moved_from, self.slot)
+        )

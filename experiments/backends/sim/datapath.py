@@ -8,6 +8,7 @@ from typing import Callable, NamedTuple
 from ....controller.fabric.restart.start import OpenPort
 from ....controller.switch.effects import (
     Effect,
+    ForgetInstance,
     ForgetPort,
     ForgetStation,
     LearnStation,
@@ -65,9 +66,10 @@ class Datapath:
                 )
         elif isinstance(effect, ForgetStation):
             del self._stations[effect.vlan, effect.mac]
-        elif isinstance(effect, ForgetPort):
+        elif isinstance(effect, (ForgetPort, ForgetInstance)):
+            vlans = effect.vlans if isinstance(effect, ForgetInstance) else {effect.vlan}
             for (vlan, mac), port in list(self._stations.items()):
-                if (vlan, port) == (effect.vlan, effect.port):
+                if port == effect.port and vlan in vlans:
                     del self._stations[vlan, mac]
                     self.idle_timers.pop((vlan, port, mac), None)
         elif isinstance(effect, SetFailover):

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Iterator
 
 from ....controller.console.session import Session
 from ....controller.json_types import Json
 from ....controller.switch.port_names import canonical_name
+from ....controller.wire.region import CIST
 from ....topologies.model import End, Event, Lab
 from ...measure.faults import FaultState
-from .right_tree import Passes, Port, RightTree
+from .election import Bridge, Election
+from .lans import Lans, Passes, Port
+from .right_regions import Fallback, RightRegions
+from .right_tree import RightTree
 
 
 class Expectation:
@@ -19,6 +24,7 @@ class Expectation:
         self._lab, self._faults = lab, faults
         self._sessions = {name: Session(switch.build()) for name, switch in lab.switches.items()}
         self.settings = {name: session.settings for name, session in self._sessions.items()}
+        self._regions: RightRegions | None = None
 
     def follow(self, event: Event) -> None:
         for line in (*event.commands, "end") if event.commands else ():
@@ -34,23 +40,38 @@ class Expectation:
             for index, link in enumerate(self._lab.links)
         ]
 
-    def trees(self, status: Json) -> dict[int, RightTree]:
-        """Raises `Undecided`."""
+    def trees(self, status: Json, fallback: Fallback | None = None) -> dict[int, RightTree]:
+        """Raises `Undecided`. Which MST ports have fallen back depends on their past, and so is
+        the switches' to say, unless a `fallback` is given."""
+        lans = Lans(self._lab, self.settings, self.passes(status))
         vlans = sorted({vlan for settings in self.settings.values() for vlan in settings.vlans})
-        trees = {
-            vlan: RightTree(self._lab, self.settings, self.passes(status), vlan) for vlan in vlans
-        }
-        for vlan, tree in trees.items():
-            for port, *others in tree.segments:
-                # Loop guard cannot tell a bridge that has gone from one that is not heard.
-                if not others and _seen(status, vlan, port).get("inconsistent") == "loop":
-                    port.inconsistent = "loop"
+        trees = {vlan: RightTree(lans, vlan) for vlan in vlans}
+        segments = [segment for tree in trees.values() for segment in tree.segments]
+        self._regions = None
+        if any(settings.runs_mst for settings in self.settings.values()):
+            self._regions = RightRegions(lans, trees, fallback or partial(_fallback, status))
+            segments = self._regions.segments
+        else:
+            Election(segments)
+        for (only, *others), repeated in (segment for segment in segments if segment.candidates):
+            # Loop guard cannot tell a bridge that has gone from one that is not heard.
+            seen = _seen(status, only.bridge, only.port)
+            if not others and not repeated and seen.get("inconsistent") == "loop":
+                only.port.inconsistent = "loop"
+        if self._regions:
+            self._regions.hand_out_roles()
         return trees
 
     def differences(self, status: Json, trees: dict[int, RightTree]) -> Iterator[str]:
-        for vlan, tree in trees.items():
-            for port in tree.ports:
-                seen, place = _seen(status, vlan, port), f"{port.switch}:{port.name} in VLAN {vlan}"
+        """With the trees that were last asked for."""
+        instances = self._regions.ports.items() if self._regions else ()
+        for kind, number, ports in (
+            *(("MST", instance, list(ports.values())) for instance, ports in instances),
+            *(("VLAN", vlan, tree.ports) for vlan, tree in trees.items()),
+        ):
+            for port in ports:
+                seen = _seen(status, (port.switch, kind, number), port)
+                place = f"{port.switch}:{port.name} in {kind} {number}"
                 wanted = port.role, port.forwards, port.inconsistent
                 if not seen:
                     yield f"{place} is missing"
@@ -60,7 +81,7 @@ class Expectation:
                     seen.get("inconsistent"),
                 ) != wanted:
                     right = f"{port.role} and {'forwarding' if port.forwards else 'closed'}"
-                    why = seen.get("blocked_because", seen["reason"])
+                    why = seen.get("blocked_because", seen.get("reason", "no reason is kept"))
                     yield f"{place} is {seen['role']} and {seen['state']} ({why}), and should be {right}"
                 elif len(seen.get("members", "1")) != len(port.cables):
                     yield f"{place} has members {seen['members']}, and should have {len(port.cables)}"
@@ -76,7 +97,13 @@ class Expectation:
         return not own.enabled or (guarded and fired)
 
 
-def _seen(status: Json, vlan: int, port: Port) -> Json:
-    ports = status["switches"][port.switch]["vlans"].get(str(vlan), {}).get("ports", {})
-    seen: Json = ports.get(port.name, {})
+def _seen(status: Json, bridge: Bridge, port: Port) -> Json:
+    switch, (_, kind, number) = status["switches"][port.switch], bridge
+    trees = switch["vlans"] if kind == "VLAN" else switch.get("region", {}).get("instances", {})
+    seen: Json = trees.get(str(number), {}).get("ports", {}).get(port.name, {})
     return seen
+
+
+def _fallback(status: Json, port: Port) -> str:
+    boundary: str = _seen(status, (port.switch, "MST", CIST), port).get("boundary", "")
+    return boundary if boundary in ("stp", "pvst") else ""

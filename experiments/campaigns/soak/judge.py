@@ -22,8 +22,9 @@ from ...backends.sim.network import SimNetwork
 from ...backends.sim.openflow_control import OpenFlowControl
 from ...trials.trial import patience, quiet_time
 from .expectation import Expectation
+from .lans import Undecided
 from .loop_finder import REACTION, LoopFinder
-from .right_tree import RightTree, Undecided
+from .right_tree import RightTree
 
 _POLL = 0.25
 _BETWEEN_HOSTS = 2.3
@@ -126,7 +127,7 @@ class Judge:
         return Failure(kind, f"at {self.network.now() - self.origin:.4f} s: {message}")
 
     def _has_tree(self, name: str, vlan: int) -> bool:
-        has_tree = vlan not in self._expected.settings[name].vlans_without_tree
+        has_tree = vlan not in self._expected.settings[name].treeless_vlans
         return has_tree and (name, vlan) not in self._had_no_tree_at
 
     def _apply(self, event: Event) -> None:
@@ -165,7 +166,7 @@ class Judge:
 
     def _execute(self, event: Event) -> None:
         network, settings = self.network, self._expected.settings[event.target]
-        for vlan in settings.vlans_without_tree:
+        for vlan in settings.treeless_vlans:
             self._had_no_tree_at[event.target, vlan] = network.now()
         self._expected.follow(event)
         try:

@@ -15,7 +15,8 @@ from ...progress import Progress
 from ...trials.trial import Trial, patience
 from .expectation import Expectation
 from .judge import SLOWEST_NOTICE, Verdict
-from .right_tree import RightTree, Undecided
+from .lans import Undecided
+from .right_tree import RightTree
 
 _INTERVAL = 0.25
 _SENDS = 8

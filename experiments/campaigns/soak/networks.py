@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ....controller.json_types import Json
+from . import regions
 
 SPEEDS = ("10M", "100M", "1G")
 PRIORITIES = (0, 4096, 8192, 32768, 61440)
@@ -63,6 +64,8 @@ class Draft:
     hubs: list[str] = field(default_factory=list)
     hosts: list[str] = field(default_factory=list)
     top: dict[str, str] = field(default_factory=dict)
+    # The commands that put a switch in each MST region. Without any, no switch ever runs MST.
+    regions: list[list[str]] = field(default_factory=list)
     _ports_used: Counter[str] = field(default_factory=Counter)
 
     def chance(self, probability: float) -> bool:
@@ -94,6 +97,8 @@ def draw_network(rng: random.Random, for_live: bool = False) -> Draft:
     rapid_share, short_timers = rng.choice([0, 0.5, 1, 1]), draft.chance(0.8)
     for name in names:
         draft.configs[name] = _bridge_config(draft, draft.chance(rapid_share), short_timers)
+    if draft.chance(0.4):
+        _add_regions(draft, short_timers)
     pairs = [(name, rng.choice(names[:index])) for index, name in enumerate(names) if index]
     pairs += [(rng.choice(names), rng.choice(names)) for _ in range(rng.randint(1, 4))]
     bundle_share = rng.choice([0, 0, 0.4])
@@ -162,6 +167,8 @@ def draw_port_setting(draft: Draft) -> str:
         f"spanning-tree cost {draft.rng.choice([1, 19, 200])}",
         f"spanning-tree port-priority {draft.rng.choice([16, 240])}",
     ]
+    if draft.regions:
+        choices += [regions.draw_port_value(draft.rng) for _ in range(2)]
     if not draft.for_live:
         choices += ["spanning-tree portfast trunk", "spanning-tree bpduguard enable"]
     return draft.rng.choice(choices)
@@ -187,6 +194,17 @@ def _bridge_config(draft: Draft, rapid: bool, short_timers: bool) -> list[str]:
         "errdisable recovery cause bpduguard": 0.1,
     }
     return lines + [line for line, share in features.items() if draft.chance(share)]
+
+
+def _add_regions(draft: Draft, short_timers: bool) -> None:
+    """The switches that do not run MST yet have their region too."""
+    rng, share = draft.rng, draft.rng.choice([0.6, 1, 1])
+    draft.regions = regions.draw_regions(rng, draft.vlans, rng.choice([1, 1, 2, 3]))
+    for lines in draft.configs.values():
+        lines += rng.choice(draft.regions)
+        lines += [regions.draw_priority(rng) for _ in range(rng.randint(0, 3))]
+        lines += [f"spanning-tree mst {t} {s}" for t, s in _SHORT_TIMERS.items() if short_timers]
+        lines += ["spanning-tree mode mst"] * draft.chance(share)
 
 
 def _add_cables(draft: Draft, one: str, other: str, is_bundle: bool) -> None:

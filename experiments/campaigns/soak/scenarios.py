@@ -9,6 +9,7 @@ from ....controller.json_types import Json
 from ....topologies.labfile.builder import build_lab
 from ....topologies.labfile.document import Document
 from ....topologies.model import REPAIRS, Lab
+from . import regions
 from .networks import (
     PRIORITIES,
     Draft,
@@ -60,6 +61,7 @@ class _Script:
             *[self._set_bridge] * 2,
             *[self._set_port] * 2,
             self._retag,
+            *[self._set_mst] * (3 if self._draft.regions else 0),
             *[self._regroup] * 2,
         ]
         count = rng.randint(3, 10)
@@ -150,6 +152,16 @@ class _Script:
         self._add({"switch": name, "do": [line]})
         if line.startswith(("no spanning-tree vlan", "no vlan")):
             self._undos.append(({"switch": name, "do": [line[len("no ") :]]}, False))
+
+    def _set_mst(self) -> None:
+        rng = self._rng
+        choices = [
+            *([regions.draw_priority(rng)] for _ in range(3)),
+            *[["spanning-tree mode mst"]] * 2,
+            ["no spanning-tree mst configuration", *rng.choice(self._draft.regions)],
+            ["spanning-tree mode mst", "show spanning-tree mst detail", "show spanning-tree"],
+        ]
+        self._add({"switch": rng.choice(list(self._draft.configs)), "do": rng.choice(choices)})
 
     def _set_port(self) -> None:
         lan = self._rng.choice(self._draft.lans)

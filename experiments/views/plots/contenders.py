@@ -15,7 +15,7 @@ from ...results.studies import cells_of, label_of, samples_of, telling
 # These parameters say who is measured, and the others under what conditions.
 WHO = ("controller", "mode", "protection")
 
-_PROTOCOLS = {"stp": "802.1D", "rstp": "RSTP", "mixed": "802.1D and RSTP"}
+_PROTOCOLS = {"stp": "802.1D", "rstp": "RSTP", "mst": "MSTP", "mixed": "mixed protocols"}
 
 
 @dataclass

@@ -17,6 +17,7 @@ from stplab.controller.switch.effects import ResetTables, SetPortPower, Tagging
 from stplab.controller.switch.ports import PortSpec
 from stplab.controller.switch.settings import PortSettings, Settings
 from stplab.controller.wire.bpdu import ConfigBpdu, Times, Vector
+from stplab.controller.wire.region import Region
 from stplab.controller.wire.tree_frames import ieee_frame
 from stplab.experiments.campaigns.soak.judge import judge
 from stplab.topologies import load_lab
@@ -167,11 +168,12 @@ def test_an_interface_may_have_any_name():
 def test_every_setting_is_stored():
     port = PortSettings(
         False, 10, 5, 16, {2: 7}, {2: 32}, True, True, False, False, True, True, False, "root",
-        True, "trunk", False, 2, 3, frozenset(), 4, "auto", False,
+        True, "trunk", False, 2, 3, frozenset(), 4, "auto", False, {1: 9}, {0: 64}, False,
     )  # fmt: skip
     settings = Settings(
         "rstp", True, True, {2: "two"}, {2, 3}, {2: 0}, {2: Times(0, 6, 1, 4)}, {2: 10}, 2, True,
         0, True, True, True, True, True, True, True, 30, 7, {"e0-1": port},
+        Region("one", 2).with_vlans_in(3, [4, 5]), {3: 0}, Times(0, 6, 1, 4), 7, False,
     )  # fmt: skip
     for value in (port, settings):
         default = type(value)()

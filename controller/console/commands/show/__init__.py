@@ -1,5 +1,5 @@
 """The `show` commands."""
 
-from . import catos, detail, ios, ports
+from . import catos, detail, ios, mst, ports
 
-__all__ = ["catos", "detail", "ios", "ports"]
+__all__ = ["catos", "detail", "ios", "mst", "ports"]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ....protocols.tree import State
 from ....switch.ports import FIRST_BUNDLE
 from ....switch.settings import DEFAULT_VLAN
-from ....switch.vlan import Vlan
+from ....switch.vlans.vlan import Vlan
 from ....wire.bpdu import Times
 from ....wire.ethernet import format_mac
 from ...context import Context
@@ -14,6 +14,7 @@ from ...views import PortView, front_panel, running_vlans, uplink_group
 from ..fast import describe_updates
 from ..port import CATOS_PRIORITY_STEP
 
+_MODES = {"rstp": "RAPID-PVST+", "mst": "MST"}
 _PORT_HEADING = (
     "Port                     Vlan Port-State    Cost  Priority Portfast   Channel_id\n"
     "------------------------ ---- ------------- ----- -------- ---------- ----------"
@@ -27,7 +28,7 @@ def show_spantree(context: Context, vlan: int = 0, active: str = "") -> str:
     default = DEFAULT_VLAN if DEFAULT_VLAN in switch.vlans else min(switch.vlans)
     shown = running_vlans(switch, (vlan or default,))[0]
     tree = shown.tree
-    if shown.number in context.settings.vlans_without_tree:
+    if shown.number in context.settings.treeless_vlans:
         return f"VLAN {shown.number}\nSpanning tree disabled"
     ports = [
         view
@@ -37,7 +38,11 @@ def show_spantree(context: Context, vlan: int = 0, active: str = "") -> str:
     lines = [
         f"VLAN {shown.number}",
         "Spanning tree enabled",
-        *(["Spanning tree mode          RAPID-PVST+"] if tree.protocol == "rstp" else []),
+        *(
+            [f"Spanning tree mode          {_MODES[tree.protocol]}"]
+            if tree.protocol in _MODES
+            else []
+        ),
         "Spanning tree type          ieee",
         "",
         f"Designated Root             {format_mac(tree.root_id, '-')}",
@@ -62,7 +67,7 @@ def show_uplinkfast(context: Context) -> str:
         return "uplinkfast disabled for bridge."
     lines = [describe_updates(context.settings), "", "VLAN          port list", "-" * 47]
     vlans = running_vlans(context.switch)
-    rows = [f"{vlan.number:<13} {','.join(uplink_group(vlan))}".rstrip() for vlan in vlans]
+    rows = [f"{vlan.number:<13} {','.join(uplink_group(vlan.tree))}".rstrip() for vlan in vlans]
     return "\n".join(lines + rows)
 
 
@@ -81,15 +86,17 @@ def _times(times: Times) -> str:
 
 def _port_line(context: Context, vlan: Vlan, view: PortView) -> str:
     own, settings = view.settings, context.settings
-    port = vlan.tree.ports.get(view.bridge_port or 0)
+    port = vlan.tree.ports[view.bridge_port] if view.bridge_port in vlan.ports else None
     if port is None:
         state = "not-connected" if own.enabled and not view.err_disabled else "disabled"
-        cost, channel = settings.cost(own, vlan.number, view.speed), 0
+        cost, channel = settings.cost_in_force(own, vlan.number, view.speed), 0
     else:
         state = vlan.state(port.number).value.replace(State.DISCARDING.value, "blocking")
         state = f"{port.inconsistency.value}-inconsis" if port.inconsistency else state
         cost, channel = port.config.cost, max(port.number - FIRST_BUNDLE, 0)
-    priority = own.vlan_priorities.get(vlan.number, own.priority) // CATOS_PRIORITY_STEP
+    by_tree = own.vlan_priorities if vlan.instance is None else own.mst_priorities
+    tree = vlan.number if vlan.instance is None else vlan.instance
+    priority = by_tree.get(tree, own.priority) // CATOS_PRIORITY_STEP
     portfast = "enabled" if own.portfast or settings.has_portfast(own) else "disabled"
     return (
         f" {view.name:<23} {vlan.number:<4} {state:<13} {cost:>5} {priority:>8} {portfast:<10}"

@@ -2,41 +2,44 @@
 
 from __future__ import annotations
 
-import math
 from typing import Iterator
 
-from ....protocols.tree import State, TreePort
+from ....protocols.tree import TreePort
 from ....switch.port_names import full_name
 from ....switch.ports import port_id_number
-from ....switch.vlan import Vlan
+from ....switch.trees.instance import Instance
 from ....wire.ethernet import format_mac
 from ...arguments import Ports, Vlans
 from ...context import Context
 from ...grammar import GLOBAL
-from ...views import ios_name, priority_and_number, running_trees, tree_ports
+from ...views import (
+    ageing_time,
+    ios_name,
+    priority_and_number,
+    protocol_word,
+    role_and_state,
+    running_trees,
+    seconds_left,
+    tree_ports,
+)
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] [interface <ports>] detail")
 def show_detail(context: Context, vlans: Vlans = (), ports: Ports = ()) -> str:
     """Timers, counters, and what each port has heard."""
     blocks = []
-    for vlan in running_trees(context.switch, vlans):
-        blocks += [] if ports else [_bridge(context, vlan)]
-        blocks += [_port(context, vlan, port) for port in tree_ports(vlan, ports)]
+    for instance in running_trees(context.switch, vlans):
+        blocks += [] if ports else [_bridge(context, instance)]
+        blocks += [_port(context, instance, port) for port in tree_ports(instance, ports)]
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def _left(context: Context, vlan: Vlan, timer: str, port: int = 0) -> int:
-    remaining = vlan.tree.timers.deadline((timer, port)) - context.now
-    return 0 if math.isinf(remaining) else max(math.ceil(remaining), 0)
-
-
-def _bridge(context: Context, vlan: Vlan) -> Iterator[str]:
-    tree, own, used = vlan.tree, vlan.tree.config.times, vlan.tree.times
-    rapid, priority = tree.protocol == "rstp", tree.config.bridge_id >> 48
-    extended = context.settings.extended_system_id
-    identity = f"{priority & 0xF000}, sysid {vlan.number}" if extended else str(priority)
-    yield f"{ios_name(vlan)} is executing the {'rstp' if rapid else 'ieee'} compatible Spanning Tree protocol"
+def _bridge(context: Context, instance: Instance) -> Iterator[str]:
+    tree, own, used = instance.tree, instance.tree.config.times, instance.tree.times
+    rapid, priority = tree.protocol != "stp", tree.config.bridge_id >> 48
+    extended = context.settings.extended_system_id or context.settings.runs_mst
+    identity = f"{priority & 0xF000}, sysid {instance.number}" if extended else str(priority)
+    yield f"{ios_name(instance)} is executing the {protocol_word(instance)} compatible Spanning Tree protocol"
     yield f"  Bridge Identifier has priority {identity}, address {format_mac(tree.config.bridge_id, '.')}"
     yield (
         f"  Configured hello time {own.hello:g}, max age {own.max_age:g}, forward delay {own.forward_delay:g}"
@@ -61,29 +64,24 @@ def _bridge(context: Context, vlan: Vlan) -> Iterator[str]:
         yield f"          from {full_name(tree.last_change_port)}"
     yield f"  Times:  hold 1, topology change {used.max_age + used.forward_delay:g}, notification {own.hello:g}"
     yield f"          hello {used.hello:g}, max age {used.max_age:g}, forward delay {used.forward_delay:g}"
-    ageing = used.forward_delay if tree.short_ageing else context.settings.ageing(vlan.number)
+    ageing = ageing_time(context.switch, instance)
     timers = (
-        f"{name} {_left(context, vlan, name)}"
+        f"{name} {seconds_left(instance, name, context.now)}"
         for name in ("hello", "topology change", "notification")
     )
     yield f"  Timers: {', '.join(timers)}, aging {ageing:.0f}"
 
 
-def _port(context: Context, vlan: Vlan, port: TreePort) -> Iterator[str]:
-    config, own = port.config, vlan.ports[port.number].settings
-    designated = port.received or vlan.tree.offer(port)
+def _port(context: Context, instance: Instance, port: TreePort) -> Iterator[str]:
+    config, own = port.config, instance.ports[port.number].settings
+    designated = port.received or instance.tree.designated_vector(port)
     identifier = priority_and_number(config.port_id, port.number)
-    state = vlan.state(port.number).value.replace(State.DISCARDING.value, "blocking")
-    priority_vectors = (
-        f"broken ({port.inconsistency.name} Inconsistent)"
-        if port.inconsistency
-        else f"{port.role.value} {state}"
-    )
     age = port.received_times.message_age + context.now - port.received_at if port.received else 0
     delays = (
-        f"{name} {_left(context, vlan, name, port.number)}" for name in ("forward delay", "hold")
+        f"{name} {seconds_left(instance, name, context.now, port.number)}"
+        for name in ("forward delay", "hold")
     )
-    yield f" Port {port_id_number(port.number)} ({full_name(config.name)}) of {ios_name(vlan)} is {priority_vectors}"
+    yield f" Port {port_id_number(port.number)} ({full_name(config.name)}) of {ios_name(instance)} is {role_and_state(instance, port)}"
     yield f"   Port path cost {config.cost}, Port priority {identifier.partition('.')[0]}, Port Identifier {identifier}."
     yield f"   Designated root has {_bridge_id(designated.root)}"
     yield f"   Designated bridge has {_bridge_id(designated.bridge)}"
@@ -95,7 +93,7 @@ def _port(context: Context, vlan: Vlan, port: TreePort) -> Iterator[str]:
     yield (
         f"   Link type is {'point-to-point' if config.point_to_point else 'shared'}"
         + (" by default" if own.point_to_point is None else "")
-        + (", Peer is STP" if port.speaks_legacy else "")
+        + (", Peer is STP" if port.peer_is_legacy else "")
     )
     yield f"   BPDU: sent {port.bpdus_sent}, received {port.bpdus_received}"
 

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from ....protocols.tree import Role, State, TreePort
+from ....protocols.tree import TreePort
 from ....switch.port_names import full_name
 from ....switch.ports import port_id_number
-from ....switch.vlan import Vlan
+from ....switch.trees.instance import Instance
 from ....wire.bpdu import Times
 from ....wire.ethernet import format_mac
 from ...arguments import Ports, Vlans
 from ...context import Context
 from ...grammar import GLOBAL
-from ...views import ios_name, priority_and_number, running_trees, tree_ports, uplink_group
+from ...running_config import MODE_WORDS
+from ...views import (
+    ageing_time,
+    ios_name,
+    port_columns,
+    port_type,
+    protocol_word,
+    running_trees,
+    state_word,
+    tree_ports,
+    uplink_group,
+)
 
-_ROLES = {Role.ROOT: "Root", Role.DESIGNATED: "Desg", Role.ALTERNATE: "Altn", Role.BACKUP: "Back"}
-_STATES = {State.FORWARDING: "FWD", State.LEARNING: "LRN", State.LISTENING: "LIS"}
 _COLUMNS = (
     "Role Sts Cost      Prio.Nbr Type\n" + "-" * 19 + " ---- --- --------- -------- " + "-" * 32
 )
@@ -26,7 +35,7 @@ _NOTHING = "No spanning tree instance exists."
 def show_spanning_tree(context: Context, vlans: Vlans = ()) -> str:
     """Each VLAN's tree."""
     return (
-        "\n\n".join(_tree(context, vlan) for vlan in running_trees(context.switch, vlans))
+        "\n\n".join(_tree(context, instance) for instance in running_trees(context.switch, vlans))
         or _NOTHING
     )
 
@@ -35,26 +44,33 @@ def show_spanning_tree(context: Context, vlans: Vlans = ()) -> str:
 def show_interface(context: Context, ports: Ports, vlans: Vlans = ()) -> str:
     """A port's role and state in each VLAN."""
     rows = [
-        _port_row(ios_name(vlan), vlan, port)
-        for vlan in running_trees(context.switch, vlans)
-        for port in tree_ports(vlan, ports)
+        _port_row(context, ios_name(instance), instance, port)
+        for instance in running_trees(context.switch, vlans)
+        for port in tree_ports(instance, ports)
     ]
     absent = f"no spanning tree info available for {full_name(ports[0])}"
-    return "\n".join(["", f"Vlan                {_COLUMNS}", *rows]) if rows else absent
+    return (
+        "\n".join(
+            ["", f"{'Mst Instance' if context.settings.runs_mst else 'Vlan':<19} {_COLUMNS}", *rows]
+        )
+        if rows
+        else absent
+    )
 
 
 @GLOBAL.query("show spanning-tree [vlan <vlans>] root")
 def show_root(context: Context, vlans: Vlans = ()) -> str:
     """Each VLAN's root."""
+    subject = "MST Instance" if context.settings.runs_mst else "Vlan"
     lines = [
         "                                        Root    Hello Max Fwd",
-        "Vlan                   Root ID          Cost    Time  Age Dly  Root Port",
+        f"{subject:<22} Root ID          Cost    Time  Age Dly  Root Port",
         "---------------- -------------------- --------- ----- --- ---  ------------",
     ]
-    for vlan in running_trees(context.switch, vlans):
-        tree, times = vlan.tree, vlan.tree.times
+    for instance in running_trees(context.switch, vlans):
+        tree, times = instance.tree, instance.tree.times
         lines.append(
-            f"{ios_name(vlan):<16} {tree.root_id >> 48:>5} {format_mac(tree.root_id, '.')}"
+            f"{ios_name(instance):<16} {tree.root_id >> 48:>5} {format_mac(tree.root_id, '.')}"
             f" {tree.root_cost:>9} {times.hello:>4.0f} {times.max_age:>4.0f}"
             f" {times.forward_delay:>3.0f}  {tree.root_port.config.name if tree.root_port else ''}"
         )
@@ -64,9 +80,9 @@ def show_root(context: Context, vlans: Vlans = ()) -> str:
 @GLOBAL.query("show spanning-tree summary")
 def show_summary(context: Context) -> str:
     """The features that are on, and how many ports are in each state."""
-    settings, vlans = context.settings, running_trees(context.switch)
+    settings, trees = context.settings, running_trees(context.switch)
     features = {
-        "Extended system ID": settings.extended_system_id,
+        "Extended system ID": settings.extended_system_id or settings.runs_mst,
         "Portfast Default": settings.portfast_default,
         "PortFast BPDU Guard Default": settings.bpdu_guard_default,
         "Portfast BPDU Filter Default": settings.bpdu_filter_default,
@@ -74,21 +90,23 @@ def show_summary(context: Context) -> str:
         "UplinkFast": settings.uplinkfast,
         "BackboneFast": settings.backbonefast,
     }
-    roots = ", ".join(ios_name(vlan) for vlan in vlans if vlan.tree.root_port is None)
-    counts = {ios_name(vlan): _count_states(vlan) for vlan in vlans}
+    roots = ", ".join(ios_name(instance) for instance in trees if instance.tree.root_port is None)
+    counts = {ios_name(instance): _count_states(instance) for instance in trees}
+    noun = "mst" if settings.runs_mst else "vlan"
     totals = [sum(column) for column in zip([0] * 5, *counts.values())]
     return "\n".join(
         [
-            f"Switch is in {'rapid-pvst' if settings.mode == 'rstp' else 'pvst'} mode",
+            f"Switch is in {MODE_WORDS[settings.mode]} mode{' (IEEE Standard)' * settings.runs_mst}",
             f"Root bridge for: {roots or 'none'}",
             *(f"{name:<39} is {_enabled(context, name, on)}" for name, on in features.items()),
-            f"Configured Pathcost method used is {'long' if settings.long_costs else 'short'}",
+            f"Configured Pathcost method used is {'long' if settings.long_costs else 'short'}"
+            + " (Operational value is long)" * (settings.runs_mst and not settings.long_costs),
             "",
             "Name                   Blocking Listening Learning Forwarding STP Active",
             _SUMMARY_RULE,
             *(_count_row(name, row) for name, row in counts.items()),
             _SUMMARY_RULE,
-            _count_row("1 vlan" if len(vlans) == 1 else f"{len(vlans)} vlans", totals),
+            _count_row(f"{len(trees)} {noun}{'s' * (len(trees) != 1)}", totals),
         ]
     )
 
@@ -103,7 +121,10 @@ def show_uplinkfast(context: Context) -> str:
         "transitions via uplinkFast": _total(context, "uplinkfast_transitions"),
         "proxy multicast addresses transmitted": context.switch.counters["station_updates"],
     }
-    groups = {ios_name(vlan): uplink_group(vlan) for vlan in running_trees(context.switch)}
+    groups = {
+        ios_name(instance): uplink_group(instance.tree)
+        for instance in running_trees(context.switch)
+    }
     return "\n".join(
         [
             f"{heading}\n\nStation update rate set to {context.settings.update_rate} packets/sec.",
@@ -134,31 +155,34 @@ def show_backbonefast(context: Context) -> str:
     )
 
 
-def _tree(context: Context, vlan: Vlan) -> str:
-    tree, settings, margin = vlan.tree, context.settings, " " * 13
+def _tree(context: Context, instance: Instance) -> str:
+    tree, settings, margin = instance.tree, context.settings, " " * 13
     priority, root_port = tree.config.bridge_id >> 48, tree.root_port
     path = ["This bridge is the root"]
     if root_port is not None:
         port = f"{port_id_number(root_port.number)} ({full_name(root_port.config.name)})"
         path = [f"Cost        {tree.root_cost}", f"Port        {port}"]
-    extension = f"  (priority {priority & 0xF000} sys-id-ext {vlan.number})"
-    ageing = tree.times.forward_delay if tree.short_ageing else settings.ageing(vlan.number)
+    extension = f"  (priority {priority & 0xF000} sys-id-ext {instance.number})"
+    is_extended = settings.extended_system_id or settings.runs_mst
     return "\n".join(
         [
-            f"\n{ios_name(vlan)}",
-            f"  Spanning tree enabled protocol {'rstp' if tree.protocol == 'rstp' else 'ieee'}",
+            f"\n{ios_name(instance)}",
+            f"  Spanning tree enabled protocol {protocol_word(instance)}",
             f"  Root ID    Priority    {tree.root_id >> 48}",
             f"{margin}Address     {format_mac(tree.root_id, '.')}",
             *(margin + line for line in (*path, _times(tree.times))),
             "",
-            f"  Bridge ID  Priority    {priority}{extension * settings.extended_system_id}",
+            f"  Bridge ID  Priority    {priority}{extension * is_extended}",
             f"{margin}Address     {format_mac(tree.config.bridge_id, '.')}",
             margin + _times(tree.config.times),
-            f"{margin}Aging Time  {ageing:<3.0f} sec",
-            *(["  Uplinkfast enabled"] if settings.uplinkfast else []),
+            f"{margin}Aging Time  {ageing_time(context.switch, instance):<3.0f} sec",
+            *(["  Uplinkfast enabled"] if settings.uplinkfast and not settings.runs_mst else []),
             "",
             f"Interface           {_COLUMNS}",
-            *(_port_row(port.config.name, vlan, port) for port in tree_ports(vlan)),
+            *(
+                _port_row(context, port.config.name, instance, port)
+                for port in tree_ports(instance)
+            ),
         ]
     )
 
@@ -170,34 +194,21 @@ def _times(times: Times) -> str:
     )
 
 
-def _port_row(label: str, vlan: Vlan, port: TreePort) -> str:
-    notes = ["P2p" if port.config.point_to_point else "Shr"]
-    if port.edge:
-        notes.append("Edge")
-    if port.speaks_legacy:
-        notes.append("Peer(STP)")
-    if port.inconsistency:
-        notes.append(f"*{port.inconsistency.name}_Inc")
-    if port.number in vlan.held:
-        notes.append("*Interlock")
-    state = "BKN" if port.inconsistency else _STATES.get(vlan.state(port.number), "BLK")
-    return (
-        f"{label:<19} {_ROLES[port.role]} {state} {port.config.cost:<9}"
-        f" {priority_and_number(port.config.port_id, port.number):<8}"
-        f" {' '.join(notes)}"
-    )
+def _port_row(context: Context, label: str, instance: Instance, port: TreePort) -> str:
+    switch = context.switch
+    return f"{label:<19} {port_columns(switch, instance, port)} {port_type(switch, instance, port)}"
 
 
 def _enabled(context: Context, feature: str, on: bool) -> str:
     if not on:
         return "disabled"
-    if feature.endswith("Fast") and context.settings.mode == "rstp":
-        return "enabled but inactive in rapid-pvst mode"
+    if feature.endswith("Fast") and context.settings.mode != "stp":
+        return f"enabled but inactive in {MODE_WORDS[context.settings.mode]} mode"
     return "enabled"
 
 
-def _count_states(vlan: Vlan) -> list[int]:
-    states = [_STATES.get(vlan.state(number), "BLK") for number in vlan.ports]
+def _count_states(instance: Instance) -> list[int]:
+    states = [state_word(instance.state(port.number)) for port in tree_ports(instance)]
     return [*(states.count(state) for state in ("BLK", "LIS", "LRN", "FWD")), len(states)]
 
 
@@ -206,7 +217,9 @@ def _count_row(name: str, counts: list[int]) -> str:
 
 
 def _total(context: Context, counter: str) -> int:
-    return sum(vlan.tree.counters[counter] for vlan in context.switch.vlans.values())
+    return sum(
+        instance.tree.counters[counter] for instance in context.switch.trees.instances.values()
+    )
 
 
 def _statistics(feature: str, counters: dict[str, int]) -> str:

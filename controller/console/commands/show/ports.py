@@ -6,7 +6,8 @@ from ....switch.channels.member import Membership
 from ....switch.channels.rules import PROTOCOLS, members_by_group
 from ....switch.port_names import natural_key
 from ....switch.ports import FIRST_BUNDLE
-from ...arguments import Ports, format_vlans
+from ....switch.vlans.lists import format_vlans
+from ...arguments import Ports
 from ...context import Context
 from ...grammar import GLOBAL
 from ...running_config import interface_config, running_config

@@ -6,9 +6,9 @@ from stplab.controller.fabric.interlock.interlock import Interlock
 from stplab.controller.fabric.restart import start
 from stplab.controller.protocols.rstp import topology_change
 from stplab.controller.protocols.stp.bridge import StpTree
-from stplab.controller.switch.port_states import PortStates
 from stplab.controller.switch.settings import Settings
 from stplab.controller.switch.switch import Switch
+from stplab.controller.switch.vlans.port_states import PortStates
 from stplab.experiments.backends.live.options import LiveOptions
 from stplab.experiments.backends.sim.network import SimNetwork
 from stplab.experiments.campaigns.soak.campaign import judge_seed, run_soak

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Iterator, Mapping
 
-from .chassis import Chassis
-from .effects import PortState, PortSteered, SetOverlay, SetPortState, Tagging
-from .forwarding_policy import PortBinding, VlanPort
-from .stations.mac_table import Stations
+from ..chassis import Chassis
+from ..effects import PortState, PortSteered, SetOverlay, SetPortState, Tagging
+from ..forwarding_policy import PortBinding, VlanPort
+from ..stations.mac_table import Stations
 
 
 class PortStates:

@@ -1,4 +1,4 @@
-"""Computes from the link map the tree that 802.1D and RSTP will reach."""
+"""The trees that 802.1D and RSTP will reach, where each VLAN has its own."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import heapq
 from collections import defaultdict
 from typing import Iterable, NamedTuple
 
-from ...switch.forwarding_policy import VlanPort
-from ...switch.vlan import Vlan
-from .links import Link, Node
-from .steering import Steering
+from ....protocols.tree import PortConfig
+from ....switch.forwarding_policy import VlanPort
+from ....switch.settings import PortSettings
+from ....switch.vlans.vlan import Vlan
+from ..links import Link, Node
+from ..steering import Steering
 
 # Above any bridge ID. A switch without a tree is never the root.
-_LAST = 1 << 64
+LAST_BRIDGE = 1 << 64
 
 
 class Attachment(NamedTuple):
@@ -50,9 +52,9 @@ def predict(links: Iterable[Link], steering: Steering) -> dict[VlanPort, bool]:
             if segment[0].port in forwards:
                 continue
             sender = min([each for each in segment if each.bridge == bridge])
-            for port_id, added, may_lead_to_root, port, far in segment:
+            for port_id, added, leads_to_root, port, far in segment:
                 forwards[port] = port is sender.port
-                if may_lead_to_root and far in attached:
+                if leads_to_root and far in attached:
                     vector = root, cost + added, ids[far], own, sender.port_id, port_id
                     heapq.heappush(offers, (*vector, far, port))
     return forwards
@@ -69,7 +71,7 @@ def _segments(
         for number, vlan in switch.vlans.items()
     }
     ids: dict[Node, int] = {
-        bridge: vlan.tree.config.bridge_id + _LAST * (not vlan.has_tree)
+        bridge: vlan.tree.config.bridge_id + LAST_BRIDGE * (not vlan.has_tree)
         for bridge, vlan in vlans.items()
     }
     guarded = {
@@ -89,8 +91,12 @@ def _segments(
 
 
 def _attachment(port: VlanPort, bridge: Node, vlan: Vlan, guards_portfast: bool) -> Attachment:
-    """Root guard and BPDU guard close a port that hears the BPDUs which a root port needs."""
     config, own = vlan.tree.ports[port.port].config, vlan.ports[port.port].settings
+    leads = may_lead_to_root(config, own, guards_portfast)
+    return Attachment(config.port_id, config.cost, leads, port, bridge)
+
+
+def may_lead_to_root(config: PortConfig, own: PortSettings, guards_portfast: bool) -> bool:
+    """Root guard and BPDU guard close a port that hears the BPDUs which a root port needs."""
     bpdu_guard = guards_portfast and config.portfast if own.bpdu_guard is None else own.bpdu_guard
-    may_lead_to_root = own.guard != "root" and not bpdu_guard
-    return Attachment(config.port_id, config.cost, may_lead_to_root, port, bridge)
+    return own.guard != "root" and not bpdu_guard

@@ -1,0 +1,1 @@
+"""Computes from the link map the trees that the protocol will reach."""

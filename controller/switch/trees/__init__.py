@@ -1,0 +1,1 @@
+"""The spanning trees that a switch runs: one for each VLAN, or MST's instances."""
