@@ -40,6 +40,7 @@ class InstancePortStatus(TypedDict):
     cost: int
     members: NotRequired[List[str]]
     boundary: NotRequired[str]
+    blocked_because: NotRequired[str]
     inconsistent: NotRequired[str]
 
 
@@ -53,10 +54,13 @@ class InstanceStatus(TypedDict):
     ports: Dict[str, InstancePortStatus]
 
 
-class RegionStatus(TypedDict):
+class RegionIdentity(TypedDict):
     name: str
     revision: int
     digest: str
+
+
+class RegionStatus(RegionIdentity):
     root_id: str
     external_cost: int
     instances: Dict[str, InstanceStatus]

@@ -7,7 +7,7 @@ from typing import Any, Dict, List, Literal, Optional, Tuple, Union
 
 from typing_extensions import NotRequired, TypedDict
 
-from ..controller.status_types import Status
+from ..controller.status_types import RegionIdentity, Status
 
 
 class Answer(TypedDict):
@@ -80,6 +80,14 @@ class EventResult(TypedDict):
     probes: List[ProbeFigures]
 
 
+class MstiRecord(TypedDict):
+    role: str
+    flags: List[str]
+    regional_root_id: str
+    internal_cost: int
+    remaining_hops: int
+
+
 class Bpdu(TypedDict):
     port: str
     type: str
@@ -93,6 +101,12 @@ class Bpdu(TypedDict):
     max_age_s: NotRequired[float]
     hello_s: NotRequired[float]
     forward_delay_s: NotRequired[float]
+    region: NotRequired[str]
+    revision: NotRequired[int]
+    regional_root_id: NotRequired[str]
+    internal_cost: NotRequired[int]
+    remaining_hops: NotRequired[int]
+    msti: NotRequired[MstiRecord]
 
 
 class Timer(TypedDict):
@@ -112,6 +126,7 @@ class LogLine(Change):
 class TreeChange(Change):
     vlan: int
     reason: str
+    instance: NotRequired[int]
     bpdu: NotRequired[Bpdu]
     timer: NotRequired[Timer]
 
@@ -129,6 +144,7 @@ class PortChange(TreeChange):
 class RootChange(TreeChange):
     root_id: str
     root_cost: int
+    region: NotRequired[RegionIdentity]
 
 
 class FreezeChange(Change):

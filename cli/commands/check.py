@@ -12,7 +12,8 @@ from ...controller.json_types import Json
 from ...controller.process.ownership import write_atomically
 from ...controller.switch.vlans.lists import format_vlans
 from ...experiments.campaigns.switch_loss import SwitchLoss, TooLarge, switch_losses
-from ...experiments.review.design_warnings import Finding, review
+from ...experiments.review.design_warnings import review
+from ...experiments.review.finding import Finding
 from ...experiments.review.prediction import converged_network
 from ...experiments.views.drawing.dot import as_dot
 from ...experiments.views.drawing.svg import as_svg
@@ -21,7 +22,8 @@ from ...topologies import load_lab
 from .. import common, study_options
 from ..terminal import output
 from ..terminal.progress import show_progress
-from ..terminal.results import print_impairments, print_switch_losses, print_trees
+from ..terminal.results import print_impairments, print_switch_losses
+from ..terminal.trees import print_trees
 
 _DRAWINGS = {"dot": as_dot, "svg": as_svg}
 _TOO_LARGE = (

@@ -8,7 +8,7 @@ import click
 
 from ...controller.process.recording import replay
 from .. import common
-from ..terminal.results import print_trees
+from ..terminal.trees import print_trees
 
 
 @click.command("replay")

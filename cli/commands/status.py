@@ -12,7 +12,7 @@ from ...controller.process.control_socket.client import (
 )
 from .. import common
 from ..terminal import output
-from ..terminal.results import print_trees
+from ..terminal.trees import print_trees
 
 
 @click.command()

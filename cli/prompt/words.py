@@ -18,7 +18,7 @@ from ...experiments.views.live_view.server import ListeningSocket, serve_view
 from ...topologies.labfile.units import format_time
 from ...topologies.model import LINK_ACTIONS, POWER_ACTIONS, Event
 from ...topologies.names import LinkFinder, find_name
-from ..terminal.results import print_trees
+from ..terminal.trees import print_trees
 from .line_editor import LineEditor
 
 _HELP = """\

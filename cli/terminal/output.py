@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, Sequence
 
 import click
 from rich.console import Console
@@ -40,3 +40,14 @@ def print_table(figures: tables.Table) -> None:
 
 def print_json(document: Any) -> None:
     click.echo(json.dumps(document, indent=1))
+
+
+def print_rows(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
+    """Plain columns: a large lab has too many rows for a laid-out table."""
+    widths = [max(map(len, column)) for column in zip(headings, *rows)]
+    previous = ""
+    for row in [headings, *rows]:
+        cells = ("", "", *row[2:]) if row[0] == previous else row
+        previous = row[0] if row is not headings else ""
+        click.echo("  " + "  ".join(cell.ljust(w) for cell, w in zip(cells, widths)).rstrip())
+    click.echo()

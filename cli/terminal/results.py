@@ -1,4 +1,4 @@
-"""Results and trees as text."""
+"""Results as text."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import click
 from ...controller.json_types import Json
 from ...experiments.results.stats import median
 from ...experiments.results.studies import cells_of, label_of
-from ...experiments.views.story.sentences import blocked_ports
 from ...experiments.views.study_tables import control_table
 from ...experiments.views.tables import (
     Table,
@@ -21,7 +20,8 @@ from ...experiments.views.tables import (
 )
 from ...topologies.labfile.units import format_rate, format_time
 from ...topologies.model import Lab
-from .output import print_table
+from .output import print_rows, print_table
+from .trees import print_trees
 
 _STALL_WORTH_TELLING = 0.02
 
@@ -76,40 +76,6 @@ def print_failures(results: Iterable[Json]) -> bool:
     return failed
 
 
-def print_trees(status: Json) -> None:
-    switches = status["switches"]
-    for vlan in sorted({vlan for switch in switches.values() for vlan in switch["vlans"]}, key=int):
-        trees = {name: s["vlans"][vlan] for name, s in switches.items() if vlan in s["vlans"]}
-        roots = [f"{n} ({t['root_id']})" for n, t in trees.items() if t["root_port"] is None]
-        click.echo(f"VLAN {vlan}: root {', '.join(roots) or next(iter(trees.values()))['root_id']}")
-        rows = [
-            (name, str(tree["root_cost"]), port, seen["role"], seen["state"], str(seen["cost"]))
-            for name, tree in trees.items()
-            for port, seen in tree["ports"].items()
-        ]
-        _print_rows(("switch", "root cost", "port", "role", "state", "cost"), rows)
-        if reasons := list(blocked_ports(status, vlan)):
-            click.echo("".join(f"  {reason}\n" for reason in reasons))
-    if "protection" in status:
-        _print_protection(status["protection"])
-    for problem in status.get("problems", []):
-        click.echo(f"Problem ({problem['switch']}): {problem['message']}")
-
-
-def _print_protection(protection: Json) -> None:
-    click.echo(f"Protection: {protection['state']}")
-    rows = [
-        (
-            " - ".join(link["ends"]),
-            f"detour {' > '.join(link['detour'])}"
-            if link["protected"]
-            else f"unprotected: {link['reason']}",
-        )
-        for link in protection["links"]
-    ]
-    _print_rows(("link", ""), rows)
-
-
 def print_impairments(lab: Lab) -> None:
     rows = [
         (
@@ -122,7 +88,7 @@ def print_impairments(lab: Lab) -> None:
         if (has := link.impairment)
     ]
     if rows:
-        _print_rows(("link", "delay", "jitter", "loss", "rate"), rows)
+        print_rows(("link", "delay", "jitter", "loss", "rate"), rows)
 
 
 def print_switch_losses(losses: Sequence[Json]) -> None:
@@ -140,18 +106,7 @@ def print_switch_losses(losses: Sequence[Json]) -> None:
         )
         for loss in losses
     ]
-    _print_rows(("switch", "plain", "protected", "left with no path"), rows)
-
-
-def _print_rows(headings: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> None:
-    """Plain columns: a large lab has too many rows for a laid-out table."""
-    widths = [max(map(len, column)) for column in zip(headings, *rows)]
-    previous = ""
-    for row in [headings, *rows]:
-        cells = ("", "", *row[2:]) if row[0] == previous else row
-        previous = row[0] if row is not headings else ""
-        click.echo("  " + "  ".join(cell.ljust(w) for cell, w in zip(cells, widths)).rstrip())
-    click.echo()
+    print_rows(("switch", "plain", "protected", "left with no path"), rows)
 
 
 def print_demo(demo: Json) -> None:

@@ -28,15 +28,24 @@ def print_story(lab: Lab, result: Json, to_stderr: bool, label: str = "") -> Non
 
 def _step_text(step: Json, names_vlans: bool) -> Iterator[str]:
     """One BPDU may cause several changes, and is printed after the last of them."""
-    lines, clock = step["lines"], f"{step['at']:9.4f} s  "
+    lines, clock = _once_for_each_instance(step["lines"]), f"{step['at']:9.4f} s  "
     for line, following in itertools.zip_longest(lines, lines[1:]):
         vlan = f"VLAN {line['vlan']}: " if names_vlans and "vlan" in line else ""
-        yield clock + vlan + line["text"]
+        yield clock + (f"MST{line['instance']}: " if "instance" in line else vlan) + line["text"]
         clock = " " * len(clock)
         if "why" in line:
             yield _MARGIN + line["why"]
         if "evidence" in line and _evidence(line) != _evidence(following or {}):
             yield f"{_MARGIN}[{_evidence(line)}]"
+
+
+def _once_for_each_instance(lines: list[Json]) -> list[Json]:
+    """All VLANs of an MST instance have the same to say."""
+    by_key = {
+        (line["instance"], line["text"]) if "instance" in line else index: line
+        for index, line in enumerate(lines)
+    }
+    return list(by_key.values())
 
 
 def _evidence(line: Json) -> str:

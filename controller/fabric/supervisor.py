@@ -18,7 +18,7 @@ from .fabric import Fabric, Work
 from .faults import Faults
 from .plan import Plan, SwitchPlan
 from .problems import Problems
-from .restart.snapshot import Snapshot, read_cables, read_ports, take_snapshot
+from .restart.snapshot import Snapshot, ports_as_data, read_cables, read_ports, take_snapshot
 from .restart.start import OpenPort, PortReport, Start, as_planned
 from .restart.stored_settings import settings_as_data
 
@@ -273,4 +273,9 @@ class Supervisor:
                 **take_snapshot(blank()),
                 "powered_off": sorted(switch.powered_off if switch else ()),
             }
+        # A port may have left its VLAN, and the order to close it be lost with this controller.
+        closing = (
+            o for o in self.fabric.interlock.open.closing if o.vlan_port.switch == own.plan.name
+        )
+        snapshot["closing"] = ports_as_data((o.vlan_port, o.binding) for o in closing)
         return {"name": own.plan.name, "planned": own.planned_settings, **snapshot}

@@ -226,6 +226,11 @@ class Tree(ABC, Generic[Port]):
         """Whether some port is on its way to another state."""
 
     @property
+    def whole_cost(self) -> int:
+        """To the root, whose own is the only one that is 0."""
+        return self.root_cost
+
+    @property
     def detected_change(self) -> bool:
         """Whether this bridge has itself reported a change that is not yet over."""
         return False

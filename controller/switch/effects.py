@@ -8,6 +8,7 @@ from typing import Mapping, Union, get_args
 
 from ..protocols.causes import Cause, PriorityVectors, Trigger
 from ..protocols.tree import Role, State
+from ..wire.region import RegionId
 
 
 class PortState(IntEnum):
@@ -216,6 +217,7 @@ class RootChanged:
     root_cost: int
     cause: Cause
     instance: int | None = None
+    region: RegionId | None = None
 
 
 @dataclass(frozen=True)

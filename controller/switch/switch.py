@@ -203,8 +203,9 @@ class Switch(Chassis):
         touched = [self.vlans[number] for number in self.touched_vlans]
         for vlan in touched:
             vlan.collect_closings()
-        self.sharing.collect()
+        self.sharing.collect_endings()
         self.channels.collect_bundles()
+        self.sharing.collect()
         for vlan in touched:
             vlan.collect_openings(now)
             self._ageing_timers.start(vlan.number, vlan.stations.next_deadline)

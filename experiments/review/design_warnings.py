@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import Iterator, Mapping
 
 from ...controller.json_types import Json
@@ -20,15 +19,19 @@ from ..measure.forwarding_graph import ForwardingGraph
 from ..measure.history import settled_graph
 from ..measure.readiness import reasons_not_ready
 from .controller_alone import tree_without_the_lab
+from .finding import Finding
+from .mst_warnings import cut_off_vlans, region_mismatches, too_few_hops
 from .prediction import bridge_ports, trees_of
 from .stale_news import failures_that_count
-from .tree_shape import Shape, shape_of
+from .tree_shape import MOST_SWITCHES_FOR_FAILURES, Shape, common_shape, instance_shapes, shape_of
 
 _MOST_NAMED, _MOST_REASONS = 8, 3
-# Every single failure is tried, which costs about the square of the size.
-MOST_SWITCHES_FOR_FAILURES = 300
 # RSTP forgets a neighbour after three lost hellos, which at this share happens about once an hour.
 _LOSS_THAT_UNSETTLES = 0.08
+_PVST_REMEDY = (
+    "give instance 0 a better priority than any VLAN has on the PVST+ switches, or give all their"
+    " other VLANs a better root than VLAN 1's"
+)
 _OTHER_TREE = (
     'in your own Mininet, "stplab controller" alone would build another tree, with {}. It knows the'
     " switches only by their datapath IDs, and sees no bw. To get the tree shown here, give it this"
@@ -36,25 +39,20 @@ _OTHER_TREE = (
 )
 
 
-@dataclass(frozen=True)
-class Finding:
-    kind: str
-    message: str
-
-
 def review(lab: Lab, network: Network, start_up: list[Json]) -> list[Finding]:
     """From its network, which has converged, and the notices that it gave on the way."""
     status = network.status()
     graph = settled_graph(lab, start_up)
     findings = [*_loop(graph), *_backbonefast(lab), *_portfast(lab), *_single_points(lab, status)]
-    findings += _lossy_links(lab)
+    findings += [*_lossy_links(lab), *_mst(lab, status)]
     by_vlans: defaultdict[Finding, list[int]] = defaultdict(list)
     judged: dict[Shape, list[Finding]] = {}
     for vlan in sorted({int(v) for switch in status["switches"].values() for v in switch["vlans"]}):
         trees = trees_of(status, vlan)
-        shape = shape_of(lab, trees, vlan)
+        # A VLAN that crosses an MST switch has no tree of its own to judge.
+        shape = shape_of(lab, {} if any("instance" in t for t in trees.values()) else trees, vlan)
         if shape not in judged:
-            judged[shape] = [*_root_and_timers(shape), *_count_to_infinity(lab, shape)]
+            judged[shape] = [*_root(shape), *_short_timers(shape), *_count_to_infinity(lab, shape)]
         for finding in (*judged[shape], *_uplinkfast(lab, trees, vlan), *_inconsistent(trees)):
             by_vlans[finding].append(vlan)
     findings += [
@@ -66,6 +64,18 @@ def review(lab: Lab, network: Network, start_up: list[Json]) -> list[Finding]:
         reasons = "; ".join(reasons_not_ready(status)[:_MOST_REASONS])
         findings.append(Finding("never-ready", f"the network never becomes ready: {reasons}"))
     return findings
+
+
+def _mst(lab: Lab, status: Status) -> Iterator[Finding]:
+    if not any("region" in switch for switch in status["switches"].values()):
+        return
+    yield from (*region_mismatches(lab), *cut_off_vlans(lab, status))
+    whole = common_shape(lab, status)
+    named = [("MST0", f) for f in (*_root(whole), *_count_to_infinity(lab, whole))]
+    for name, instance, shape in instance_shapes(lab, status):
+        own = [*_root(shape, has_timers=False), *_count_to_infinity(lab, shape)] if instance else []
+        named += [(name, finding) for finding in (*own, *too_few_hops(lab, shape))]
+    yield from (Finding(finding.kind, f"{name}: {finding.message}") for name, finding in named)
 
 
 def _lossy_links(lab: Lab) -> Iterator[Finding]:
@@ -158,7 +168,7 @@ def _transit_switches(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> s
     import networkx
 
     ports = {name: bridge_ports(tree) for name, tree in trees.items()}
-    treeless = {name for name in trees if vlan in lab.switches[name].settings.vlans_without_tree}
+    treeless = {name for name in trees if vlan in lab.switches[name].settings.treeless_vlans}
     segments, ends = networkx.utils.UnionFind(), []
     for index, link in enumerate(lab.links):
         if all(e.node in lab.hubs or e.port in ports.get(e.node, ()) for e in link.ends):
@@ -167,7 +177,7 @@ def _transit_switches(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> s
                     segments.union(index, end.node)
                 else:
                     ends.append((index, end.node, ports[end.node][end.port]["role"]))
-    uplinks = {segments[index] for index, _, role in ends if role == Role.ROOT}
+    uplinks = {segments[index] for index, _, role in ends if role in (Role.ROOT, Role.MASTER)}
     return {name for i, name, role in ends if role == Role.DESIGNATED and segments[i] in uplinks}
 
 
@@ -199,13 +209,18 @@ def _inconsistent(trees: Mapping[str, VlanStatus]) -> Iterator[Finding]:
     for name, tree in trees.items():
         for port, seen in tree["ports"].items():
             if "inconsistent" in seen:
+                remedy = (
+                    _PVST_REMEDY
+                    if seen["inconsistent"] == "pvst"
+                    else "compare the two ends' settings"
+                )
                 yield Finding(
                     "inconsistent-port",
-                    f"{name}:{port} is blocked as {seen['inconsistent']}-inconsistent: compare the two ends' settings",
+                    f"{name}:{port} is blocked as {seen['inconsistent']}-inconsistent: {remedy}",
                 )
 
 
-def _root_and_timers(shape: Shape) -> Iterator[Finding]:
+def _root(shape: Shape, has_timers: bool = True) -> Iterator[Finding]:
     for island in shape.islands():
         if len(island) < 2:
             continue
@@ -215,16 +230,15 @@ def _root_and_timers(shape: Shape) -> Iterator[Finding]:
                 "root-by-mac",
                 f"{root.name} is the root by its MAC address alone: choose one with the root macro",
             )
-        if root.times != backup.times:
+        if has_timers and root.times != backup.times:
             yield Finding(
                 "backup-root-timers",
                 f"{backup.name} would take over from {root.name} with other timers: give both the same",
             )
-    yield from _short_timers(shape)
 
 
 def _count_to_infinity(lab: Lab, shape: Shape) -> Iterator[Finding]:
-    is_rapid = any(lab.switches[bridge.name].settings.mode == "rstp" for bridge in shape.bridges)
+    is_rapid = any(lab.switches[bridge.name].settings.mode != "stp" for bridge in shape.bridges)
     if not is_rapid or lab.is_protected or len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
         return
     if failures := list(failures_that_count(shape)):

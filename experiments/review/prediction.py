@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...controller.status_types import PortStatus, Status, VlanStatus
+from ...controller.json_types import Json
+from ...controller.status_types import Status, VlanStatus
 from ...topologies.impairment import Impairment
 from ...topologies.model import Lab
 from ..backends.network import Network
@@ -28,7 +29,7 @@ def trees_of(status: Status, vlan: int) -> dict[str, VlanStatus]:
     return {name: switch["vlans"][key] for name, switch in switches if key in switch["vlans"]}
 
 
-def bridge_ports(tree: VlanStatus) -> dict[str, PortStatus]:
+def bridge_ports(tree: Json) -> dict[str, Json]:
     """For each physical port that is in the tree, its own status or its bundle's."""
     return {
         member: port

@@ -1,4 +1,4 @@
-"""One VLAN as a weighted graph, for asking how deep and wide its tree would be."""
+"""One VLAN or MST instance as a weighted graph, for asking how deep and wide its tree would be."""
 
 from __future__ import annotations
 
@@ -7,10 +7,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Iterator, Mapping, NamedTuple
 
-from ...controller.status_types import VlanStatus
+from ...controller.status_types import InstanceStatus, Status, VlanStatus
+from ...controller.switch.settings import DEFAULT_VLAN
 from ...controller.wire.bpdu import Times, bridge_id
+from ...controller.wire.region import CIST, Region
 from ...topologies.model import Lab
-from .prediction import bridge_ports
+from .prediction import bridge_ports, trees_of
+
+# Every single failure is tried, which costs about the square of the size.
+MOST_SWITCHES_FOR_FAILURES = 300
 
 
 class Bridge(NamedTuple):
@@ -86,12 +91,54 @@ class Shape:
 
 
 def shape_of(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> Shape:
-    bridges = []
-    for switch in (lab.switches[name] for name in trees):
-        settings = switch.settings
-        # Identifiers keep their order and lose the VLAN number, so that like VLANs have one shape.
-        priority = settings.priority_field(vlan) - (vlan if settings.extended_system_id else 0)
-        bridges.append(Bridge(bridge_id(priority, switch.mac), switch.name, settings.times(vlan)))
+    return _shape(lab, [_bridge(lab, name, vlan) for name in trees], trees)
+
+
+def common_shape(lab: Lab, status: Status) -> Shape:
+    """Of the CIST, in which a switch that does not run MST takes part with its VLAN 1."""
+    trees: dict[str, VlanStatus | InstanceStatus] = dict(trees_of(status, DEFAULT_VLAN))
+    for name, switch in status["switches"].items():
+        if "region" in switch:
+            trees[name] = switch["region"]["instances"][str(CIST)]
+    return _shape(lab, [_bridge(lab, name, DEFAULT_VLAN, CIST) for name in trees], trees)
+
+
+def instance_shapes(lab: Lab, status: Status) -> Iterator[tuple[str, int, Shape]]:
+    """Each instance of each region, by its name and number."""
+    regions: defaultdict[Region, list[str]] = defaultdict(list)
+    for name, switch in lab.switches.items():
+        if switch.settings.runs_mst:
+            regions[switch.settings.region].append(name)
+    for region, names in regions.items():
+        for number in region.vlans:
+            trees = {n: status["switches"][n]["region"]["instances"][str(number)] for n in names}
+            bridges = [_bridge(lab, name, DEFAULT_VLAN, number) for name in names]
+            if number == CIST:  # the way out makes the regional root, whatever its priority
+                bridges = [
+                    b._replace(bridge_id=0) if _has_way_out(trees[b.name]) else b for b in bridges
+                ]
+            where = f" of region {region.name or 'unnamed'}" * (len(regions) > 1)
+            yield f"MST{number}{where}", number, _shape(lab, bridges, trees)
+
+
+def _has_way_out(cist: InstanceStatus) -> bool:
+    return cist["root_port"] is not None and "boundary" in cist["ports"][cist["root_port"]]
+
+
+def _bridge(lab: Lab, name: str, vlan: int, instance: int = CIST) -> Bridge:
+    """Identifiers keep their order and lose the VLAN number, so that like VLANs have one shape."""
+    settings, mac = lab.switches[name].settings, lab.switches[name].mac
+    if settings.runs_mst:
+        return Bridge(
+            bridge_id(settings.mst_priority_field(instance), mac), name, settings.mst_times
+        )
+    priority = settings.priority_field(vlan) - (vlan if settings.extended_system_id else 0)
+    return Bridge(bridge_id(priority, mac), name, settings.times(vlan))
+
+
+def _shape(
+    lab: Lab, bridges: list[Bridge], trees: Mapping[str, VlanStatus | InstanceStatus]
+) -> Shape:
     ports = {name: bridge_ports(tree) for name, tree in trees.items()}
     segments: defaultdict[str, list[tuple[str, int]]] = defaultdict(list)
     for link in lab.links:

@@ -1,4 +1,4 @@
-from stplab.cli.terminal.results import print_trees
+from stplab.cli.terminal.trees import print_trees
 from stplab.experiments import run_lab
 from stplab.topologies import load_lab
 

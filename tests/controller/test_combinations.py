@@ -117,3 +117,8 @@ def test_the_oracle_finds_no_fault(path, model_seed):
 def test_a_restart_among_silent_links_with_delay_ends_in_the_right_tree(name):
     verdict = judge(parse_lab((CASES / f"{name}.yaml").read_text()))
     assert verdict.kind is None and verdict.judged
+
+
+def test_a_successor_takes_a_port_for_open_until_its_closing_was_confirmed():
+    verdict = judge(load_lab(CASES / "closing-lost-with-its-controller.yaml"), 10)
+    assert verdict.kind is None and verdict.judged

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Dict
+from typing import Any, Dict, Iterable
 
 from ...protocols.mstp.port import Neighbour
 from ...protocols.tree import Inconsistency, PortSnapshot, Role, State, Tree, TreePort
@@ -38,11 +38,9 @@ def take_snapshot(switch: Switch) -> Snapshot:
         ],
         **({"instances": _mst_instances(switch)} if switch.settings.runs_mst else {}),
         # Under protection these can be other ports than the protocol's.
-        "datapath": [
-            [end.vlan, end.port, _as_data(binding)]
-            for vlan in switch.vlans.values()
-            for end, binding in vlan.port_states.forwarding()
-        ],
+        "datapath": ports_as_data(
+            port for vlan in switch.vlans.values() for port in vlan.port_states.forwarding()
+        ),
     }
 
 
@@ -123,7 +121,14 @@ def read_ports(
         for entry in snapshot["trees"]
         if entry["attachment"] is not None  # not known for a bundle of format 1
     }
+    ports.update(
+        (VlanPort(name, v, p), _binding(*how)) for v, p, how in snapshot.get("closing", ())
+    )
     return forwarding, {end: how for end, how in ports.items() if end not in forwarding}
+
+
+def ports_as_data(ports: Iterable[tuple[VlanPort, PortBinding]]) -> list[Any]:
+    return [[port.vlan, port.port, _as_data(binding)] for port, binding in ports]
 
 
 def read_cables(state: Snapshot) -> list[Snapshot]:

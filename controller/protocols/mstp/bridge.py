@@ -5,13 +5,13 @@ from __future__ import annotations
 from contextlib import contextmanager
 from typing import Callable, Iterator, Mapping
 
-from ...wire.bpdu import Bpdu, MstBpdu, TcnBpdu
+from ...wire.bpdu import Bpdu, MstBpdu, TcnBpdu, same_bridge
 from ...wire.region import CIST, RegionId
 from ..rstp import port_information, role_transitions, topology_change
 from ..rstp import port_receive as rstp_receive
 from ..rstp.bridge_variables import BridgeVariables
 from ..rstp.port import RstpPort
-from ..tree import BridgeConfig, PortConfig, PortSnapshot
+from ..tree import BridgeConfig, Inconsistency, PortConfig, PortSnapshot, Role
 from . import agreements, boundary, port_receive, port_transmit
 from .port import CistPort, MstiPort, Neighbour
 from .port_receive import Message, Messages
@@ -93,7 +93,6 @@ class MstBridge:
         is_internal = port_receive.from_same_region(bpdu, self.region)
         with self._hearing(port):
             port_receive.note_neighbour(cist, port, bpdu, is_internal)
-            port.rcvd_tcn |= isinstance(bpdu, TcnBpdu)
             message = messages.get(CIST)
             if message and message.vector[-2:] == cist.designated_vector(port)[-2:]:
                 return  # the port's own, come back to it
@@ -101,7 +100,9 @@ class MstBridge:
             self._settle()
             if isinstance(bpdu, MstBpdu) and is_internal:
                 self._receive_records(port, bpdu, messages, admits)
-            elif isinstance(bpdu, TcnBpdu) or (message and bpdu.topology_change):
+            elif isinstance(bpdu, TcnBpdu):
+                self._receive_tcn(port)
+            elif message and bpdu.topology_change:
                 self._notify_mstis(port)
 
     def receive_pvst(self, number: int, bpdu: Bpdu) -> None:
@@ -109,10 +110,10 @@ class MstBridge:
         port = self.cist.port(number)
         with self._hearing(port):
             port_receive.note_pvst_neighbour(self.cist, port)
-            port.rcvd_tcn |= isinstance(bpdu, TcnBpdu)
-            is_change = not isinstance(bpdu, TcnBpdu) and bpdu.topology_change
-            port.rcvd_tc |= is_change and port is self.cist.root_port
-            if port.rcvd_tcn or port.rcvd_tc:
+            if isinstance(bpdu, TcnBpdu):
+                self._receive_tcn(port)
+            elif bpdu.topology_change and port is self.cist.root_port:
+                port.rcvd_tc = True
                 self._notify_mstis(port)
 
     def run(self, *ports: int) -> None:
@@ -140,6 +141,8 @@ class MstBridge:
         mastered = {record.instance for record in bpdu.records if record.master}
         for msti, port in zip(self._mstis, outer.mstis if outer.runs_mstis else ()):
             message = messages.get(msti.number)
+            if message is None and port.received and same_bridge(port.received.bridge, bpdu.sender):
+                port.received, msti.reselect = None, True  # ours: it has taken its offer back
             if message is None or port_receive.is_from_master_port(message):
                 continue
             port.bpdus_received += 1
@@ -150,6 +153,15 @@ class MstBridge:
             port_information.step(msti, port)
             agreements.record_from_designated(port, message)
             msti.wake(port)
+
+    def _receive_tcn(self, port: CistPort) -> None:
+        """Ours: a port that PVST simulation blocks answers too, or its neighbour would never stop."""
+        port.rcvd_tcn = True
+        self.cist.wake(port)
+        self._notify_mstis(port)
+        self._settle()
+        if port.inconsistency is Inconsistency.PVST and port.role is Role.DESIGNATED:
+            port.tc_ack = port.new_info = True
 
     def _notify_mstis(self, outer: CistPort) -> None:
         """setTcFlags: a change from outside the region concerns every instance."""

@@ -54,6 +54,10 @@ class Cist(MstTree):
         self.internal_cost = 0
 
     @property
+    def whole_cost(self) -> int:
+        return self.root_cost + self.internal_cost
+
+    @property
     def way_out(self) -> tuple[int, int, int]:
         """What all bridges of a region have in common once they agree."""
         return self.root_id, self.root_cost, self.regional_root

@@ -9,6 +9,7 @@ from ...protocols.causes import Expired, Heard, Trigger
 from ...wire.bpdu import ConfigBpdu, MstBpdu, MstiRecord, RstBpdu, TcnBpdu, format_bridge_id
 from ...wire.tree_frames import TreeMessage
 from ..effects import DetourChanged, Log, PortChanged, PortSteered, Recorded, RootChanged, TreeMoved
+from .region_status import identity_of
 from .roles_in_words import explain_role
 
 _FLAGS = (
@@ -56,6 +57,7 @@ def _fields(notice: Recorded) -> Json:
             "root_id": format_bridge_id(notice.root_id),
             "root_cost": notice.root_cost,
             "reason": notice.cause.reason,
+            **({"region": identity_of(notice.region)} if notice.region else {}),
             **_instance_and_evidence(notice.instance, notice.cause.trigger),
         }
     if isinstance(notice, DetourChanged):

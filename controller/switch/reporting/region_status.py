@@ -5,28 +5,32 @@ from __future__ import annotations
 from ...protocols.mstp.port import CistPort, Neighbour
 from ...protocols.mstp.trees import Cist
 from ...protocols.tree import TreePort
-from ...status_types import InstancePortStatus, InstanceStatus, RegionStatus
+from ...status_types import InstancePortStatus, InstanceStatus, RegionIdentity, RegionStatus
 from ...wire.bpdu import format_bridge_id
-from ...wire.region import CIST, Region
+from ...wire.region import CIST, Region, RegionId
 from ..port_names import natural_key
 from ..ports import FIRST_BUNDLE
 from ..trees.instance import Instance
 from ..trees.mst import MstTrees
 from ..vlans.lists import format_vlans
+from .roles_in_words import why_kept_closed
 
 
 def region_status(trees: MstTrees, region: Region) -> RegionStatus:
     cist = trees.bridge.cist
     return {
-        "name": region.name,
-        "revision": region.revision,
-        "digest": region.identifier.digest.hex().upper(),
+        **identity_of(region.identifier),
         "root_id": format_bridge_id(cist.root_id),
         "external_cost": cist.root_cost,
         "instances": {
             str(n): _instance(trees, each, region) for n, each in trees.instances.items()
         },
     }
+
+
+def identity_of(region: RegionId) -> RegionIdentity:
+    digest = region.digest.hex().upper()
+    return {"name": region.readable_name, "revision": region.revision, "digest": digest}
 
 
 def boundary_kind(port: CistPort) -> str:
@@ -63,4 +67,6 @@ def _port(cist: Cist, instance: Instance, port: TreePort) -> InstancePortStatus:
         status["boundary"] = boundary
     if port.inconsistency:
         status["inconsistent"] = port.inconsistency.value
+    if why := why_kept_closed(instance.tree, port):
+        status["blocked_because"] = why
     return status

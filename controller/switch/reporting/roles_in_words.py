@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...protocols.causes import PriorityVectors
-from ...protocols.tree import Role
+from ...protocols.tree import INCONSISTENCIES, Role, Tree, TreePort
 from ...wire.bpdu import AnyVector, CistVector, format_bridge_id
 
 # By the first field of the root path vector in which the root port wins.
@@ -21,6 +23,14 @@ _CIST_TIE_BREAKS = (
     "reaches the regional root at cost {}, against {}",
     *_TIE_BREAKS[2:],
 )
+
+
+def why_kept_closed(tree: Tree[Any], port: TreePort) -> str:
+    """Empty for a port that forwards, or is on its way to."""
+    if port.inconsistency:
+        return INCONSISTENCIES[port.inconsistency]
+    is_spare = port.role in (Role.ALTERNATE, Role.BACKUP)
+    return explain_role(port.role, tree.priority_vectors(port)) if is_spare else ""
 
 
 def explain_role(role: Role, priority_vectors: PriorityVectors) -> str:

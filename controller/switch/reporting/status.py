@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...protocols.tree import INCONSISTENCIES, Role, State
+from ...protocols.tree import Role, State
 from ...status_types import PortStatus, SwitchStatus, VlanStatus
 from ...wire.bpdu import format_bridge_id
 from ...wire.ethernet import format_mac
@@ -12,7 +12,7 @@ from ..switch import Switch
 from ..trees.mst import MstTrees
 from ..vlans.vlan import Vlan
 from .region_status import region_status
-from .roles_in_words import explain_role
+from .roles_in_words import why_kept_closed
 
 
 def switch_status(switch: Switch) -> SwitchStatus:
@@ -36,7 +36,7 @@ def _vlan(switch: Switch, vlan: Vlan) -> VlanStatus:
     status: VlanStatus = {
         "bridge_id": format_bridge_id(tree.config.bridge_id),
         "root_id": format_bridge_id(tree.root_id),
-        "root_cost": tree.root_cost,
+        "root_cost": tree.whole_cost,
         "root_port": tree.root_port.config.name if tree.root_port else None,
         "topology_changes": tree.counters["topology_changes"],
         "stations": len(vlan.stations),
@@ -90,10 +90,7 @@ def _ports(switch: Switch, vlan: Vlan) -> dict[str, PortStatus]:
 
 def _why_blocked(vlan: Vlan, number: int) -> str:
     port = vlan.tree.ports[number]
-    if port.inconsistency:
-        return INCONSISTENCIES[port.inconsistency]
-    if number in vlan.held:
+    if number in vlan.held and not port.inconsistency:
         return vlan.held[number].reason
-    if port.role in (Role.ALTERNATE, Role.BACKUP):
-        return explain_role(port.role, vlan.tree.priority_vectors(port))
-    return f"{vlan.reported[number].reason}; it waits for an agreement, or for forward delay"
+    waits = f"{vlan.reported[number].reason}; it waits for an agreement, or for forward delay"
+    return why_kept_closed(vlan.tree, port) or waits

@@ -89,7 +89,7 @@ class Instance(ABC):
         """After each input. A mere hello leaves the VLANs alone, however many they are."""
         tree = self.tree
         self.take_events()
-        outline = tree.root_id, tree.root_cost, tree.short_ageing, tree.times.forward_delay
+        outline = tree.root_id, tree.whole_cost, tree.short_ageing, tree.times.forward_delay
         if not tree.changed and outline == self._outline:
             return
         if outline[:2] != self._outline[:2] and tree.protocol == StpTree.protocol:

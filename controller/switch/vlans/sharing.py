@@ -28,22 +28,30 @@ class Sharing:
         self._is_refused = True
         self._to_review.update(dict.fromkeys(self._told))
 
-    def collect(self) -> None:
-        """After the closings."""
-        switch = self._switch
+    def collect_endings(self) -> None:
+        """After the closings, and before a port's wires can go to a bundle."""
         for number in self._to_review:
-            port, vlans = switch.bridge_ports.get(number), {}
-            if port and port.settings.trunk and switch.settings.runs_mst and not self._is_refused:
-                carried = (vlan for vlan in self._vlans.values() if number in vlan.ports)
-                vlans = {v.number: (port.tagging(v.number), v.stations.slot) for v in carried}
-            sharing = SetSharing(number, vlans)
-            if sharing != self._told.pop(number, SetSharing(number, {})):
-                switch.outbox.closing.append(sharing)
-            if vlans:
+            if number in self._told and not self._shares(number):
+                del self._told[number]
+                self._switch.outbox.closing.append(SetSharing(number, {}))
+
+    def collect(self) -> None:
+        """Once its wires have left any bundle."""
+        switch = self._switch
+        for number in filter(self._shares, self._to_review):
+            port = switch.bridge_ports[number]
+            carried = (vlan for vlan in self._vlans.values() if number in vlan.ports)
+            vlans = {v.number: (port.tagging(v.number), v.stations.slot) for v in carried}
+            if (sharing := SetSharing(number, vlans)) != self._told.get(number):
                 self._told[number] = sharing
+                switch.outbox.closing.append(sharing)
         self._to_review.clear()
         if switch.settings.runs_mst and switch.outbox.closing:
             self._merge_flushes()
+
+    def _shares(self, number: int) -> bool:
+        port, runs_mst = self._switch.bridge_ports.get(number), self._switch.settings.runs_mst
+        return port is not None and port.settings.trunk and runs_mst and not self._is_refused
 
     def _merge_flushes(self) -> None:
         outbox = self._switch.outbox

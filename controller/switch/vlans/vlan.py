@@ -8,6 +8,7 @@ from ...protocols.causes import Cause
 from ...protocols.no_tree import NoTree
 from ...protocols.timers import NEVER
 from ...protocols.tree import Role, State, Tree
+from ...wire.region import RegionId
 from .. import log_lines
 from ..chassis import Chassis
 from ..effects import PortChanged, PortState, RootChanged
@@ -32,6 +33,7 @@ class Vlan:
         self.number = number
         # Under MST, the number of its tree.
         self.instance: int | None = None
+        self._region: RegionId | None = None
         self.stations = Stations(number, switch.outbox)
         self.ports: dict[int, BridgePort] = {}
         # The ports to look at when this input's effects are collected, and why.
@@ -56,6 +58,9 @@ class Vlan:
     def follow(self, tree: Tree[Any], instance: int | None = None, slot: int = 0) -> None:
         self.touch().tree, self.instance = tree, instance
         self.stations.change_slot(slot)
+        region = None if instance is None else self._switch.settings.region.identifier
+        if region != self._region:
+            self._region, self._reported_root = region, None
 
     def vlan_port(self, port: int) -> VlanPort:
         return VlanPort(self._switch.name, self.number, port)
@@ -198,11 +203,11 @@ class Vlan:
         self.stations.expire(now)
 
     def _report_root(self) -> None:
-        tree, root = self.tree, (self.tree.root_id, self.tree.root_cost)
+        tree, root = self.tree, (self.tree.root_id, self.tree.whole_cost)
         if root != self._reported_root and self.has_tree:
             self._reported_root = root
             self._outbox.notices.append(
-                RootChanged(self.number, *root, tree.root_cause, self.instance)
+                RootChanged(self.number, *root, tree.root_cause, self.instance, self._region)
             )
 
     def _wanted_port_state(self, number: int) -> PortState:

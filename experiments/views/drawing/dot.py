@@ -12,6 +12,7 @@ _ARROWS = {
     "square": "box",
     "diamond": "diamond",
     "triangle": "normal",
+    "star": "odot",
     "tee": "tee",
 }
 _SHAPES = {"switch": "box", "host": "ellipse", "hub": "hexagon"}
@@ -28,7 +29,8 @@ def as_dot(picture: TreePicture) -> str:
     for name, node in picture.nodes.items():
         label = _quote(name, *([node.caption] if node.caption else []))
         lines.append(
-            f'{ids[name]} [label={label}, shape={_SHAPES[node.kind]}, fillcolor="{node.fill}"]'
+            f'{ids[name]} [label={label}, shape={_SHAPES[node.kind]}, fillcolor="{node.fill}",'
+            f' color="{node.outline}"]'
         )
         ranks[node.depth].append(ids[name])
     lines += [f"{{rank=same; {'; '.join(members)}}}" for members in ranks.values()]

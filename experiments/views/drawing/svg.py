@@ -18,6 +18,7 @@ _OUTLINES = {
     "square": "M-7,-7h14v14h-14z",
     "diamond": "M0,-10l10,10l-10,10l-10,-10z",
     "triangle": "M0,-9l9,16h-18z",
+    "star": "M0,-11l3,7h8l-6,5l2,8l-7,-4l-7,4l2,-8l-6,-5h8z",
     "tee": "M-9,-3h18v6h-18z",
 }
 
@@ -49,14 +50,14 @@ def as_svg(picture: TreePicture) -> str:
             "rx": radius,
         }
         SubElement(
-            svg, "rect", {k: f"{v:g}" for k, v in box.items()}, fill=node.fill, stroke=palette.INK
+            svg, "rect", {k: f"{v:g}" for k, v in box.items()}, fill=node.fill, stroke=node.outline
         )
         _text(svg, places[name] + (-3j if node.caption else 5j), name, 15).set(
             "font-weight", "bold"
         )
         _text(svg, places[name] + 14j, node.caption, 12)
     for index, role in enumerate(palette.ROLE_SHAPES):
-        spot = complex(width / 2 + (index - 2) * 118 - 35, height - 24)
+        spot = complex(width / 2 + (index - 2.5) * 102 - 35, height - 24)
         _marker(svg, spot, role, palette.INK)
         _text(svg, spot + 16 + 4j, role, 12).set("text-anchor", "start")
     return tostring(svg, encoding="unicode") + "\n"

@@ -9,6 +9,7 @@ from ....controller.json_types import Json
 from ....topologies.model import End, Lab
 from ..story import palette
 from ..story.diagram import diagram_of
+from ..story.regions import RegionNames
 
 
 class Node(NamedTuple):
@@ -17,6 +18,7 @@ class Node(NamedTuple):
     fill: str
     depth: int
     parent: str | None
+    outline: str
 
 
 class Port(NamedTuple):
@@ -53,6 +55,7 @@ def picture_of_tree(lab: Lab, status: Json, vlan: str) -> TreePicture:
     graph.add_edges_from(wire.nodes for wire in sorted(wires, key=lambda wire: not wire.in_tree))
     roots = [name for name, tree in trees.items() if tree["root_port"] is None]
     nodes: dict[str, Node] = {}
+    regions = RegionNames()
     for top in (name for name in (*roots, *diagram.kinds) if name not in nodes):
         for parent, name in [(None, top), *networkx.bfs_edges(graph, top)]:
             caption = (
@@ -70,7 +73,11 @@ def picture_of_tree(lab: Lab, status: Json, vlan: str) -> TreePicture:
                 else "#ffffff"
             )
             depth = 0 if parent is None else nodes[parent].depth + 1
-            nodes[name] = Node(diagram.kinds[name], caption, fill, depth, parent)
+            outline = palette.INK
+            if region := status["switches"].get(name, {}).get("region"):
+                caption = ", ".join(filter(None, [caption, f"region {regions.of(region)}"]))
+                outline = palette.region_colour(regions.number_of(region))
+            nodes[name] = Node(diagram.kinds[name], caption, fill, depth, parent, outline)
     return TreePicture(
         f"{lab.name}, VLAN {vlan}: the tree that will form (simulated)", nodes, wires
     )

@@ -23,11 +23,13 @@ _ROLES = {
     "designated": "designated",
     "alternate": "an alternate port",
     "backup": "a backup port",
+    "master": "the master port",
 }
 _MESSAGES = {
     "config": "Configuration BPDU",
     "tcn": "Topology change notification",
     "rst": "RST BPDU",
+    "mst": "MST BPDU",
     "rlq-request": "Root Link Query request",
     "rlq-response": "Root Link Query response",
 }
@@ -70,7 +72,10 @@ def port_line(change: Json, state_before: str | None, diagram: Diagram) -> Line:
 
 def root_line(change: Json, diagram: Diagram) -> Line:
     root, cost = name_bridges(change["root_id"], diagram.names_by_mac), change["root_cost"]
-    belief = f"reaches the root {root} at cost {cost}" if cost else "takes itself for the root"
+    title = "regional root" if change.get("instance") else "root"
+    belief = (
+        f"reaches the {title} {root} at cost {cost}" if cost else f"takes itself for the {title}"
+    )
     return _line(f"{change['switch']} {belief}", change, diagram)
 
 
@@ -118,6 +123,8 @@ def event_line(event: Json, diagram: Diagram) -> Line:
 
 def _line(deed: str, change: Json, diagram: Diagram) -> Line:
     line: Line = {"text": f"{deed}: {change['reason']}", "vlan": change["vlan"]}
+    if "instance" in change:
+        line["instance"] = change["instance"]
     if "bpdu" in change:
         bpdu = change["bpdu"]
         line["evidence"] = (
@@ -139,6 +146,11 @@ def _bpdu_fields(bpdu: Json, names_by_mac: Mapping[str, str]) -> Iterator[tuple[
         return
     yield "root", bridge(bpdu["root_id"])
     yield "cost", str(bpdu["root_cost"])
+    if "region" in bpdu:
+        yield "region", f"{bpdu['region'] or 'unnamed'}, revision {bpdu['revision']}"
+        yield "regional root", bridge(bpdu["regional_root_id"])
+        yield "internal cost", str(bpdu["internal_cost"])
+        yield "hops", str(bpdu["remaining_hops"])
     yield "bridge", bridge(bpdu["bridge_id"])
     yield "port", bpdu["port_id"]
     if "role" in bpdu:
@@ -146,13 +158,19 @@ def _bpdu_fields(bpdu: Json, names_by_mac: Mapping[str, str]) -> Iterator[tuple[
     yield "flags", ", ".join(bpdu["flags"]) or "none"
     for timer in ("message age", "max age", "hello", "forward delay"):
         yield timer, f"{bpdu[timer.replace(' ', '_') + '_s']:g} s"
+    if record := bpdu.get("msti"):
+        yield "instance's root", bridge(record["regional_root_id"])
+        yield "instance's cost", str(record["internal_cost"])
+        yield "instance's hops", str(record["remaining_hops"])
+        yield "instance's role", record["role"]
+        yield "instance's flags", ", ".join(record["flags"]) or "none"
 
 
-def blocked_ports(status: Json, vlan: str) -> Iterator[str]:
-    """A sentence for each port that has a link and passes nothing."""
+def blocked_ports(status: Json, trees: Mapping[str, Json]) -> Iterator[str]:
+    """A sentence for each port of these switches' trees that has a link and passes nothing."""
     names_by_mac = {switch["mac"]: name for name, switch in status["switches"].items()}
-    for name, switch in status["switches"].items():
-        for port, seen in switch["vlans"].get(vlan, {}).get("ports", {}).items():
+    for name, tree in trees.items():
+        for port, seen in tree["ports"].items():
             if "blocked_because" in seen:
                 why = name_bridges(seen["blocked_because"], names_by_mac)
                 yield f"{port_name(name, port)} {_VERBS[seen['state']]} because {why}"

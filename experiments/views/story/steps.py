@@ -16,6 +16,7 @@ class Line(TypedDict):
     text: str
     kind: NotRequired[str]
     vlan: NotRequired[int]
+    instance: NotRequired[int]
     why: NotRequired[str]
     evidence: NotRequired[str]
     fields: NotRequired[list[tuple[str, str]]]

@@ -5,6 +5,7 @@ The picture is a flat mapping, so a page moves either way by setting and unsetti
     port:VLAN:WIRE:SWITCH   name, role, state, and the time and text of its last change
     frozen:VLAN:WIRE:SWITCH open or closed, while protection keeps it unlike its state
     root:VLAN:SWITCH        its cost to the root, which is 0 if it takes itself for it
+    region:SWITCH           the name and colour of its MST region
     fault:LINK              down, silence or one-way
     detour:LINK             the links of its detour
     diverted                the links whose detours are in use
@@ -26,6 +27,8 @@ from ...measure.faults import FaultState
 from ...measure.traffic import Traffic, forwards
 from . import sentences
 from .diagram import Diagram, diagram_of
+from .palette import region_colour
+from .regions import RegionNames
 from .steps import Line, Picture, Step
 
 # Other lines say what these do, and say why.
@@ -47,6 +50,7 @@ class Story:
         self._faults = FaultState(lab.links if lab else ())
         self._traffic = Traffic(lab)
         self._picture: Picture = {}
+        self._regions = RegionNames()
         self._wires: dict[tuple[int, str, str], list[int]] = {}
         self._sets = self.base
         for link in self._faults.failed_links():
@@ -81,6 +85,7 @@ class Story:
             yield self._take_port(entry)
         elif "root_cost" in entry:
             self._set(f"root:{entry['vlan']}:{entry['switch']}", entry["root_cost"])
+            yield from self._take_region(entry["switch"], entry.get("region"))
             yield sentences.root_line(entry, self.diagram)
         elif "action" in entry:
             self._take_event(entry)
@@ -102,6 +107,17 @@ class Story:
             yield {"text": entry["text"], "kind": entry["kind"]}
         elif not _SAID_ELSEWHERE.match(entry["log"]):
             yield _log_line(entry)
+
+    def _take_region(self, switch: str, region: Json | None) -> Iterator[Line]:
+        names = self._regions
+        shown = region and {
+            "name": names.of(region),
+            "colour": region_colour(names.number_of(region)),
+        }
+        if shown != self._picture.get(f"region:{switch}"):
+            self._set(f"region:{switch}", shown)
+            deed = f"runs MST in region {shown['name']}" if shown else "no longer runs MST"
+            yield {"text": f"{switch} {deed}"}
 
     def _take_port(self, change: Json) -> Line:
         vlan, switch, name = change["vlan"], change["switch"], change["port"]
@@ -164,7 +180,7 @@ class Story:
 
 
 def _is_of_switch(key: str, switch: str) -> bool:
-    return bool(re.fullmatch(rf"(port:\d+|frozen:\d+|root):\d+:{re.escape(switch)}", key))
+    return bool(re.fullmatch(rf"((port:\d+|frozen:\d+|root):\d+|region):{re.escape(switch)}", key))
 
 
 def _log_line(entry: Json) -> Line:

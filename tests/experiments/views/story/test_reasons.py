@@ -1,6 +1,7 @@
 import pytest
 
 from stplab.experiments import run_lab
+from stplab.experiments.review.prediction import trees_of
 from stplab.experiments.views.story.replay import replay
 from stplab.experiments.views.story.sentences import blocked_ports
 from stplab.topologies import load_lab
@@ -17,7 +18,8 @@ def told(lab, since=0):
 
 
 def blocked(net, vlan="1"):
-    return list(blocked_ports(net.network.status(), vlan))
+    status = net.network.status()
+    return list(blocked_ports(status, trees_of(status, vlan)))
 
 
 def test_uplinkfast_says_why_it_opens_and_why_it_holds_back():

@@ -7,6 +7,7 @@ const FONT = "system-ui, Helvetica, Arial, sans-serif";
 
 const PLAIN_NODE = {
   caption: "",
+  region: "",
   fill: PALETTE.switch,
   border: 1.5,
   outline: PALETTE.ink,
@@ -21,6 +22,7 @@ const MARKS = {
   square: { shape: "rectangle", width: 20, height: 20 },
   diamond: { shape: "diamond", width: 29, height: 29 },
   triangle: { shape: "triangle", width: 26, height: 24 },
+  star: { shape: "star", width: 32, height: 32 },
   tee: { shape: "rectangle", width: 24, height: 8 },
 };
 
@@ -36,15 +38,25 @@ const grown = (size, room) => (element) =>
   (size.call ? size(element) : size) * growthOf(element, room);
 const isFar = (element) => growthOf(element) > NODE_ROOM + 0.3;
 
+function shortened(text, node) {
+  const [letters, room] = [[...text], Math.floor(node.data("width") / 11)];
+  return letters.length > room ? `${letters.slice(0, room - 1).join("")}…` : text;
+}
+
 const PICTURE_STYLE = [
   {
     selector: "node[kind != 'port']",
     style: {
       shape: "round-rectangle",
       width: grown((node) => node.data("width"), NODE_ROOM),
-      height: grown(54, NODE_ROOM),
-      label: look(
-        ({ caption }, node) => node.data("name") + (caption && !isFar(node) ? `\n${caption}` : ""),
+      height: grown(
+        look(({ region }) => (region ? 76 : 54)),
+        NODE_ROOM,
+      ),
+      label: look(({ caption, region }, node) =>
+        [node.data("name"), ...(isFar(node) ? [] : [caption, shortened(region, node)])]
+          .filter(Boolean)
+          .join("\n"),
       ),
       "background-color": look(({ fill }) => fill),
       "border-width": grown(

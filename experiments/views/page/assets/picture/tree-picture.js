@@ -42,6 +42,15 @@ class Tree {
     return this.state.get(`root:${this.vlan}:${name}`);
   }
 
+  region(name) {
+    return this.state.get(`region:${name}`);
+  }
+
+  isBoundary(link) {
+    const [one, other] = link.ends.map(({ node }) => this.region(node)?.name);
+    return one !== other && link.ends.every(({ node }) => this.endsOf.has(node));
+  }
+
   isRoot(name) {
     const roles = this.endsOf.get(name).map(({ end }) => this.port(end)?.role);
     if (!roles.some((role) => role && role !== "disabled")) return false;
@@ -75,8 +84,10 @@ class Tree {
   lookOfNode({ name, kind }) {
     if (kind !== "switch") return {};
     if (this.state.get(`off:${name}`)) return { caption: "off", opacity: 0.45 };
-    if (this.isRoot(name)) return { caption: "★ root", fill: PALETTE.root, border: 3.5 };
-    return { caption: this.cost(name) ? `cost ${this.cost(name)}` : "" };
+    const region = this.region(name);
+    const frame = region && { region: region.name, outline: region.colour, border: 4 };
+    if (this.isRoot(name)) return { caption: "★ root", fill: PALETTE.root, border: 3.5, ...frame };
+    return { caption: this.cost(name) ? `cost ${this.cost(name)}` : "", ...frame };
   }
 
   lookOfLink(link, path) {
@@ -90,7 +101,7 @@ class Tree {
         : {};
     return {
       ...line,
-      label: fault ? FAULT_WORDS[fault] : isDetour ? "detour" : "",
+      label: fault ? FAULT_WORDS[fault] : isDetour ? "detour" : this.isBoundary(link) ? "boundary" : "",
       halo: isDetour ? DETOUR_COLOUR : path.includes(link.id) ? PATH_COLOUR : "",
     };
   }

@@ -13,9 +13,8 @@ class Inspector {
     if (this.element.hidden) return;
     const buttons = () => [...this.element.querySelectorAll("button")];
     const focused = buttons().indexOf(document.activeElement);
-    const title = [name, tree.lookOfNode({ name, kind: "switch" }).caption]
-      .filter(Boolean)
-      .join(", ");
+    const { caption, region } = tree.lookOfNode({ name, kind: "switch" });
+    const title = [name, caption, region && `region ${region}`].filter(Boolean).join(", ");
     const heads = ["port", "role", "state", "to", ""].map((text) => make("th", {}, text));
     const ends = [...tree.endsOf.get(name)].sort((one, other) => one.end.wire - other.end.wire);
     fill(this.element, [
