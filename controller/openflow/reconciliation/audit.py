@@ -1,7 +1,8 @@
 """Reads a switch's tables, and finds where they are not as we left them.
 
 Questions travel in the same stream as changes, so the answers show all that was sent before them
-and nothing that was sent after. Many stations are only counted, and read if the count is wrong.
+and nothing that was sent after. Many stations, or many VLANs under MST, are only counted, and read
+if the count is wrong.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from ..tables.comparison import Comparison, is_same
 from ..tables.layout import DESTINATION, SOURCE
 from ..tables.reading import Found, Reading
 from ..tables.shadow import Key, ShadowTables
+from . import vlan_rules
 
 MOST_STATIONS_READ = 64
 
@@ -49,6 +51,7 @@ class Audit:
     def __init__(self, shadow: ShadowTables) -> None:
         self.unanswered = 0
         self._shadow = shadow
+        self._vlan_rules = vlan_rules.VlanRules(shadow)
         self._version = 0
         self._reading = Reading()
         self._comparison = Comparison({})
@@ -61,9 +64,16 @@ class Audit:
 
     def begin(self, switch: Switch) -> bytes:
         """All of the switch's effects must have been sent."""
-        expected, questions = dict(self._shadow.rules), []
+        share = (
+            self._vlan_rules.next_share() if self._to_read.isdisjoint(vlan_rules.TABLES) else None
+        )
+        expected, questions = share.expected if share else dict(self._shadow.rules), []
         self._counted = {}
         for table in layout.TABLES:
+            if share and table in share.questions:
+                self._counted[table] = share.unread[table] + len(self._foreign.get(table, ()))
+                questions += share.questions[table]
+                continue
             if table in (DESTINATION, SOURCE):
                 stations = station_rules.count(switch, table)
                 if stations > MOST_STATIONS_READ and table not in self._to_read:

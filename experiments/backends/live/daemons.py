@@ -21,6 +21,7 @@ CONTROL_SOCKET = SCRATCH / "controller.sock"
 STATE_FILE = SCRATCH / "controller.state"
 
 _START_TIMEOUT = 120
+_SCHEDULED_TIME = 2
 _LAST_BYTES = 20_000
 
 
@@ -64,8 +65,8 @@ class Daemon:
 
     def usage(self) -> Usage:
         folder = Path("/proc", str(self.process.pid))
-        fields = (folder / "stat").read_text().rpartition(")")[2].split()
-        seconds = (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+        # Its own processor clock: /proc counts in ticks, of which an idle process takes too few.
+        seconds = time.clock_gettime(~self.process.pid << 3 | _SCHEDULED_TIME)
         kilobytes = re.findall(r"VmHWM:\s*(\d+)", (folder / "status").read_text())[0]
         return Usage(seconds, int(kilobytes) / 1024)
 

@@ -21,6 +21,7 @@ _LOOK_EVERY = 0.05
 # A busy switch daemon can sit on frames for this long, and they are then late and not lost.
 _LATEST_ANSWER = 0.1
 _LEARNING_TIME = 1
+_CHANGES = "flow-mod", "group-mod"
 # The protocol looks ready for a while after these, which leave the carrier as it is.
 _UNSEEN_ACTIONS = ("silence", "one-way", "mend")
 
@@ -137,6 +138,7 @@ def time_outage(attempt: Attempt, network: RealNetwork, _: Progress | None) -> J
         "duplicates": figures["duplicates"],
         "control_messages": traffic and traffic["messages"],
         "control_bytes": traffic and traffic["bytes"],
+        "control_changes": traffic and sum(traffic["by_type"].get(kind, 0) for kind in _CHANGES),
         "rules_after": network.count_rules(),
         "settled": settled,
         "longest_pause_s": round(log.longest_pause(max(first - 1, 0)) / speed, 6),

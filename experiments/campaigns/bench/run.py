@@ -17,6 +17,7 @@ from .suites import (
     instrument,
     liveness,
     many_vlans,
+    mst,
     size,
     soaking,
     storm,
@@ -27,6 +28,7 @@ from .targets import judge
 SUITES: dict[str, Callable[[str], Iterator[Json]]] = {
     "throughput": throughput.throughput,
     "vlans": many_vlans.vlans,
+    "mst": mst.mst,
     "agreement": agreement.agreement,
     "simulator": computing.simulator,
     "size": size.size,
