@@ -16,6 +16,7 @@ from .forwarding_policy import ForwardingPolicy
 from .port_names import bundle_group, canonical_name, implied_speed
 from .ports import DEFAULT_SPEED, BridgePort, PhysicalPort, PortSpec
 from .settings import Settings
+from .stations.mac_table import Stations
 from .stations.updates import StationUpdates
 
 
@@ -35,6 +36,7 @@ class Chassis(ABC):
         self.trigger: Trigger = None
         # Physical ports whose frames still get through, by a detour, when the link is down.
         self.detoured: set[int] = set()
+        self.mac_tables: dict[int, Stations] = {}
         self.station_updates = StationUpdates()
         self._by_key: dict[str, PhysicalPort] = {}
         self._by_name: dict[str, PhysicalPort] = {}

@@ -161,7 +161,7 @@ class Switch(Chassis):
 
     @property
     def station_count(self) -> int:
-        return sum(len(vlan.stations) for vlan in self.vlans.values())
+        return sum(map(len, self.mac_tables.values()))
 
     def flush_stations(self, vlan_number: int, now: float) -> bool:
         """Tells whether there were any."""
@@ -278,6 +278,7 @@ class Switch(Chassis):
                 vlan.close_dead_port(port)
             vlan.port_states.remove_overlay()
             del self.touched_vlans[number]
+            self.mac_tables.pop(number, None)
             self._ageing_timers.stop(number)
         for number in sorted(wanted.difference(self.vlans)):
             self.vlans[number] = Vlan(self, number)

@@ -238,13 +238,13 @@ def _root(shape: Shape, has_timers: bool = True) -> Iterator[Finding]:
 
 
 def _count_to_infinity(lab: Lab, shape: Shape) -> Iterator[Finding]:
-    is_rapid = any(lab.switches[bridge.name].settings.mode != "stp" for bridge in shape.bridges)
-    if not is_rapid or lab.is_protected or len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
+    rapid = {lab.switches[bridge.name].settings.mode for bridge in shape.bridges} - {"stp"}
+    if not rapid or lab.is_protected or len(shape.bridges) > MOST_SWITCHES_FOR_FAILURES:
         return
     if failures := list(failures_that_count(shape)):
         yield Finding(
             "count-to-infinity",
-            f"RSTP can count to infinity, for seconds, after losing {'any of ' * (len(failures) > 1)}{_some(failures)}: turn on"
+            f"{'MSTP' if 'mst' in rapid else 'RSTP'} can count to infinity, for seconds, after losing {'any of ' * (len(failures) > 1)}{_some(failures)}: turn on"
             " protection, or give the switches beyond a cheaper second path to the root",
         )
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ...switch.effects import (
+    NOTICES,
     AttachPort,
     Barrier,
     DetachPort,
@@ -76,6 +77,8 @@ class Pipeline:
                 return b""
             rules = PortRules(effect.vlan, effect.port, effect.port_state, effect.tagging)
             return self._change_gates() + self._set_port_rules(rules)
+        if isinstance(effect, NOTICES):
+            return b""
         if isinstance(effect, ForgetPort):
             return of.delete_flows(layout.station_cookie(effect.vlan, effect.port, effect.slot))
         if isinstance(effect, ForgetInstance):

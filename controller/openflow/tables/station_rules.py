@@ -37,17 +37,17 @@ def forget_all() -> bytes:
 
 
 def count(switch: Switch, table: int) -> int:
-    silent = sum(len(vlan.stations.silent) for vlan in switch.vlans.values())
+    silent = sum(len(stations.silent) for stations in switch.mac_tables.values())
     return switch.station_count - silent if table == SOURCE else switch.station_count
 
 
 def rules_of(switch: Switch, table: int) -> Iterator[tuple[Key, Body]]:
-    for number, vlan in switch.vlans.items():
-        for mac, port in vlan.stations:
-            cookie = layout.station_cookie(number, port, vlan.stations.slot)
+    for number, stations in switch.mac_tables.items():
+        for mac, port in stations:
+            cookie = layout.station_cookie(number, port, stations.slot)
             if table == DESTINATION:
                 yield (table, ENTRY, _destination(number, mac)), (_towards(port), cookie)
-            elif mac not in vlan.stations.silent:
+            elif mac not in stations.silent:
                 yield (table, ENTRY, _source(number, port, mac)), (b"", cookie)
 
 

@@ -36,10 +36,14 @@ def follow_cist(msti: Msti, port: MstiPort) -> None:
 def _start_over(msti: Msti, port: MstiPort, role: Role | None) -> None:
     if role is None and not port.forwarding:
         port.start(FD_WHILE, msti.now + msti.times.forward_delay)
+    may_stay_open = port.role is Role.DESIGNATED and port.cist.forwarding and not port.awaits_cist
+    port.sync, port.awaits_cist = (
+        role is None and not may_stay_open,
+        port.awaits_cist and bool(role),
+    )
     port.imposed_role, msti.reselect = role, True
     port.received = port.mine = port.inconsistency = None
     port.agree = port.agreed = port.synced = port.proposed = port.disputed = port.mastered = False
-    port.sync, port.awaits_cist = port.awaits_cist and role is None, port.awaits_cist and bool(role)
     port.stop(RCVD_INFO_WHILE)
     port.stop(DISPUTE_WHILE)
 
@@ -62,7 +66,7 @@ def step(msti: Msti, port: MstiPort) -> bool:
     if state is not State.FORWARDING and (outer.inconsistency or outer.running(DISPUTE_WHILE)):
         port.tc_active = False
     is_waiting = state is not outer.state
-    because = ", so the region must agree on its new way out" if is_waiting else ""
+    because = ", and the master port waits until the region has agreed" if is_waiting else ""
     msti.move(port, port.role, state, because)
     return True
 
@@ -72,21 +76,3 @@ def _master_state(msti: Msti, port: MstiPort) -> State:
     if msti.syncs_master and (not agreements.unsynced(msti) or not port.running(FD_WHILE)):
         msti.syncs_master = False
     return State.DISCARDING if msti.syncs_master else port.cist.state
-
-
-def sync_master(msti: Msti) -> None:
-    """syncMaster: the region has another way out, so each link must be agreed to anew.
-
-    Its master port stays closed until then, for at most the two forward delays of any port.
-    """
-    msti.syncs_master = False
-    for port in map(msti.port, msti.ports):
-        port.agree = port.agreed = port.synced = False
-        port.sync = port.imposed_role is None
-        if port.imposed_role is Role.MASTER:
-            msti.syncs_master = True
-            port.start(FD_WHILE, msti.now + 2 * msti.times.forward_delay)
-        elif port.imposed_role is Role.DESIGNATED and not port.cist.synced:
-            port.awaits_cist = port.cist.sync = True
-            msti.cist.wake(port.cist)
-        msti.wake(port)

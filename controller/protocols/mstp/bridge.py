@@ -7,13 +7,11 @@ from typing import Callable, Iterator, Mapping
 
 from ...wire.bpdu import Bpdu, MstBpdu, TcnBpdu, same_bridge
 from ...wire.region import CIST, RegionId
-from ..rstp import port_information, role_transitions, topology_change
+from ..rstp import port_information, topology_change
 from ..rstp import port_receive as rstp_receive
-from ..rstp.bridge_variables import BridgeVariables
-from ..rstp.port import RstpPort
 from ..tree import BridgeConfig, Inconsistency, PortConfig, PortSnapshot, Role
-from . import agreements, boundary, port_receive, port_transmit
-from .port import CistPort, MstiPort, Neighbour
+from . import agreements, boundary, port_receive, port_transmit, role_transitions
+from .port import CistPort, Neighbour
 from .port_receive import Message, Messages
 from .trees import Cist, Msti, MstTree
 
@@ -21,13 +19,6 @@ from .trees import Cist, Msti, MstTree
 Admits = Callable[[int, Message], bool]
 
 _MOST_ROUNDS = 100
-
-
-def _role_transitions(tree: BridgeVariables, port: RstpPort) -> bool:
-    if port.imposed_role is None:
-        return role_transitions.step(tree, port)
-    assert isinstance(tree, Msti) and isinstance(port, MstiPort)
-    return boundary.step(tree, port)
 
 
 class MstBridge:
@@ -41,7 +32,7 @@ class MstBridge:
         self.cist = Cist(self, CIST, configs[CIST], now)
         self._mstis = [Msti(self, self.cist, n, configs[n], now) for n in configs if n != CIST]
         for msti in self._mstis:
-            msti.machines = port_information.step, _role_transitions, topology_change.step
+            msti.machines = port_information.step, role_transitions.step, topology_change.step
         self.trees: dict[int, MstTree] = {t.number: t for t in (self.cist, *self._mstis)}
         self._way_out = self.cist.way_out
         self._to_speak: dict[int, None] = {}
@@ -137,7 +128,7 @@ class MstBridge:
     def _receive_records(
         self, outer: CistPort, bpdu: MstBpdu, messages: Messages, admits: Admits
     ) -> None:
-        has_same_way_out = bpdu.vector[:3] == self.cist.way_out
+        has_same_way_out = outer.heard_way_out == self.cist.way_out
         mastered = {record.instance for record in bpdu.records if record.master}
         for msti, port in zip(self._mstis, outer.mstis if outer.runs_mstis else ()):
             message = messages.get(msti.number)
@@ -184,14 +175,14 @@ class MstBridge:
         cist, before = self.cist, self._way_out
         visited = cist.settle()
         self._to_speak.update(dict.fromkeys(visited))
-        self._way_out = _, cost, regional_root = cist.way_out
+        self._way_out = cist.way_out
         for msti in self._mstis:
             msti.reselect |= msti.times[1:] != cist.times[1:]
             for number in visited:
                 boundary.follow_cist(msti, msti.port(number))
-            if regional_root != before[2] and (cost or before[1]):
-                msti.reason, msti.trigger = "the region has a new regional root", cist.trigger
-                boundary.sync_master(msti)
+            if role_transitions.needs_sync(before, self._way_out):
+                msti.reason, msti.trigger = "the region has a new way to the root", cist.trigger
+                role_transitions.sync_master(msti)
         for number in cist.ports if self._way_out != before and self._mstis else ():
             # An agreement that was given for the former way out has not counted.
             cist.ports[number].new_info |= cist.port(number).runs_mstis

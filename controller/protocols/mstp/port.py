@@ -26,6 +26,7 @@ class CistPort(RstpPort):
         super().__init__(number, config, now, timers)
         self.neighbour = Neighbour.UNKNOWN
         self.heard_mst_at = -NEVER
+        self.heard_way_out: tuple[int, ...] = ()
         self.mstis: list[MstiPort] = []
 
     @property
@@ -52,8 +53,10 @@ class MstiPort(RstpPort):
         super().__init__(cist.number, config, now, timers)
         self.cist = cist
         self.mastered = False
-        # The regional root has changed, and the CIST's port has not been synced since.
+        # The region's way out has changed, and the CIST's port has not been synced since.
         self.awaits_cist = False
+        # It has changed, and the neighbour has not told of the new one since.
+        self.awaits_neighbour = False
 
     @property
     def has_own_state(self) -> bool:

@@ -80,7 +80,8 @@ def is_from_master_port(message: Message) -> bool:
 def note_neighbour(cist: Cist, port: CistPort, bpdu: Bpdu, is_internal: bool) -> None:
     """rcvdInternal. On a shared segment a bridge of the region counts, whoever else is there."""
     is_mst = isinstance(bpdu, MstBpdu)
-    port.heard_mst_at = cist.now if is_mst else port.heard_mst_at
+    if isinstance(bpdu, MstBpdu):
+        port.heard_mst_at, port.heard_way_out = cist.now, bpdu.vector[:3]
     if port.neighbour is Neighbour.PVST and not is_mst:
         return
     if port.neighbour is Neighbour.PVST and port.config.point_to_point:

@@ -14,7 +14,10 @@ from ..effects import Effect, ForgetPort, ForgetStation, LearnStation, Outbox
 
 
 class Stations:
-    def __init__(self, vlan: int, outbox: Outbox) -> None:
+    """It lists itself among its switch's tables `in_use` when it learns, as most never do."""
+
+    def __init__(self, vlan: int, outbox: Outbox, in_use: dict[int, Stations]) -> None:
+        self._in_use = in_use
         self._vlan = vlan
         self._outbox = outbox
         # That of the VLAN's MST instance, by which a whole instance can be flushed at once.
@@ -62,7 +65,7 @@ class Stations:
             return
         if previous is not None:
             del self._by_port[previous][mac]
-        self._ports[mac] = port
+        self._ports[mac], self._in_use[self._vlan] = port, self
         self._by_port[port][mac] = None
         self._program(mac, port, moved_from=None if was_silent else previous)
 

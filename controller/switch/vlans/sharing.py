@@ -69,5 +69,5 @@ class Sharing:
             outbox.closing[:] = [*filter(stays, outbox.closing), *merged]
 
     def _are_all(self, vlans: set[int], port: int, slot: int) -> bool:
-        tables = (vlan.stations for vlan in self._vlans.values())
+        tables = self._switch.mac_tables.values()
         return len(vlans) > 1 and not any(t.slot == slot and t.has_any_on(port) for t in tables)

@@ -34,7 +34,7 @@ class Vlan:
         # Under MST, the number of its tree.
         self.instance: int | None = None
         self._region: RegionId | None = None
-        self.stations = Stations(number, switch.outbox)
+        self.stations = Stations(number, switch.outbox, switch.mac_tables)
         self.ports: dict[int, BridgePort] = {}
         # The ports to look at when this input's effects are collected, and why.
         self.changed: dict[int, Cause] = {}

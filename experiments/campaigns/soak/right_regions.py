@@ -16,16 +16,6 @@ from .right_tree import RightTree
 Fallback = Callable[[Port], str]
 
 
-def fallback_by_neighbours(lans: Lans) -> Fallback:
-    """As it is if no switch has ever had another mode or cable."""
-
-    def fallback(port: Port) -> str:
-        modes = {lans.settings[p.switch].mode for p in lans.ports if p.lan == port.lan} - {"mst"}
-        return "pvst" if modes and port.settings.trunk else "stp" if "stp" in modes else ""
-
-    return fallback
-
-
 class RightRegions:
     """Also elects in the `trees`, and gives their MST ports the roles of their instances."""
 
