@@ -24,6 +24,10 @@ def test_the_page_on_studies(tmp_path):
     assert (tmp_path / "lag.pdf").exists() and (tmp_path / "rings/result.csv").exists()
 
 
+def test_the_page_on_mst(tmp_path):
+    assert follow_page("mst.md", tmp_path) == 3
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_leads_somewhere(page):
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text_of(page)):

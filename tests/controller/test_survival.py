@@ -49,7 +49,9 @@ STATE_1 = {
 
 @BOTH_MODES
 @pytest.mark.parametrize(("away", "back"), [("pause", "resume"), ("kill", "start")])
-@pytest.mark.parametrize("name", ["uplinkfast", "etherchannel", "vlan-load-sharing"])
+@pytest.mark.parametrize(
+    "name", ["uplinkfast", "etherchannel", "vlan-load-sharing", "mst-load-sharing", "mst-regions"]
+)
 def test_a_controller_that_was_away_changes_nothing_on_its_return(name, away, back, mode):
     net = Scenario(load_lab(name, mode=mode)).settle()
     net.do("A", "set spantree hello 3")

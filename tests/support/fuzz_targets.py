@@ -2,6 +2,9 @@
 
 import json
 from contextlib import suppress
+from functools import partial
+
+from regions import mst_text, region
 
 from stplab.controller.console.errors import CommandError
 from stplab.controller.openflow.driver import Driver, PortReport
@@ -21,25 +24,36 @@ LAB_TEXT = triangle_text(
     extra="probes: [{from: C, to: S}]\nevents: [{at: 1s, down: 'A:2/1', expect: {outage: {max: 1s}}}]",
 )
 LAB = parse_lab(LAB_TEXT)
+MST_LAB = parse_lab(
+    mst_text(
+        "A-B A-B B-C C-P",
+        every=region(i1=2, i2=3),
+        A="interface 2;spanning-tree guard root",
+        B="spanning-tree loopguard default",
+        C=region("other"),
+        P="spanning-tree mode rapid-pvst",
+    )
+)
 
 
-def driver_with_switches():
-    driver = Driver(LAB.plan(), lambda *_: None)
-    for number, switch in enumerate(LAB.switches.values()):
+def driver_with_switches(lab=LAB):
+    driver = Driver(lab.plan(), lambda *_: None)
+    for number, switch in enumerate(lab.switches.values()):
         driver.connected(
             number, number + 1, switch.name, [PortReport(p, True) for p in switch.ports], None, 0
         )
     return driver
 
 
-def frames(data):
+def frames(data, lab=LAB):
     """Frames are parted by ff ff ff 00, and go to every port in turn."""
-    driver = driver_with_switches()
+    driver = driver_with_switches(lab)
     for time, frame in enumerate(data.split(b"\xff\xff\xff\0")[:8]):
-        for number, switch in enumerate(LAB.switches.values()):
+        for number, switch in enumerate(lab.switches.values()):
             for port in switch.ports:
                 driver.frame_received(number, port.number, frame, 9 * time)
         driver.expire_timers(9 * time + 8)
+    assert not driver.problems, "a switch's code has raised an exception"
 
 
 def commands(data):
@@ -68,9 +82,9 @@ def requests(data):
         json.dumps(served.answer(json.loads(data), 1))
 
 
-def sample_frames():
-    net = Scenario(LAB).settle().fault("down", "D1:2/1").wait(9)
-    ends = [f"{name}:{port.name}" for name, switch in LAB.switches.items() for port in switch.ports]
+def sample_frames(lab=LAB, cut="D1:2/1"):
+    net = Scenario(lab).settle().fault("down", cut).wait(9)
+    ends = [f"{name}:{port.name}" for name, switch in lab.switches.items() for port in switch.ports]
     return list(
         {
             data[:1] + data[5:6] + data[12:26]: data for end in ends for _, data in net.frames(end)
@@ -84,10 +98,17 @@ channel-group 3 mode active
 spanning-tree vlan 1-3 root primary diameter 4
 set spantree portvlancost 3/1 cost 4 5
 show spanning-tree detail
+spanning-tree mode mst
+spanning-tree mst configuration
+instance 2 vlan 1-5
+show pending
+spanning-tree mst 0,2 root primary diameter 3
+show spanning-tree mst 2 interface 2/1 detail
 banner motd ^C x ^C
 """
 TARGETS = {
     "frames": (frames, sample_frames),
+    "mst_frames": (partial(frames, lab=MST_LAB), partial(sample_frames, MST_LAB, "A:1")),
     "commands": (commands, lambda: [CONFIG, *CONFIG.splitlines()]),
     "configs": (configs, lambda: [CONFIG]),
     "lab_files": (

@@ -120,7 +120,10 @@ def has_cycle(network, vlan=1):
 
 
 def forbid_cycles(scenario):
+    record = scenario.network.after_each_effect
+
     def check(switch, effect):
+        record(switch, effect)
         if isinstance(effect, SetPortState) and effect.port_state is PortState.FORWARDING:
             looped = has_cycle(scenario.network, effect.vlan)
             assert not looped, f"{switch} closed a cycle with {effect} at {scenario.now}"

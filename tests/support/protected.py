@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from regions import region
+
 from stplab.controller.wire.ethernet import BROADCAST
 from stplab.experiments.backends.sim.cabling import Packet
 from stplab.experiments.backends.sim.network import SimNetwork
@@ -19,6 +21,7 @@ def random_protected(rng, hubs=False, bundles=False, on_models=False):
     used, links = dict.fromkeys(data["switches"], 0), []
     for switch in data["switches"].values() if has_trunks else ():
         switch["config"] += ["set vlan 2", f"set spantree priority {rng.choice([0, 8192])} 2"]
+        switch["config"] += region(rng.choice("RRS"), i1=2).split(";")
     for group, link in enumerate(data["links"], start=1):
         is_trunk = all(end in used for end in link["ends"])
         is_bundle = bundles and is_trunk and len(set(link["ends"])) == 2 and rng.random() < 0.4
@@ -38,7 +41,7 @@ def random_protected(rng, hubs=False, bundles=False, on_models=False):
                 ends.append(f"{name}:{used[name]}" if name in used else name)
             links.append({**link, "ends": ends})
     text = str({**data, "links": links, "protection": "true"})
-    lab = lab_of(text, mode=rng.choice(["stp", "rstp"]))
+    lab = lab_of(text, mode=rng.choice(["stp", "rstp", "mst"]))
     control = partial(OpenFlowControl, seed=rng.randrange(1000))
     net = Driven(SimNetwork(lab, control=control)) if on_models else Scenario(lab)
     return introduced(net.settle())

@@ -12,7 +12,7 @@ from .trees import Msti
 
 
 def vetted(message: Message, has_same_way_out: bool) -> Message:
-    """recordAgreement: one counts only from a bridge with our root, cost and regional root."""
+    """recordAgreement (13.27.14): one counts only from a bridge with our root, cost and regional root."""
     bpdu = message.bpdu
     if has_same_way_out or not isinstance(bpdu, RstBpdu) or not bpdu.agreement:
         return message
@@ -20,7 +20,7 @@ def vetted(message: Message, has_same_way_out: bool) -> Message:
 
 
 def record_from_designated(port: MstiPort, message: Message) -> None:
-    """recordAgreement, once the message has become the port's information."""
+    """recordAgreement (13.27.14), once the message has become the port's information."""
     bpdu = message.bpdu
     is_designated = isinstance(bpdu, RstBpdu) and bpdu.role is SenderRole.DESIGNATED
     if isinstance(bpdu, RstBpdu) and is_designated and port.received == message.vector:

@@ -128,6 +128,7 @@ class MstBridge:
     def _receive_records(
         self, outer: CistPort, bpdu: MstBpdu, messages: Messages, admits: Admits
     ) -> None:
+        """Port Information (13.33) for each MSTI, with recordMastered (13.27.16)."""
         has_same_way_out = outer.heard_way_out == self.cist.way_out
         mastered = {record.instance for record in bpdu.records if record.master}
         for msti, port in zip(self._mstis, outer.mstis if outer.runs_mstis else ()):
@@ -155,7 +156,7 @@ class MstBridge:
             port.tc_ack = port.new_info = True
 
     def _notify_mstis(self, outer: CistPort) -> None:
-        """setTcFlags: a change from outside the region concerns every instance."""
+        """setTcFlags (13.27.23): a change from outside the region concerns every instance."""
         for msti, port in zip(self._mstis, outer.mstis):
             port.rcvd_tc = True
             msti.wake(port)

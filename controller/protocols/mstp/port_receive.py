@@ -37,12 +37,12 @@ Messages = Dict[int, Message]
 
 
 def from_same_region(bpdu: Bpdu, region: RegionId) -> bool:
-    """fromSameRegion"""
+    """fromSameRegion (13.27.8)"""
     return isinstance(bpdu, MstBpdu) and bpdu.region == region
 
 
 def messages_in(bpdu: Bpdu, region: RegionId) -> Messages:
-    """setRcvdMsgs, with the message priority vectors of 13.10 and 13.11."""
+    """rcvMsgs (13.27.13), with the message priority vectors of 13.10 and 13.11."""
     if isinstance(bpdu, TcnBpdu):
         return {}
     root, cost, regional_root, port = bpdu.vector
@@ -73,7 +73,7 @@ def _msti_message(bpdu: MstBpdu, record: MstiRecord) -> Message:
 
 
 def is_from_master_port(message: Message) -> bool:
-    """Such a port's word on an MSTI counts for nothing."""
+    """rcvInfo (13.27.12): such a port's word on an MSTI counts for nothing."""
     return isinstance(message.bpdu, RstBpdu) and message.bpdu.role is SenderRole.UNKNOWN
 
 

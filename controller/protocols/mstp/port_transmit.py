@@ -26,7 +26,7 @@ def transmit(cist: Cist, mstis: Sequence[Msti], region: RegionId, port: CistPort
 def _mst_bpdu(
     cist: Cist, mstis: Sequence[Msti], region: RegionId, port: CistPort, rapid: RstBpdu
 ) -> MstBpdu:
-    """txRstp. Ours: a port that a guard blocks in the CIST offers no MSTI a path."""
+    """txRstp (13.27.27). Ours: a port that a guard blocks in the CIST offers no MSTI a path."""
     speaking = () if port.inconsistency else zip(mstis, port.mstis)
     return MstBpdu(
         **vars(rapid),

@@ -31,7 +31,7 @@ def _hold_root_port(msti: Msti, port: MstiPort) -> bool:
 
 
 def needs_sync(before: tuple[int, int, int], way_out: tuple[int, int, int]) -> bool:
-    """updtRolesTree: for another regional root, unless the root was and is in the region.
+    """updtRolesTree (13.27.31): for another regional root, unless the root was and is in the region.
 
     Ours: also when the root has just left it, for the links that opened while that did not matter.
     """
@@ -40,7 +40,7 @@ def needs_sync(before: tuple[int, int, int], way_out: tuple[int, int, int]) -> b
 
 
 def sync_master(msti: Msti) -> None:
-    """syncMaster: the region has another way out, so each link must be agreed to anew.
+    """syncMaster (13.27.25): the region has another way out, so each link must be agreed to anew.
 
     Its master port stays closed until then, for at most the two forward delays of any port.
     """

@@ -142,7 +142,7 @@ class Msti(MstTree):
         port.imposed_role = self.role_to_follow(self.cist.port(port.number))
 
     def role_to_follow(self, outer: CistPort) -> Role | None:
-        """updtRolesTree"""
+        """updtRolesTree (13.27.31)"""
         if outer.runs_mstis:
             return None
         return Role.MASTER if outer.role is Role.ROOT else outer.role

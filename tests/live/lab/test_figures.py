@@ -49,6 +49,8 @@ def both(lab, speed=10, **options):
         "portfast",
         "etherchannel",
         "vlan-load-sharing",
+        "mst-load-sharing",
+        "mst-regions",
     ],
 )
 def test_a_shipped_lab_runs_live_as_it_does_simulated(name):

@@ -90,7 +90,7 @@ def test_unrelated_lines_are_counted_and_secrets_go_nowhere(tmp_path):
 @pytest.mark.parametrize(
     "line",
     [
-        "spanning-tree mode mst",
+        " spanning-tree mst pre-standard",
         " switchport backup interface Gi0/2",
         "vlan dot1q tag native",
         "spaning-tree vlan 1 priority 0",
@@ -132,9 +132,8 @@ def test_what_vtp_would_decide(mode, vlans, tmp_path):
 
 @pytest.mark.parametrize("config", samples("configs/*/*.cfg"))
 def test_a_public_config_loads(config):
-    text = f"switches: {{A: {{config-file: '{config}', skip-unmodelled: true}}}}"
+    text = f"switches: {{A: {{config-file: '{config}'}}}}"
     lab = lab_of(text)
-    assert all("MST is not modelled" in warning for warning in lab.warnings if "skipped" in warning)
     assert lab.skipped_lines["A"] and not any(
         "no line of it" in warning for warning in lab.warnings
     )

@@ -240,3 +240,17 @@ def test_a_result_without_causes_still_plays(page, tmp_path):
 
     assert seen("whole") == seen("bare") and page.highlighted()
     assert "holds no BPDUs" in page.text(".figures") and page.errors() == []
+
+
+def test_each_switch_shows_its_mst_region_and_each_boundary_is_marked(show):
+    page = show(load_lab("mst-regions"))
+    captions = {name: node[0] for name, node in page.nodes().items()}
+    assert (captions["E1"], captions["W1"]) == ("E1\n★ root\nEAST", "W1\ncost 200000\nWEST")
+    assert captions["L"] == "L\ncost 19"
+    assert {link for link, label in page.links("label").items() if label == "boundary"} == {
+        "E1-L",
+        "E2-L",
+        "L-W1",
+        "L-W2",
+    }
+    assert page.ports()["W1 2"] == ("forwarding", "star", GREEN)
