@@ -47,21 +47,22 @@ STATE_1 = {
 }
 
 
-@BOTH_MODES
+@pytest.mark.parametrize("mode", ["stp", "rstp", "mst"])
 @pytest.mark.parametrize(("away", "back"), [("pause", "resume"), ("kill", "start")])
 @pytest.mark.parametrize(
     "name", ["uplinkfast", "etherchannel", "vlan-load-sharing", "mst-load-sharing", "mst-regions"]
 )
 def test_a_controller_that_was_away_changes_nothing_on_its_return(name, away, back, mode):
     net = Scenario(load_lab(name, mode=mode)).settle()
-    net.do("A", "set spantree hello 3")
+    switch = list(net.lab.switches)[-1]
+    net.do(switch, "set spantree hello 3")
     net.network.start_probes(net.lab.probes), net.network.order_controller(away)
     net.wait(100).network.order_controller(back)
     changes = [n for n in net.network.take_notices() if "state" in n and n["time"] >= net.now]
     assert not any(0 in log.answers for log in net.wait(60).network.stop_probes())
     assert [n for n in net.network.take_notices() if "state" in n] == []
     assert {n["state"] for n in changes} <= {"forwarding", "blocking", "discarding"}
-    assert net.switch("A").settings.times(1).hello == 3
+    assert net.switch(switch).settings.times(1).hello == 3
 
 
 def test_a_restarted_controller_knows_the_root_port_that_was_lost_meanwhile():

@@ -7,7 +7,7 @@ from typing import Any
 from ...protocols.causes import Cause
 from ...protocols.no_tree import NoTree
 from ...protocols.timers import NEVER
-from ...protocols.tree import Role, State, Tree
+from ...protocols.tree import Inconsistency, Role, State, Tree
 from ...wire.region import RegionId
 from .. import log_lines
 from ..chassis import Chassis
@@ -213,13 +213,19 @@ class Vlan:
     def _wanted_port_state(self, number: int) -> PortState:
         """Before the policy has had its say on loops."""
         seen, policy = self.tree.ports[number], self._switch.policy
-        if policy.is_frozen and self.may_open(number):
+        if policy.is_frozen and (self.may_open(number) or self._may_stay_open(number)):
             order = policy.order_for(self.vlan_port(number))
             if order is not None:
                 return PortState.FORWARDING if order else PortState.CLOSED
             if seen.role is Role.DESIGNATED and self.port_states.forwards(number):
                 return PortState.FORWARDING
         return _PORT_STATES.get(seen.state, PortState.CLOSED)
+
+    def _may_stay_open(self, number: int) -> bool:
+        """A neighbour that changes its mode upsets PVST simulation for a moment. If that lasts,
+        protection closes the port in its own time."""
+        is_upset = self.tree.ports[number].inconsistency is Inconsistency.PVST
+        return is_upset and self.port_states.forwards(number) and number not in self.refused
 
     def _apply(self, number: int, cause: Cause) -> None:
         port, forwarded = self.ports[number], self.port_states.forwards(number)

@@ -63,7 +63,7 @@ def test_a_restart_and_the_checks_of_the_tables_find_the_gates_as_they_were_left
         net.trial.faults.apply(Event(0, "controller", order))
         assert net.send("C") == {"S": 1}
     status = net.wait(90).network.status()
-    assert status["ready"] and tables() == before and len(before) == 6
+    assert status["ready"] and tables() == before and len(before) == 4
     assert net.port("A:9", 3)["reason"] == "the controller took up the switch's tables"
     assert net.fault("down", "A:2").settle().send("C") == {"S": 1}
 
@@ -82,7 +82,7 @@ def test_under_protection_a_change_of_mode_or_region_loses_nothing_and_a_cut_hea
         "probes": [{"from": "C", "to": "S", "interval": "5ms"}],
         "events": [*events, {"at": 13, "down": "A:1"}],
         "liveness": "100ms",
-        "duration": 15,
+        "duration": 21,
     }
     text = mst_text(
         TRIANGLE, HOSTS, every=TWO, D1="spanning-tree mst 0-2 priority 0", protection="true"

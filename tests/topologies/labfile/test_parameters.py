@@ -36,7 +36,7 @@ def test_built_in_names_replace_the_labs_keys():
     [
         (LAB, {"lags": "1ms"}, 'no parameter "lags" .did you mean "lag"'),
         (LAB, {"lag": "soon"}, 'lab:4: delay: "soon" is not a time'),
-        (LAB, {"mode": "mst2"}, "mode is stp or rstp"),
+        (LAB, {"mode": "mst2"}, "mode is stp, rstp or mst"),
         (LAB.replace('"${lag}"', "${lag}"), {}, "lab:4: .*put a parameter in quotes"),
         ("params: {controller: evil.py}\nswitches: [A]", {}, "cannot choose a controller"),
         ("params: {a: [1, 2]}\nswitches: [A]", {}, "a needs one value"),

@@ -1,4 +1,5 @@
 import random
+from itertools import permutations, product
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from protected import (
     trunks,
     watch_every_change,
 )
+from regions import Regions, region
 
 from stplab.controller.switch.effects import SetOverlay, SetPortPower
 from stplab.experiments import run_lab
@@ -46,15 +48,32 @@ def test_a_planned_change_loses_nothing_at_any_instant(seed, on_models):
     for _ in range(3):
         link = rng.choice(trunks(net))
         end, vlan = rng.choice(net.lab.links[link].ends), max(net.lab.switches[off].settings.vlans)
+        # On a trunk, PVST simulation would rightly block a neighbour with a root of its own.
+        modes = ["pvst", "rapid-pvst"] * (vlan == 1 or net.lab.mode != "mst")
+        modes += ["mst"] * (vlan == 1 or net.lab.mode == "mst")
         commands = [
+            f"spanning-tree mst {rng.choice([0, 1])} priority {rng.choice([0, 61440])}",
+            f"spanning-tree mst configuration;revision {rng.choice([1, 2])}",
             f"spanning-tree vlan {vlan} priority {rng.choice([0, 61440])}",
             f"interface {end.port};spanning-tree cost {rng.choice([1, 500])}",
             f"interface {end.port};{'shutdown' if is_spare(net, link) else 'no shutdown'}",
-            f"spanning-tree mode {rng.choice(['pvst', 'rapid-pvst'])}",
+            f"spanning-tree mode {rng.choice(modes)}",
         ]
         net.do(end.node, rng.choice(commands) + ";end")
         introduced(net.settle())
     assert changes[0] and net.network.status()["protection"]["state"] == "protected"
+
+
+@pytest.mark.parametrize("order", list(permutations(["A", "D1", "D2"])), ids="-".join)
+def test_moving_to_mst_and_back_switch_by_switch_loses_nothing(order):
+    every = f"spanning-tree mode rapid-pvst;{region(i1=2)}"
+    root = "spanning-tree vlan 1-3 priority 4096;spanning-tree mst 0 priority 4096"
+    hosts = {"C": ("A", 2), "S": ("D2", 2)}
+    net = Regions("A-D1 A-D2 D1-D2", hosts, every=every, D1=root, protection="true")
+    watch_every_change(introduced(net.settle()), [{"C", "S"}])
+    for mode, name in product(["mst", "rapid-pvst"], order):
+        net.do(name, f"spanning-tree mode {mode}")
+        assert net.settle().network.status()["protection"]["state"] == "protected"
 
 
 @pytest.mark.parametrize("delay", [n / 1000 for n in range(95, 150, 5)])

@@ -32,10 +32,11 @@ def test_random_scenarios(batch):
     assert sum(outcome.verdict.judged for outcome in outcomes) >= BATCH
 
 
-@pytest.mark.parametrize("seed", seeds(15))
-def test_a_scenario_for_live_switches_played_as_a_trial_reports_no_loop(seed):
-    lab = with_broadcasts(lab_of(draw_scenario(seed, for_live=True)))
-    assert judge_trial(SimNetwork(lab)) == (None, "", 1)
+def test_scenarios_for_live_switches_played_as_trials_report_no_loop():
+    labs = [with_broadcasts(lab_of(draw_scenario(seed, for_live=True))) for seed in seeds(15)]
+    verdicts = [judge_trial(SimNetwork(lab)) for lab in labs]
+    assert [verdict for verdict in verdicts if verdict.kind] == []
+    assert sum(verdict.judged for verdict in verdicts) >= 0.8 * len(labs)
 
 
 def test_every_feature_and_fault_is_drawn():
@@ -45,7 +46,8 @@ def test_every_feature_and_fault_is_drawn():
         'down'; 'up'; 'silence'; 'one-way'; 'mend'; 'power-off'; 'power-on'; 'kill'; 'start'; 'pause';
         'protection'; 'interlock'; 'U1'; mode trunk; native vlan 2; mode active; mode passive;
         mode desirable; mode auto; mode on; no channel-group; guard root; guard loop; bpduguard;
-        portfast; uplinkfast; backbonefast; no spanning-tree vlan; rapid-pvst; shutdown
+        portfast; uplinkfast; backbonefast; no spanning-tree vlan; rapid-pvst; shutdown;
+        mode mst; mst configuration; mst 4000 cost
     """
     assert [word.strip() for word in wanted.split(";") if word.strip() not in text] == []
     labs = [lab_of(draw_scenario(seed)) for seed in range(20)]

@@ -24,8 +24,6 @@ function treeLegend() {
     stateKey("disabled"),
     make("b", {}, "Role"),
     Object.keys(PALETTE.roles).map(roleKey),
-    make("b", {}, "Switch"),
-    key("swatch", { background: "none", outline: `3px solid ${PATH_COLOUR}` }, "MST region"),
     make("b", {}, "Link"),
     lineKey(`3px solid ${PALETTE.ink}`, "in the tree"),
     lineKey(`3px dashed ${FAULT_COLOUR}`, "failed"),

@@ -48,7 +48,10 @@ const PICTURE_STYLE = [
     selector: "node[kind != 'port']",
     style: {
       shape: "round-rectangle",
-      width: grown((node) => node.data("width"), NODE_ROOM),
+      width: grown(
+        look(({ caption }, node) => Math.max(node.data("width"), 11 * caption.length + 12)),
+        NODE_ROOM,
+      ),
       height: grown(
         look(({ region }) => (region ? 76 : 54)),
         NODE_ROOM,
