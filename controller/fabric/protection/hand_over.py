@@ -125,7 +125,8 @@ class HandOver:
         """In those VLANs where each of their links can bear an overlay."""
         cycles = without_branches([*self._old, *self._new])
         uses = Counter(port for link in self._links for port in link.ports)
-        has_new_link = {node for link in self._new for node in link.nodes}
+        # Switches without a tree can leave a cycle of old links alone, where an overlay has no port.
+        has_new_link = {node for link in set(self._new).intersection(cycles) for node in link.nodes}
         unfit = {
             port.vlan
             for link in cycles

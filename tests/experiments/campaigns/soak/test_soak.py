@@ -54,6 +54,32 @@ def test_every_feature_and_fault_is_drawn():
     assert any(link.ends[0].node == link.ends[1].node for lab in labs for link in lab.links)
 
 
+LOOPED_BACK_WITHOUT_A_TREE = """
+protection: true
+switches:
+  S1: {config: [set vlan 3, set trunk 6 on]}
+  S2: {config: [set vlan 3, no spanning-tree vlan 3, set trunk 2-5 on]}
+  S4: {config: [set vlan 3, set trunk 1-2 on]}
+  S5:
+  S6: {config: [set vlan 3, "set trunk 2,5 on"]}
+hubs: [U1]
+hosts: []
+links:
+  - {ends: [S4:1, S2:2], speed: 10M}
+  - [S5:1, S1:4]
+  - [S6:2, S1:6]
+  - [S2:3, S2:4]
+  - [S6:5, U1]
+  - {ends: [S4:2, U1], speed: 1G}
+  - {ends: [S2:5, U1], speed: 10M}
+events: [{at: 33, switch: S5, do: [set vlan 2 1]}]
+"""
+
+
+def test_a_cable_from_a_switch_without_a_tree_to_itself_leaves_no_overlay_behind():
+    assert judge(parse_lab(LOOPED_BACK_WITHOUT_A_TREE), 1865).kind is None
+
+
 def triangle(events, mode="stp"):
     return scenario.lab_of(scenario.triangle_text(extra=f"events: [{events}]"), mode=mode)
 
