@@ -15,13 +15,22 @@ from .labfile.document import Document, parse_yaml
 from .labfile.parameters import Parameters, as_text
 from .model import Lab
 from .problems import LabError, refuse
-from .sources import graph_files
+from .sources import dot, gns3, graph_files, unread
+from .sources.cml import from_cml, is_cml
 from .sources.containerlab import from_containerlab, is_containerlab
 from .sources.generators import GENERATORS, generate
+from .sources.netlab import from_netlab, is_netlab
 from .sources.topo_file import read_topo_file
 from .text_files import read_text
 
 _SHIPPED = Path(__file__).parent / "labs"
+# The first that knows a file reads it.
+_EMULATORS = (
+    (gns3.is_gns3, gns3.from_gns3),
+    (is_containerlab, from_containerlab),
+    (is_cml, from_cml),
+    (is_netlab, from_netlab),
+)
 
 
 def shipped_labs() -> dict[str, Path]:
@@ -89,5 +98,12 @@ def find_document(source: str) -> Document:
 def _read(path: Path) -> Document:
     if path.suffix.lower() in graph_files.SUFFIXES:
         return graph_files.read_graph_file(path)
-    document = parse_yaml(read_text(path, limits.LAB_FILE_BYTES), str(path), path.parent)
-    return from_containerlab(document) if is_containerlab(document) else document
+    if path.suffix.lower() in dot.SUFFIXES:
+        return dot.read_dot_file(path)
+    unread.refuse_by_name(path)
+    text = read_text(path, limits.LAB_FILE_BYTES)
+    if path.suffix.lower() == gns3.SUFFIX:
+        text = text.replace("\t", " ")  # JSON may be indented with tabs, and YAML may not
+    unread.refuse_by_content(path, text)
+    document = parse_yaml(text, str(path), path.parent)
+    return next((read(document) for is_one, read in _EMULATORS if is_one(document)), document)

@@ -138,6 +138,8 @@ class Lab:
     warnings: tuple[str, ...] = ()
     skipped_lines: dict[str, int] = field(default_factory=dict)
     resolved: dict[str, Any] = field(default_factory=dict, repr=False)
+    # Of the switches that have a saved configuration, or say which platform they are.
+    platforms: dict[str, str] = field(default_factory=dict)
 
     def plan(self) -> Plan:
         """What the controller needs to know: the switches that are its own."""

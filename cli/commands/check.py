@@ -19,6 +19,7 @@ from ...experiments.views.drawing.dot import as_dot
 from ...experiments.views.drawing.svg import as_svg
 from ...experiments.views.drawing.tree_picture import TreePicture, picture_of_tree
 from ...topologies import load_lab
+from ...topologies.configs.platforms import PLATFORMS
 from .. import common, study_options
 from ..terminal import output
 from ..terminal.progress import show_progress
@@ -93,7 +94,12 @@ def check(
         _draw(picture_of_tree(lab, status, _vlan_to_draw(status, vlan)), drawings)
     if as_json:
         warnings = [vars(finding) for finding in findings]
-        found = {"switch_losses": losses, "skipped_lines": lab.skipped_lines, "warnings": warnings}
+        found = {
+            "switch_losses": losses,
+            "skipped_lines": lab.skipped_lines,
+            "platforms": lab.platforms,
+            "warnings": warnings,
+        }
         output.print_json({"lab": lab.name, **status, "links": lab.resolved["links"], **found})
         return
     if not to_stdout:
@@ -101,10 +107,10 @@ def check(
         print_trees(status)
         print_impairments(lab)
         print_switch_losses(losses)
-        for name, count in lab.skipped_lines.items():
-            click.echo(
-                f"{name}: skipped {count} config lines that have nothing to do with bridging"
-            )
+        for name, platform in lab.platforms.items():
+            count = lab.skipped_lines.get(name)
+            skipped = f"; skipped {count} config lines that have nothing to do with bridging"
+            click.echo(f"{name}: taken for {PLATFORMS[platform].title}{skipped if count else ''}")
     for finding in findings:
         click.echo(f"warning: {finding.message}", err=bool(to_stdout))
 

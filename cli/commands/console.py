@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from .. import common
 from ..prompt.line_editor import LineEditor
 
 _LOG_POLL = 0.2
+_IN_A_MODE = re.compile(r"\(config[a-z-]*\)# $")
 
 
 class _Log:
@@ -56,6 +58,7 @@ def console(switch: str, socket: Path | None) -> int:
             state.update(client.execute(switch, line))
         except CommandError:
             refused.append(line)
+            state.update(client.execute(switch, ""))  # it may have left a mode
             raise
         return str(state["output"])
 
@@ -66,7 +69,7 @@ def console(switch: str, socket: Path | None) -> int:
         try:
             line = editor.read(state["prompt"])
             leaving = ["quit", "logout"]
-            if "(" not in state["prompt"][len(switch) :]:  # or else it leaves a config mode
+            if not _IN_A_MODE.search(state["prompt"]):  # or else it leaves a config mode
                 leaving.append("exit")
             if line.strip().lower() in leaving:
                 done.set()

@@ -92,7 +92,7 @@ def _expand_ports(text: str, context: Context) -> list[str]:
     return [f"{span[1]}{number}" for number in range(low, high + 1)]
 
 
-def _parse_ports(text: str, context: Context) -> tuple[str, ...]:
+def _parse_ports(text: str, context: Context, may_be_spare: bool = False) -> tuple[str, ...]:
     """Canonical names. A range may run past the ports that have a cable, but must touch one."""
     switch, keys = context.switch, []
     for part in [text] if switch.find_port(text) else text.split(","):
@@ -103,13 +103,27 @@ def _parse_ports(text: str, context: Context) -> tuple[str, ...]:
         if group is not None:
             for name in found:
                 parse_number(str(bundle_group(name)), 1, MOST_BUNDLES, "a port-channel")
-        may_be_new = group is not None or context.accepts_any_port
+        is_spare = may_be_spare and part[:1].isalpha()
+        may_be_new = group is not None or context.accepts_any_port or is_spare
         known = any(key in switch.settings.ports for key in found)
         if not known and not (may_be_new and is_cisco_name(names[0])):
             cabled = sorted((port.spec.name for port in switch.physical.values()), key=natural_key)
             raise ValueError(unknown("port", part, cabled))
         keys += found
     return tuple(dict.fromkeys(keys))
+
+
+def _parse_interfaces(text: str, context: Context) -> tuple[str, ...]:
+    return _parse_ports(text, context, context.has_spare_ports)
+
+
+def _parse_virtual_interface(text: str, _: Context) -> str:
+    match = re.fullmatch("([a-z]+)([0-9]+)", text.lower())
+    if match and "vlan".startswith(match[1]):
+        return f"Vlan{parse_number(match[2], 1, 4094, 'a VLAN')}"
+    if match and "loopback".startswith(match[1]):
+        return f"Loopback{parse_number(match[2], 0, 2**31 - 1)}"
+    raise ValueError(f'"{text[:40]}" is no interface of a VLAN: write it like "vlan 10"')
 
 
 KINDS = {
@@ -124,6 +138,8 @@ KINDS = {
             _a_list,
         ),
         Kind("ports", "Ports, such as 2/1-4 or Gi0/1", _parse_ports, _a_list),
+        Kind("interfaces", "Ports, such as 2/1-4 or Gi0/1", _parse_interfaces, _a_list),
+        Kind("virtual", "Such as vlan 10 or loopback 0", _parse_virtual_interface, _a_list),
         Kind("mac", "A MAC address", lambda text, _: parse_mac(text)),
         Kind("word", "One word", lambda text, _: text),
         Kind("text", "The rest of the line", lambda text, _: text, _rest_of_line),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Iterable
+from collections import deque
+from typing import Callable, Iterable, NamedTuple
 
 from ..switch.channels.rules import members_by_group
 from ..switch.port_names import bundle_group
@@ -10,11 +11,29 @@ from ..switch.settings import PortSettings, Settings
 from ..switch.switch import Switch
 from ..wire.region import Region
 
+_LINES_OF_HISTORY = 20
+
+
+class RootClaim(NamedTuple):
+    """A use of `root primary`, for a VLAN or an MST instance."""
+
+    of_instance: bool
+    number: int
+
 
 class Context:
+    """A config may name any port. With `has_spare_ports`, `interface` takes one that has no cable."""
+
     def __init__(self, switch: Switch, accepts_any_port: bool = False) -> None:
         self.switch = switch
         self.accepts_any_port = accepts_any_port
+        self.has_spare_ports = self.is_reading_saved_config = self.is_running = False
+        # The switches and ports at the far end of a physical port.
+        self.neighbours: Callable[[int], list[tuple[str, str]]] = lambda _: []
+        self.history: deque[str] = deque(maxlen=_LINES_OF_HISTORY)
+        self.root_claims: set[RootClaim] = set()
+        # The line that opened a block of lines which are only kept.
+        self.section = ""
         self.now = 0.0
         self.configuring = False
         self.interfaces: tuple[str, ...] = ()
@@ -55,7 +74,19 @@ class Context:
     def leave_submode(self) -> None:
         if self.in_region_mode:
             self.commit_region()
-        self.interfaces, self.selected_vlans, self.in_region_mode = (), (), False
+        self.in_region_mode = False
+        self.select_nothing()
+
+    def select_nothing(self) -> None:
+        self.interfaces, self.selected_vlans, self.section = (), (), ""
+
+    @property
+    def has_selection(self) -> bool:
+        return bool(self.interfaces or self.selected_vlans or self.section)
+
+    def claim_roots(self, of_instance: bool, numbers: Iterable[int], claims: bool) -> None:
+        named = {RootClaim(of_instance, number) for number in numbers}
+        self.root_claims = self.root_claims | named if claims else self.root_claims - named
 
     def commit_region(self) -> None:
         self.settings.region, self.pending_region = self.edited_region, None

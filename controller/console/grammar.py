@@ -12,7 +12,7 @@ from typing import Any, Callable, Iterator, Optional, TypeVar
 
 from .arguments import Kind, kind_named
 from .context import Context
-from .errors import CommandError
+from .errors import AMBIGUOUS, CommandError
 from .suggest import unknown
 
 Handler = Callable[..., Optional[str]]
@@ -22,6 +22,7 @@ H = TypeVar("H", bound=Handler)
 _USUAL_MEANINGS: dict[tuple[str, ...], list[str]] = {
     ("spanning-tree", "spantree"): ["spanning-tree"],
     ("enable", "end"): ["enable"],
+    ("udld", "undebug", "username"): ["undebug"],
 }
 
 
@@ -39,6 +40,7 @@ class _Node:
     arguments: dict[Kind, _Node] = field(default_factory=dict)
     command: Command | None = None
     summaries: set[str] = field(default_factory=set)
+    is_extra: bool = True
 
 
 class Grammar:
@@ -47,7 +49,15 @@ class Grammar:
 
     def add(self, pattern: str, changes_settings: bool = True, **fixed: Any) -> Callable[[H], H]:
         """Register a handler. The first line of its docstring is what `?` shows."""
+        return self._add(pattern, changes_settings, False, fixed)
 
+    def extra(self, pattern: str, changes_settings: bool = True, **fixed: Any) -> Callable[[H], H]:
+        """As `add`, for keywords that must not make another command's abbreviation ambiguous."""
+        return self._add(pattern, changes_settings, True, fixed)
+
+    def _add(
+        self, pattern: str, changes_settings: bool, is_extra: bool, fixed: dict[str, Any]
+    ) -> Callable[[H], H]:
         def register(handler: H) -> H:
             summary = (handler.__doc__ or "").partition("\n")[0].rstrip(".")
             for steps in _expand(re.findall(r"[\[\]]|[^\s\[\]]+", pattern)):
@@ -58,6 +68,7 @@ class Grammar:
                     else:
                         node = node.arguments.setdefault(step, _Node())
                     node.summaries.add(summary)
+                    node.is_extra &= is_extra
                 names = tuple(name for name, _ in steps)
                 node.command = Command(handler, names, fixed, changes_settings)
             return handler
@@ -90,18 +101,19 @@ class Grammar:
 def _step(node: _Node, words: list[str], index: int, context: Context) -> tuple[_Node, Any, int]:
     word = words[index].lower()
     keywords = [word] if word in node.keywords else [k for k in node.keywords if k.startswith(word)]
+    keywords = [k for k in keywords if not node.keywords[k].is_extra] or keywords
     keywords = _USUAL_MEANINGS.get(tuple(sorted(keywords)), keywords)
     if len(keywords) == 1:
         return node.keywords[keywords[0]], keywords[0], index + 1
     refusal = ""
-    for kind, child in node.arguments.items():
+    for kind, child in sorted(node.arguments.items(), key=lambda each: each[1].is_extra):
         text, after = kind.take(words, index, context)
         try:
             return child, kind.parse(text, context), after
         except ValueError as error:
             refusal = refusal or str(error)
     if keywords:
-        raise CommandError(f'"{words[index]}" could be {" or ".join(sorted(keywords))}', index)
+        raise CommandError(f'"{words[index]}" {AMBIGUOUS} {" or ".join(sorted(keywords))}', index)
     if refusal and not (node.keywords and word.isalpha()):
         raise CommandError(refusal, index)
     if not node.keywords:
@@ -160,3 +172,6 @@ GLOBAL = Grammar()
 INTERFACE = Grammar()
 VLAN = Grammar()
 REGION = Grammar()
+LINE = Grammar()
+# A VLAN's interface, or a loopback.
+VIRTUAL_INTERFACE = Grammar()

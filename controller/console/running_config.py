@@ -22,9 +22,19 @@ def running_config(settings: Settings, ports: list[str] | None = None) -> list[s
         settings.ports if ports is None else ports,
         key=lambda key: (bundle_group(key) is None, natural_key(key)),
     )
-    lines = [*_bridge_lines(settings), *_mst_lines(settings), "!", *_vlan_lines(settings)]
+    kept = settings.kept_lines
+    lines = [
+        *kept.get("", ()),
+        *_bridge_lines(settings),
+        *_mst_lines(settings),
+        "!",
+        *_vlan_lines(settings),
+    ]
     for key in keys:
         lines += ["!", *interface_config(settings, key)]
+    for section in sorted(kept):
+        if section.startswith(("interface Vlan", "interface Loopback", "line ")):
+            lines += ["!", section, *(f" {line}" for line in kept[section])]
     idle = {settings.ports[key].access_vlan for key in keys}.difference(settings.vlans)
     if idle:
         lines += [f"no vlan {format_vlans(idle)}"]
@@ -37,8 +47,10 @@ def running_config(settings: Settings, ports: list[str] | None = None) -> list[s
 
 def interface_config(settings: Settings, key: str) -> list[str]:
     port = settings.ports[key]
-    commands = (*_switchport_lines(port), *_port_tree_lines(port))
-    return [f"interface {full_name(key)}", *(f" {command}" for command in commands)]
+    section = f"interface {full_name(key)}"
+    kept = settings.kept_lines.get(section, ())
+    commands = (*_switchport_lines(port), *kept, *_port_tree_lines(port))
+    return [section, *(f" {command}" for command in commands)]
 
 
 def _lists(vlans: list[int] | set[int] | frozenset[int]) -> Iterator[str]:
@@ -151,6 +163,8 @@ def _switchport_lines(port: PortSettings) -> Iterator[str]:
         yield "shutdown"
     if port.speed:
         yield f"speed {port.speed}"
+    if port.bandwidth:
+        yield f"bandwidth {port.bandwidth}"
     if port.half_duplex:
         yield "duplex half"
     if port.channel_mode != "off":

@@ -2,31 +2,55 @@
 
 from __future__ import annotations
 
+import difflib
 from typing import Any
 
 from ..switch.channels.rules import mismatches
 from . import commands as _registered  # noqa: F401
 from .context import Context
 from .errors import CommandError
-from .grammar import GLOBAL, INTERFACE, REGION, VLAN, Command, Grammar
+from .filters import FILTERS, read_filter
+from .grammar import GLOBAL, INTERFACE, LINE, REGION, VIRTUAL_INTERFACE, VLAN, Command, Grammar
 
 LONGEST_LINE = 4096
 
-_PROMPTS = {INTERFACE: "-if", VLAN: "-vlan", REGION: "-mst"}
+_PROMPTS = {
+    INTERFACE: "-if",
+    VIRTUAL_INTERFACE: "-if",
+    LINE: "-line",
+    VLAN: "-vlan",
+    REGION: "-mst",
+}
+# On a real switch, each of these turns the lines after it to something else.
+_SELECTORS = ("interface", "vlan", "line", "router", "class-map", "policy-map", "route-map")
 
 
 class Session(Context):
     """Both dialects work at once, and IOS commands need no `configure terminal` first."""
 
     def execute(self, line: str, now: float) -> str:
-        """Run a command on a running switch. One that fails changes nothing."""
-        self.now, self.warnings = now, []
+        """Run a command on a running switch. One that fails changes no setting."""
+        self.now, self.warnings, self.is_running = now, [], True
         if line.rstrip().endswith("?") and len(line) <= LONGEST_LINE:
             return self._help(line.rstrip()[:-1])
-        parsed = self._parse(line)
+        self.history += [line.strip()[:LONGEST_LINE]] if line.strip() else []
+        try:
+            return self._run(line)
+        except CommandError as error:
+            if not (self.has_selection and _selects(line)):
+                raise
+            self.select_nothing()
+            raise CommandError(f"{error}. Nothing is selected now", error.word) from None
+
+    def _run(self, line: str) -> str:
+        shown, text = self._split_at_bar(line)
+        parsed = self._parse(shown)
         if parsed is None:
             return ""
         command, arguments, leaves_submode = parsed
+        if text is not None:
+            filtered = read_filter(text, len(shown.split()) + (not text or text[0].isspace()))
+            return filtered(command.handler(self, **arguments) or "")
         if not command.changes_settings:
             return command.handler(self, **arguments) or ""
         before, editing = self.settings.copy(), (self.pending_region, self.in_region_mode)
@@ -39,16 +63,20 @@ class Session(Context):
             self.switch.settings, (self.pending_region, self.in_region_mode) = before, editing
             raise
         if self.settings != before:
-            self.switch.await_neighbours(now)
-        self.switch.reconfigure(now)
+            self.settings.startup = self.settings.startup or before
+            self.switch.await_neighbours(self.now)
+        self.switch.reconfigure(self.now)
         return "\n".join(filter(None, [*(f"Warning: {w}." for w in self.warnings), reply]))
 
     def load(self, line: str) -> bool:
         """Take in a config line before the switch starts. Tells whether it could change anything."""
-        parsed = None if line.rstrip().endswith("?") else self._parse(line)
-        if parsed is None:
+        shown, text = self._split_at_bar(line)
+        parsed = None if line.rstrip().endswith("?") else self._parse(shown)
+        if parsed is None or (self.is_reading_saved_config and _is_kept(parsed[0])):
             return False
         command, arguments, leaves_submode = parsed
+        if text is not None:
+            read_filter(text, len(shown.split()))
         if leaves_submode:
             self.leave_submode()
         if not _is_show(command):
@@ -57,25 +85,32 @@ class Session(Context):
 
     @property
     def prompt(self) -> str:
+        name = self.settings.kept_value("hostname") or self.switch.name
         submode = _PROMPTS.get(self._grammars()[0], "")
-        return (
-            f"{self.switch.name}(config{submode})# "
-            if self.configuring
-            else f"{self.switch.name}# "
-        )
+        return f"{name}(config{submode})# " if self.configuring else f"{name}# "
 
     def question(self, line: str) -> str:
         """What a console should ask before it runs this line. `execute` takes it as answered."""
         try:
-            return str(GLOBAL.parse(line.split(), self)[1].get("question", ""))
+            parsed = self._parse(line)
         except CommandError:
             return ""
+        return str(parsed[1].get("question", "")) if parsed else ""
+
+    def _split_at_bar(self, line: str) -> tuple[str, str | None]:
+        """A `show` command and its filter. In any other line a bar is only text."""
+        shown, bar, text = line.partition("|")
+        try:
+            parsed = self._parse(shown) if bar and len(line) <= LONGEST_LINE else None
+        except CommandError:
+            parsed = None
+        return (shown, text) if parsed and _is_show(parsed[0]) else (line, None)
 
     def only_shows(self, line: str) -> bool:
         """Whether the line, which has been accepted, leaves the switch as it is."""
         if line.rstrip().endswith("?"):
             return True
-        parsed = self._parse(line)
+        parsed = self._parse(self._split_at_bar(line)[0])
         return parsed is None or _is_show(parsed[0])
 
     def _help(self, typed: str) -> str:
@@ -84,6 +119,8 @@ class Session(Context):
         words = words[1:] if words and words[0].lower() == "do" else words
         choices: dict[str, str] = {}
         errors = []
+        if words[-1:] == ["|"]:
+            choices.update(FILTERS)
         for grammar in reversed(self._grammars()):
             try:
                 choices.update(grammar.choices(words, self))
@@ -106,6 +143,8 @@ class Session(Context):
     def _grammars(self) -> list[Grammar]:
         submodes = {
             INTERFACE: self.interfaces,
+            VIRTUAL_INTERFACE: self.section.startswith("interface"),
+            LINE: self.section.startswith("line"),
             VLAN: self.selected_vlans,
             REGION: self.in_region_mode,
         }
@@ -137,3 +176,16 @@ class Session(Context):
 
 def _is_show(command: Command) -> bool:
     return command.handler.__name__.startswith("show_")
+
+
+def _is_kept(command: Command) -> bool:
+    return command.handler.__name__.startswith("keep_")
+
+
+def _selects(line: str) -> bool:
+    """Also if its first word is misspelt."""
+    first = line.split()[0].lower()[:20]
+    is_short_for_one = any(word.startswith(first) for word in _SELECTORS)
+    return is_short_for_one or bool(
+        difflib.get_close_matches(first, [*_SELECTORS, "int"], cutoff=0.65)
+    )

@@ -42,6 +42,16 @@ class PortView:
     shared: bool
     bridge_port: int | None
 
+    @property
+    def status(self) -> str:
+        if self.err_disabled or not self.settings.enabled:
+            return "err-disabled" if self.err_disabled else "disabled"
+        return "connected" if self.carrier else "notconnect"
+
+    @property
+    def duplex(self) -> str:
+        return "half" if self.shared or self.settings.half_duplex else "full"
+
 
 def front_panel(switch: Switch) -> list[PortView]:
     views = []
@@ -149,6 +159,11 @@ def port_type(switch: Switch, instance: Instance, port: TreePort) -> str:
 def boundary_of(switch: Switch, port: TreePort) -> str:
     trees = switch.trees
     return boundary_kind(trees.bridge.cist.port(port.number)) if isinstance(trees, MstTrees) else ""
+
+
+def bpdu_counts(sender: TreePort, receiver: TreePort) -> str:
+    sent = sender.bpdus_sent - sender.counted_from[0]
+    return f"sent {sent}, received {receiver.bpdus_received - receiver.counted_from[1]}"
 
 
 def state_word(state: State) -> str:

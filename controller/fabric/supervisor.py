@@ -208,10 +208,19 @@ class Supervisor:
             raise CommandError(f'{name} is not running: "stplab status" says why')
         known = self._sessions.get((client, name))
         if known is None or known.switch is not switch:
-            self._sessions[client, name] = Session(switch)
+            session = self._sessions[client, name] = Session(switch)
+            session.has_spare_ports, session.neighbours = True, partial(self._neighbours, name)
             if len(self._sessions) > _MOST_SESSIONS:
                 del self._sessions[next(iter(self._sessions))]
         return self._sessions[client, name]
+
+    def _neighbours(self, name: str, port: int) -> list[tuple[str, str]]:
+        switches = self.fabric.switches
+        return [
+            (far, switches[far].physical[number].spec.name)
+            for far, number in self.fabric.interlock.links.neighbours((name, port))
+            if far in switches and number in switches[far].physical
+        ]
 
     def execute(
         self, client: int, name: str, line: str, now: float

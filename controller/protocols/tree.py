@@ -152,6 +152,8 @@ class TreePort:
         self.speaks_legacy = False
         self.bpdus_sent = 0
         self.bpdus_received = 0
+        # The two as they were when a user cleared them. The protocol still needs the whole counts.
+        self.counted_from = 0, 0
         self.forward_transitions = 0
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, deque
 from typing import Iterable
 
 from ..protocols.causes import Trigger
@@ -19,6 +19,8 @@ from .settings import Settings
 from .stations.mac_table import Stations
 from .stations.updates import StationUpdates
 
+_LOG_LINES_KEPT = 100
+
 
 class Chassis(ABC):
     """The abstract methods are those by which one part sets the others to work."""
@@ -31,6 +33,7 @@ class Chassis(ABC):
         self.bridge_ports: dict[int, BridgePort] = {}
         self.counters: Counter[str] = Counter()
         self.outbox = Outbox()
+        self.recent_log: deque[Log] = deque(maxlen=_LOG_LINES_KEPT)
         self.policy = ForwardingPolicy()
         # The BPDU or guard timer that is being acted on, for whichever trees it touches.
         self.trigger: Trigger = None
@@ -97,6 +100,7 @@ class Chassis(ABC):
         self.revision += 1
         if line.severity <= self.settings.log_level:
             self.outbox.notices.append(line)
+            self.recent_log.append(line)
 
     def _register(self, spec: PortSpec) -> None:
         port = self.physical[spec.number] = PhysicalPort(spec, self._key_for(spec))

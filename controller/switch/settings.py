@@ -18,6 +18,7 @@ DEFAULT_TIMES = Times()
 DEFAULT_UPDATE_RATE = 150
 UPLINKFAST_PRIORITY = 49152
 DEFAULT_MAX_HOPS = 20
+LARGEST_COST = 200_000_000
 MODES = ("stp", "rstp", "mst")
 
 _SHORT_COSTS = (
@@ -68,6 +69,8 @@ class PortSettings:
     mst_costs: dict[int, int] = field(default_factory=dict)
     mst_priorities: dict[int, int] = field(default_factory=dict)
     simulates_pvst: bool | None = None
+    # In kb/s. The default cost follows it, and not the speed.
+    bandwidth: int | None = None
 
     @property
     def trunk(self) -> bool:
@@ -80,6 +83,9 @@ class PortSettings:
     def is_point_to_point(self, shared: bool) -> bool:
         full_duplex = not (shared or self.half_duplex)
         return full_duplex if self.point_to_point is None else self.point_to_point
+
+    def speed_for_cost(self, speed: int) -> float:
+        return self.bandwidth / 1000 if self.bandwidth else speed
 
     def carries(self, vlan: int) -> bool:
         return vlan in self.allowed_vlans if self.trunk else vlan == self.access_vlan
@@ -122,6 +128,10 @@ class Settings:
     mst_times: Times = DEFAULT_TIMES
     max_hops: int = DEFAULT_MAX_HOPS
     simulates_pvst: bool = True
+    # Lines that do not touch bridging, by the line that opens their block, or "" outside any.
+    kept_lines: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # What a reload starts from. It is None until a command makes the two differ.
+    startup: Settings | None = field(default=None, compare=False, repr=False)
 
     def copy(self) -> Settings:
         twin = Settings(**{name: copy.copy(value) for name, value in vars(self).items()})
@@ -134,6 +144,17 @@ class Settings:
         if name not in self.ports:
             self.ports[name] = PortSettings()
         return self.ports[name]
+
+    @property
+    def at_start_up(self) -> Settings:
+        return self.startup or self
+
+    def kept_value(self, head: str, section: str = "") -> str:
+        lines = self.kept_lines.get(section, ())
+        return next((line[len(head) + 1 :] for line in lines if line.startswith(f"{head} ")), "")
+
+    def vlan_name(self, vlan: int) -> str:
+        return self.vlans[vlan] or ("default" if vlan == DEFAULT_VLAN else f"VLAN{vlan:04}")
 
     @property
     def runs_mst(self) -> bool:
@@ -153,7 +174,7 @@ class Settings:
 
     def mst_cost(self, port: PortSettings, instance: int, speed: int) -> int:
         """MST always has long costs."""
-        return port.mst_costs.get(instance) or port.cost or long_cost(speed)
+        return port.mst_costs.get(instance) or port.cost or long_cost(port.speed_for_cost(speed))
 
     def cost_in_force(self, port: PortSettings, vlan: int, speed: int) -> int:
         """In the tree that this VLAN follows."""
@@ -183,14 +204,16 @@ class Settings:
     def raised_for_uplinkfast(self, cost: int) -> int:
         return cost + self.uplinkfast_increment if cost < self.uplinkfast_increment else cost
 
-    def default_cost(self, speed: int) -> int:
+    def default_cost(self, speed: float) -> int:
         """The path cost of a link of `speed` Mb/s."""
         if self.long_costs:
             return long_cost(speed)
         return next((cost for least, cost in _SHORT_COSTS if speed >= least), 250)
 
     def cost(self, port: PortSettings, vlan: int, speed: int) -> int:
-        cost = port.vlan_costs.get(vlan) or port.cost or self.default_cost(speed)
+        cost = (
+            port.vlan_costs.get(vlan) or port.cost or self.default_cost(port.speed_for_cost(speed))
+        )
         return self.raised_for_uplinkfast(cost) if self.uplinkfast else cost
 
     def has_portfast(self, port: PortSettings) -> bool:
@@ -205,8 +228,8 @@ class Settings:
         return self.loop_guard_default if port.guard is None else port.guard == "loop"
 
 
-def long_cost(speed: int) -> int:
-    return max(1, 20_000_000 // speed)
+def long_cost(speed: float) -> int:
+    return min(max(1, int(20_000_000 // speed)), LARGEST_COST)
 
 
 def timers_are_consistent(times: Times) -> bool:

@@ -14,6 +14,7 @@ from typing import Callable, Iterable, Mapping, Sequence
 
 from ...controller.json_types import Json
 from ...topologies import limits, load_lab
+from ...topologies.labfile.added_hosts import with_hosts
 from ...topologies.labfile.parameters import CONTROLLER, as_text, spelled
 from ...topologies.labfile.units import parse_time
 from ...topologies.model import OUR_ENGINE, Lab
@@ -92,6 +93,7 @@ class Study:
     def cell(self, params: Mapping[str, str], log_folder: Path | None) -> tuple[Lab, Backend]:
         own = {name: value for name, value in params.items() if name != CONTROLLER}
         lab = load_lab(self.source, mode=self.mode, protect=self.protect, params=own)
+        lab = lab if self.fault is None else with_hosts(lab)
         other = self._controller(params.get(CONTROLLER))
         if other is None:
             return lab, self.backend

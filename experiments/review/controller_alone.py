@@ -7,7 +7,8 @@ from dataclasses import replace
 from ...controller.status_types import Status
 from ...controller.wire.ethernet import BROADCAST
 from ...topologies.model import Lab
-from .prediction import converged_network, trees_of
+from .prediction import converged_network
+from .tree_shape import trees_of
 
 # What every veth pair reports, whatever its bw.
 _VETH_SPEED = 10_000

@@ -21,9 +21,16 @@ from ..measure.readiness import reasons_not_ready
 from .controller_alone import tree_without_the_lab
 from .finding import Finding
 from .mst_warnings import cut_off_vlans, region_mismatches, too_few_hops
-from .prediction import bridge_ports, trees_of
 from .stale_news import failures_that_count
-from .tree_shape import MOST_SWITCHES_FOR_FAILURES, Shape, common_shape, instance_shapes, shape_of
+from .tree_shape import (
+    MOST_SWITCHES_FOR_FAILURES,
+    Shape,
+    bridge_ports,
+    common_shape,
+    instance_shapes,
+    shape_of,
+    trees_of,
+)
 
 _MOST_NAMED, _MOST_REASONS = 8, 3
 # RSTP forgets a neighbour after three lost hellos, which at this share happens about once an hour.
@@ -62,7 +69,11 @@ def review(lab: Lab, network: Network, start_up: list[Json]) -> list[Finding]:
         findings.append(Finding("other-tree-alone", _OTHER_TREE.format(other)))
     if not network.is_ready():
         reasons = "; ".join(reasons_not_ready(status)[:_MOST_REASONS])
-        findings.append(Finding("never-ready", f"the network never becomes ready: {reasons}"))
+        findings.append(
+            Finding(
+                "never-ready", f"the network is not ready after {network.now():.0f} s: {reasons}"
+            )
+        )
     return findings
 
 

@@ -12,8 +12,7 @@ from ...controller.switch.vlans.lists import format_vlans
 from ...controller.wire.region import Region
 from ...topologies.model import End, Lab, Link
 from .finding import Finding
-from .prediction import bridge_ports, trees_of
-from .tree_shape import MOST_SWITCHES_FOR_FAILURES, Shape
+from .tree_shape import MOST_SWITCHES_FOR_FAILURES, Shape, bridge_ports, trees_of
 
 _ONE_REGION = (
     "If they are meant to be one, give both the same name, revision and instances under"

@@ -7,12 +7,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Iterator, Mapping, NamedTuple
 
+from ...controller.json_types import Json
 from ...controller.status_types import InstanceStatus, Status, VlanStatus
 from ...controller.switch.settings import DEFAULT_VLAN
 from ...controller.wire.bpdu import Times, bridge_id
 from ...controller.wire.region import CIST, Region
 from ...topologies.model import Lab
-from .prediction import bridge_ports, trees_of
 
 # Every single failure is tried, which costs about the square of the size.
 MOST_SWITCHES_FOR_FAILURES = 300
@@ -91,7 +91,10 @@ class Shape:
 
 
 def shape_of(lab: Lab, trees: Mapping[str, VlanStatus], vlan: int) -> Shape:
-    return _shape(lab, [_bridge(lab, name, vlan) for name in trees], trees)
+    """Where all add the VLAN to their priority it is left out, so that like VLANs have one shape."""
+    added = vlan if all(lab.switches[name].settings.extended_system_id for name in trees) else 0
+    bridges = (_bridge(lab, name, vlan) for name in trees)
+    return _shape(lab, [b._replace(bridge_id=b.bridge_id - (added << 48)) for b in bridges], trees)
 
 
 def common_shape(lab: Lab, status: Status) -> Shape:
@@ -126,14 +129,12 @@ def _has_way_out(cist: InstanceStatus) -> bool:
 
 
 def _bridge(lab: Lab, name: str, vlan: int, instance: int = CIST) -> Bridge:
-    """Identifiers keep their order and lose the VLAN number, so that like VLANs have one shape."""
     settings, mac = lab.switches[name].settings, lab.switches[name].mac
     if settings.runs_mst:
         return Bridge(
             bridge_id(settings.mst_priority_field(instance), mac), name, settings.mst_times
         )
-    priority = settings.priority_field(vlan) - (vlan if settings.extended_system_id else 0)
-    return Bridge(bridge_id(priority, mac), name, settings.times(vlan))
+    return Bridge(bridge_id(settings.priority_field(vlan), mac), name, settings.times(vlan))
 
 
 def _shape(
@@ -154,3 +155,19 @@ def _shape(
         if far != near
     ]
     return Shape(tuple(sorted(bridges)), tuple(arcs))
+
+
+def trees_of(status: Status, vlan: int) -> dict[str, VlanStatus]:
+    """By switch, for those that have the VLAN."""
+    switches, key = status["switches"].items(), str(vlan)
+    return {name: switch["vlans"][key] for name, switch in switches if key in switch["vlans"]}
+
+
+def bridge_ports(tree: Json) -> dict[str, Json]:
+    """For each physical port that is in the tree, its own status or its bundle's."""
+    return {
+        member: port
+        for name, port in tree["ports"].items()
+        if port["role"] != "disabled"
+        for member in port.get("members", [name])
+    }

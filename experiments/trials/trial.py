@@ -28,10 +28,15 @@ _COPIES_OF_A_LOOP = 3
 _TCP_LATENESS, _TCP_SHORTEST_WAIT, _TCP_LONGEST_TIMEOUT = 1.25, 1.0, 120.0
 
 
+def reconvergence_time(lab: Lab) -> float:
+    """The longest that 802.1D takes for one."""
+    times = [t for switch in lab.switches.values() for t in switch.settings.times_in_force()]
+    return max([50, *(t.max_age + 2 * t.forward_delay for t in times)])
+
+
 def patience(lab: Lab) -> float:
     """How long to wait for ready: enough for several reconvergences in a row."""
-    times = [t for switch in lab.switches.values() for t in switch.settings.times_in_force()]
-    return 4 * max([50, *(t.max_age + 2 * t.forward_delay for t in times)]) + 100
+    return 4 * reconvergence_time(lab) + 100
 
 
 def quiet_time(lab: Lab) -> float:
@@ -244,8 +249,8 @@ class Trial:
                 self._reported = now
             self.network.run_until(min(until, now + _PROGRESS_STEP))
 
-    def wait_until_ready(self) -> bool:
-        deadline = self.network.now() + self._patience
+    def wait_until_ready(self, longest: float | None = None) -> bool:
+        deadline = self.network.now() + (longest or self._patience)
         while not self._stays_ready():
             if self.network.now() >= deadline or self.network.storm:
                 return False

@@ -8,6 +8,7 @@ from ...controller.switch.port_names import canonical_name
 from ...controller.switch.settings import PortSettings, Settings
 from ...controller.switch.vlans.lists import format_vlans
 from ..model import End, Link
+from .platforms import Platform
 from .saved_config import SavedConfig
 
 _DYNAMIC = ("auto", "desirable")
@@ -16,7 +17,9 @@ _LONGEST_TELLING_LIST = 256
 
 
 def infer_trunks(
-    settings: Mapping[str, Settings], saved: Mapping[str, SavedConfig], links: Sequence[Link]
+    settings: Mapping[str, Settings],
+    platforms: Mapping[str, Platform],
+    links: Sequence[Link],
 ) -> Iterator[tuple[str, str]]:
     """Sets the trunks that would form, and yields a note for each switch concerned."""
 
@@ -25,7 +28,9 @@ def infer_trunks(
 
     def mode(end: End) -> str:
         # A saved config leaves out a Catalyst's default, which is "dynamic auto".
-        default = "auto" if end.node in saved else "access"
+        default = "auto" if end.node in platforms else "access"
+        if end.node in platforms and not platforms[end.node].negotiates:
+            return "off"
         return (
             (port(end).switchport_mode or default)
             if port(end).negotiates and not port(end).routed

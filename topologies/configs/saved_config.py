@@ -2,63 +2,41 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
+from typing import NamedTuple
 
 from ...controller.console.errors import CommandError
 from ...controller.console.session import Session
-from ...controller.switch.switch import Switch
 from ..problems import Problem
-from .transcripts import config_lines
+from . import line_kinds
+from .platforms import IOS, NXOS, Platform
+from .respelling import respelled
+from .transcripts import Line, Transcript, fold
 
-
-def _starts(*patterns: str) -> re.Pattern[str]:
-    return re.compile(rf"(?:{'|'.join(patterns)})(?:\s|$)")
-
-
-_SPANNING_TREE = r"span[a-z-]*"
-_SWITCHPORT = r"sw(?:i|it|itc|itchp|itchpo|itchpor|itchport)?"
-# Lines that may change a tree. One that we cannot apply is an error.
-_BRIDGING = _starts(
-    rf"(?:no )?(?:{_SPANNING_TREE}|{_SWITCHPORT}|channel-g[a-z]*|vlan|int[a-z]*)",
-    r"switch (?:mode|access|trunk)",
-    r"(?:set|clear) (?:spant[a-z]*|trunk|vlan|pvlan|port (?:lacp-)?channel|port (?:en|dis)able)",
-    r"set (?:module disable|dot1q-all-tagged enable)",
-    r"default int[a-z]*|rep segment|bridge-group|l2protocol-tunnel|private-vlan|vpc|source template",
-    r"state suspend|port-channel (?:min-links|standalone-disable)|lacp max-bundle",
-)
-# Lines that look like those, and change no tree.
-_HARMLESS = _starts(
-    rf"(?:no )?{_SPANNING_TREE} (?:etherchannel|logging|optimize|bridge assurance|sso)",
-    rf"no {_SPANNING_TREE} mst pre-standard|no vlan dot1q|no {_SWITCHPORT} (?:voice|nonegotiate|backup)",
-    rf"(?:no )?{_SWITCHPORT} (?:port-security|block|protected|priority|autostate|trunk pruning)",
-    r"(?:no )?vlan (?:internal|filter|group|accounting|ifdescr|access-log|database)",
-    r"set spantree (?:bpdu-skewing|multicast-address|portstate|mistp-instance)",
-    r"set port channel all|set vlan (?:mapping|verify-port-provisioning)|set channelprotocol",
-    r"set (?:spantree port[a-z]+|vlan) 100[2-5]",  # FDDI and Token Ring
-    r"(?:no )?(?:logging|mac address-table aging-time [0-9]+ routed-mac)",
-)
-_NOTEWORTHY = {
-    _starts(rf"{_SWITCHPORT} voice vlan"): "voice VLANs are left off access ports",
-    _starts(
-        r"udld (?:enable|aggressive|port)|set udld enable"
-    ): "UDLD is not modelled, so it ends no one-way link",
-}
-# Blocks whose inner lines (shutdown, speed, name) are not about a switch port.
-_OTHER_BLOCKS = _starts(
-    r"int[a-z]* (?:range )?(?:vl|lo|tu|nu|bvi|mgmt|ma|ser|dia|app|blue|nve)[a-z-]* ?[0-9][0-9/.,a-z -]*",
-    r"int[a-z]* [a-z-]+ ?[0-9/]+\.[0-9]+",
-    r"line|router|class-map|policy-map|crypto|route-map|vrf|control-plane|redundancy|call-home",
-    r"ip(?:v6)? (?:access-list|dhcp pool|sla|vrf)|key chain|flow|archive|vlan (?:access-map|configuration)",
-)
-# CatOS saves these in forms of its own, and by default. They matter only once its mode is MST.
-_CATOS_REGION = _starts("set spantree mst config")
-_REGION_LINE = _starts("(?:no )?(?:name|rev[a-z]*|ins[a-z]*)")
 _VTP = re.compile(r"(?:set )?vtp (mode|domain) (\S+)")
 _SVI = re.compile(r"int[a-z]* vl[a-z]* ?([0-9]{1,4})")
-_WAY_ON = 'Comment the line out with "!", or give the switch "skip-unmodelled: true"'
+_PRIORITY = re.compile(r"span[a-z-]* (?:vl[a-z]* \S+ )?pri[a-z]* ([0-9]{1,5})")
+_BEFORE_EXTENDED_IDS = re.compile(r"version (?:11\.[0-9]|12\.0)")
+_WAY_ON = (
+    'Comment the line out with "!", or give the switch "skip-unmodelled: true"'
+    " (for all switches, --set skip-unmodelled=true)"
+)
+_NO_ASSURANCE = "Bridge Assurance is not modelled, so a network port is a normal one here"
+
+
+class ConfigText(NamedTuple):
+    """`first_line` is its place in `file`, whose lines are not its own unless it `keeps_lines`."""
+
+    text: str
+    file: str
+    first_line: int = 1
+    keeps_lines: bool = True
+
+    def problem(self, number: int, message: str) -> Problem:
+        if self.keeps_lines:
+            return Problem(self.file, self.first_line + number - 1, message)
+        return Problem(self.file, self.first_line, f"line {number} of this config: {message}")
 
 
 @dataclass
@@ -70,83 +48,147 @@ class SavedConfig:
     warnings: list[Problem] = field(default_factory=list)
     vtp: dict[str, str] = field(default_factory=dict)
     routed_vlans: set[int] = field(default_factory=set)
-    chose_mode: bool = False
 
 
 def load_saved_config(
-    switch: Switch, text: str, file: str, skip_unmodelled: bool, first_line: int = 1
+    session: Session, source: ConfigText, platform: Platform, skip_unmodelled: bool
 ) -> SavedConfig:
-    saved, session, applied = SavedConfig(), Session(switch, accepts_any_port=True), 0
-    noted: dict[str, Problem] = {}
+    saved, name, transcript = SavedConfig(), session.switch.name, Transcript(source.text)
     try:
-        for number, line in config_lines(text):
-            folded = " ".join(line.lower().split())
-            place = file, number + first_line - 1
-            _take_notes(saved, folded)
-            for pattern, note in _NOTEWORTHY.items():
-                if pattern.match(folded):
-                    noted.setdefault(note, Problem(*place, f"{switch.name}: {note}"))
-            try:
-                is_applied = _apply(session, line, folded)
-            except CommandError as error:
-                is_applied = False
-                if skip_unmodelled:
-                    saved.warnings.append(Problem(*place, f"{switch.name}: skipped: {error}"))
-                else:
-                    saved.errors.append(Problem(*place, f"{switch.name}: {error}. {_WAY_ON}"))
-            applied += is_applied
-            saved.skipped += not is_applied
+        lines, others = transcript.lines_of(name)
     except ValueError as error:
-        saved.errors.append(Problem(file, None, str(error)))
-    session.leave_submode()
-    session.commit_region()
-    saved.chose_mode = session.chose_mode
-    saved.warnings += noted.values()
+        saved.errors.append(Problem(source.file, None, str(error)))
+        return saved
+    if others:
+        message = f"{name}: took its own lines, and not those of {', '.join(others[:8])}"
+        saved.warnings.append(Problem(source.file, None, message))
+    _report_open_banner(transcript, source, saved)
+    _infer_defaults(session, {fold(line) for _, line in lines}, platform)
+    applied = _Loader(session, source, platform, saved).load(lines, skip_unmodelled)
+    saved.skipped = len(lines) - applied + transcript.passed_over
     if not applied and not saved.errors:
         saved.warnings.append(
-            Problem(file, None, f"{switch.name}: no line of it is about bridging")
+            Problem(source.file, None, f"{name}: no line of it is about bridging")
         )
     return saved
 
 
-def _apply(session: Session, line: str, folded: str) -> bool:
-    if _OTHER_BLOCKS.match(folded):
+def load_line(session: Session, line: str, platform: Platform | None) -> bool:
+    """Tells whether it could change anything."""
+    changes = [session.load(each) for each in respelled(line, platform, session.switch.name)]
+    return any(changes)
+
+
+def _report_open_banner(transcript: Transcript, source: ConfigText, saved: SavedConfig) -> None:
+    if transcript.open_banner:
+        number, mark = transcript.open_banner
+        message = f'this banner is never closed by its "{mark}"'
+        if transcript.banner_hides_bridging:
+            message += ", and so takes in lines about bridging: close it or remove it"
+            saved.errors.append(source.problem(number, message))
+        else:
+            message += ", so the rest is passed over. None of it is about bridging"
+            saved.warnings.append(source.problem(number, message))
+
+
+def _infer_defaults(session: Session, lines: set[str], platform: Platform) -> None:
+    """Those that differ from model to model, which the lines themselves give away."""
+    settings = session.settings
+    priorities = (int(match[1]) for match in map(_PRIORITY.fullmatch, lines) if match)
+    is_old = any(map(_BEFORE_EXTENDED_IDS.fullmatch, lines)) or any(p % 4096 for p in priorities)
+    if platform is IOS and is_old:
+        settings.extended_system_id = False
+    # A Nexus writes a bare "switchport" only if its ports are routed without it.
+    is_routed = platform is NXOS and "switchport" in lines and "no switchport" not in lines
+    is_routed &= "system default switchport" not in lines
+    is_routed |= bool(lines & {"no system default switchport", "switchport default mode routed"})
+    for port in settings.ports.values():
+        port.routed = is_routed
+        port.enabled = "system default switchport shutdown" not in lines
+
+
+class _Loader:
+    def __init__(
+        self, session: Session, source: ConfigText, platform: Platform, saved: SavedConfig
+    ) -> None:
+        self._session, self._source, self._platform, self._saved = session, source, platform, saved
+        self._noted: set[str] = set()
+
+    def load(self, lines: list[Line], skip_unmodelled: bool) -> int:
+        """Returns how many lines were applied."""
+        session, saved, name = self._session, self._saved, self._session.switch.name
+        applied, block_indent, skipped_indent = 0, 0, None
+        session.is_reading_saved_config = True
+        for number, line in lines:
+            folded, indent = fold(line), len(line) - len(line.lstrip())
+            if skipped_indent is not None and skipped_indent <= block_indent < indent:
+                session.leave_submode()  # the line before began a block of some other feature
+            self._take_notes(number, folded)
+            selected, is_applied = (session.interfaces, session.selected_vlans), False
+            try:
+                is_applied = self._apply(line, folded)
+            except CommandError as error:
+                if skip_unmodelled:
+                    saved.warnings.append(self._source.problem(number, f"{name}: skipped: {error}"))
+                else:
+                    saved.errors.append(self._source.problem(number, f"{name}: {error}. {_WAY_ON}"))
+            if selected != (session.interfaces, session.selected_vlans):
+                block_indent = indent
+            applied, skipped_indent = applied + is_applied, None if is_applied else indent
+        session.is_reading_saved_config = False
         session.leave_submode()
-        return False
-    if _HARMLESS.match(folded) or any(pattern.match(folded) for pattern in _NOTEWORTHY):
-        return False
-    try:
-        session.load(line)
-    except CommandError as error:
-        suspends_vlan = bool(session.selected_vlans) and folded == "shutdown"
-        if _CATOS_REGION.match(folded) and not session.settings.runs_mst:
-            return False
-        edits_region = session.in_region_mode and _REGION_LINE.match(folded)
-        if not (
-            _BRIDGING.match(folded)
-            or suspends_vlan
-            or edits_region
-            or _is_misspelt(folded.split()[0])
-        ):
-            return False
-        if folded.startswith("int"):
+        session.commit_region()
+        return applied
+
+    def _apply(self, line: str, folded: str) -> bool:
+        session = self._session
+        if line_kinds.OTHER_BLOCKS.match(folded):
             session.leave_submode()
-        if error.unrecognised:
-            raise CommandError(
-                f"this line may change the tree, and is not modelled: {error}"
-            ) from None
-        raise
-    return True
+            return False
+        if any(kind.match(folded) for kind in (line_kinds.HARMLESS, *line_kinds.NOTEWORTHY)):
+            return False
+        for kind, feature in line_kinds.UNMODELLED.items():
+            if kind.match(folded):
+                raise CommandError(f"{feature} would change the tree, and is not modelled")
+        if session.interfaces and line_kinds.PORT_ADDRESS.match(folded):
+            line = "no switchport"
+        if folded.startswith("bandwidth") and self._platform is not IOS:
+            return False
+        try:
+            return load_line(session, line, self._platform)
+        except CommandError as error:
+            if not self._may_change_the_tree(folded):
+                return False
+            if folded.startswith("int"):
+                session.leave_submode()
+            if error.unrecognised:
+                raise CommandError(
+                    f"this line may change the tree, and is not modelled: {error}"
+                ) from None
+            raise
 
+    def _may_change_the_tree(self, folded: str) -> bool:
+        session = self._session
+        if line_kinds.CATOS_REGION.match(folded):
+            return session.settings.runs_mst
+        return bool(
+            line_kinds.BRIDGING.match(folded)
+            or (session.selected_vlans and folded == "shutdown")
+            or (session.interfaces and line_kinds.OF_A_LINK.match(folded))
+            or (session.in_region_mode and line_kinds.REGION_LINE.match(folded))
+            or line_kinds.is_misspelt(folded.split()[0])
+        )
 
-def _take_notes(saved: SavedConfig, folded: str) -> None:
-    if vtp := _VTP.match(folded):
-        saved.vtp[vtp[1]] = vtp[2]
-    elif (svi := _SVI.fullmatch(folded)) and 0 < int(svi[1]) < 4095:
-        saved.routed_vlans.add(int(svi[1]))
-
-
-@lru_cache(maxsize=4096)
-def _is_misspelt(word: str) -> bool:
-    keywords = ("spanning-tree", "switchport", "channel-group")
-    return 9 <= len(word) <= 15 and bool(difflib.get_close_matches(word, keywords, cutoff=0.87))
+    def _take_notes(self, number: int, folded: str) -> None:
+        saved = self._saved
+        if vtp := _VTP.match(folded):
+            saved.vtp[vtp[1]] = vtp[2]
+        elif (svi := _SVI.fullmatch(folded)) and 0 < int(svi[1]) < 4095:
+            saved.routed_vlans.add(int(svi[1]))
+        notes = (*line_kinds.NOTEWORTHY.items(), (line_kinds.BRIDGE_ASSURANCE, _NO_ASSURANCE))
+        for kind, note in notes:
+            if kind.match(folded) and note not in self._noted:
+                self._noted.add(note)
+                saved.warnings.append(
+                    self._source.problem(number, f"{self._session.switch.name}: {note}")
+                )

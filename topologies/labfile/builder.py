@@ -21,10 +21,10 @@ from ...controller.switch.switch import Switch
 from ...controller.wire.ethernet import format_mac
 from .. import limits
 from ..configs.inference import infer_trunks, infer_vlans
-from ..configs.saved_config import SavedConfig
+from ..configs.root_macros import outbid_rivals
 from ..model import OUR_ENGINE, Host, Lab, LabSwitch, Link
 from ..problems import LabError, refuse
-from .commands import configure
+from .commands import Configuration
 from .document import Document
 from .foreign import plain_settings
 from .resolved import resolved_document
@@ -49,16 +49,20 @@ def build_lab(document: Document, mode: str | None = None, protect: bool = False
     switches = _read_entries(SwitchEntry, "switches", top.switches, document)
     hosts = _read_entries(HostEntry, "hosts", top.hosts, document)
     _refuse_repeats(switches, hosts, document)
-    links = Wiring(document, kinds).read(top.links)
+    configs = {name: Configuration(name, entry, document) for name, entry in switches.items()}
+    platforms = {name: config.platform for name, config in configs.items() if config.platform}
+    links = Wiring(document, kinds, platforms).read(top.links)
     macs = {switch.mac for switch in switches.values()} | {host.mac for host in hosts.values()}
-    configured, saved = _build_switches(switches, links, macs, mode or top.mode, top, document)
+    configured = _build_switches(configs, links, macs, mode, top, document)
+    _infer(configured, configs, links)
     lab = Lab(
         name=top.name or PurePath(document.file).stem,
         switches=configured,
         hosts=_build_hosts(hosts, macs),
         hubs=tuple(top.hubs),
         links=links,
-        skipped_lines={name: config.skipped for name, config in saved.items()},
+        skipped_lines={name: each.saved.skipped for name, each in configs.items() if each.saved},
+        platforms={name: platform.name for name, platform in platforms.items()},
         duration=top.duration,
         description=top.description,
         mode=mode or top.mode,
@@ -173,14 +177,14 @@ def _free_macs(first: int, taken: set[int | None]) -> Iterator[int]:
 
 
 def _build_switches(
-    entries: dict[str, SwitchEntry],
+    configs: dict[str, Configuration],
     links: tuple[Link, ...],
     taken: set[int | None],
-    mode: str,
+    mode: str | None,
     top: LabEntry,
     document: Document,
-) -> tuple[dict[str, LabSwitch], dict[str, SavedConfig]]:
-    order = {name: index for index, name in enumerate(entries, start=1)}
+) -> dict[str, LabSwitch]:
+    order = {name: index for index, name in enumerate(configs, start=1)}
     ports: defaultdict[str, list[PortSpec]] = defaultdict(list)
     for link in links:
         for end, far in (link.ends, link.ends[::-1]):
@@ -188,12 +192,18 @@ def _build_switches(
             ports[end.node].append(
                 PortSpec(end.number, end.port, mac, link.speed, far.node in top.hubs)
             )
-    switches, saved = {}, {}
-    for (name, entry), default_mac in zip(entries.items(), _free_macs(_FIRST_SWITCH_MAC, taken)):
-        specs = tuple(sorted(ports[name], key=lambda spec: spec.number))
-        switch = Switch(name, entry.mac or default_mac, Settings(mode=mode), specs)
-        if config := configure(switch, entry, ("switches", name), document):
-            saved[name] = config
+    sessions, mode_is_given = {}, bool(mode) or "mode" in top.model_fields_set
+    for (name, config), default_mac in zip(configs.items(), _free_macs(_FIRST_SWITCH_MAC, taken)):
+        ports[name].sort(key=lambda spec: spec.number)
+        settings = Settings(mode=mode or top.mode)
+        switch = Switch(name, config.entry.mac or default_mac, settings, ports[name])
+        sessions[name] = config.apply(switch, mode_is_given, top.skip_unmodelled)
+    for name, warning in outbid_rivals(list(sessions.values())):
+        configs[name].warn(warning)
+    switches = {}
+    for name, config in configs.items():
+        switch, entry = sessions[name].switch, config.entry
+        config.finish(sessions[name])
         if entry.engine != OUR_ENGINE:
             switch.settings = plain_settings(switch, entry.engine, ("switches", name), document)
             if entry.control_delay:
@@ -203,13 +213,20 @@ def _build_switches(
         delay = top.control_delay if entry.control_delay is None else entry.control_delay
         delay = delay if entry.engine == OUR_ENGINE else 0
         switches[name] = LabSwitch(
-            name, switch.mac, switch.settings, specs, entry.dpid, entry.engine, delay
+            name, switch.mac, switch.settings, tuple(ports[name]), entry.dpid, entry.engine, delay
         )
+    return switches
+
+
+def _infer(
+    switches: dict[str, LabSwitch], configs: dict[str, Configuration], links: tuple[Link, ...]
+) -> None:
     ours = {name: s.settings for name, s in switches.items() if s.engine == OUR_ENGINE}
-    saved_ours = {name: config for name, config in saved.items() if name in ours}
-    for name, note in (*infer_trunks(ours, saved_ours, links), *infer_vlans(ours, saved_ours)):
-        document.warn(("switches", name), f"{name}: {note}")
-    return switches, saved
+    platforms = {name: platform for name in ours if (platform := configs[name].platform)}
+    with_vtp = (name for name, platform in platforms.items() if platform.negotiates)
+    saved = {name: config for name in with_vtp if (config := configs[name].saved)}
+    for name, note in (*infer_trunks(ours, platforms, links), *infer_vlans(ours, saved)):
+        configs[name].warn(note)
 
 
 def _build_hosts(entries: dict[str, HostEntry], taken: set[int | None]) -> dict[str, Host]:

@@ -13,6 +13,7 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
 from .. import limits
+from ..configs.saved_config import ConfigText
 from ..problems import Problem, refuse
 
 Place = Tuple[Union[str, int], ...]
@@ -28,8 +29,8 @@ class Document:
     lines: dict[Place, int] = field(default_factory=dict)
     # Scalars whose lines are the file's lines, by the line at which their text starts.
     blocks: dict[Place, int] = field(default_factory=dict)
-    # Saved configurations that stand in the file itself, by switch: their text and first line.
-    embedded_configs: dict[str, tuple[str, int]] = field(default_factory=dict)
+    # Saved configurations that stand in the file itself, by switch.
+    embedded_configs: dict[str, ConfigText] = field(default_factory=dict)
     mininet_dpids: dict[str, int] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)

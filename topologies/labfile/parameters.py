@@ -13,16 +13,14 @@ from .document import Document, Place
 from .units import parse_delay
 
 # These need no `${NAME}`: each takes the place of the lab's key of that name.
-BUILT_IN = ("mode", "protection", "control-delay")
+BUILT_IN = ("mode", "protection", "control-delay", "skip-unmodelled")
 # A study's own name. A lab file may not give it, since nothing in one starts a program.
 CONTROLLER = "controller"
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_-]{0,63}"
 _MENTION = re.compile(rf"\$\{{({_NAME})\}}")
-_CHOICES = {
-    "mode": MODES,
-    "protection": ("true", "false", "on", "off", "yes", "no"),
-}
+_TRUTHS = ("true", "false", "on", "off", "yes", "no")
+_CHOICES = {"mode": MODES, "protection": _TRUTHS, "skip-unmodelled": _TRUTHS}
 
 
 def as_text(values: Mapping[str, object] | None) -> dict[str, str]:

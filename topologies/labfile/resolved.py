@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ...controller.console.running_config import running_config
@@ -68,10 +69,11 @@ def _probe(probe: Probe) -> dict[str, Any]:
 
 
 def _commands(switch: LabSwitch) -> list[str]:
-    ports, plain = switch.settings.ports, PortSettings()
+    settings = replace(switch.settings, kept_lines={})  # they may hold passwords
+    ports, plain = settings.ports, PortSettings()
     cabled = {canonical_name(spec.name) for spec in switch.ports}
     keys = [key for key in ports if bundle_group(key) or (key in cabled and ports[key] != plain)]
-    return [line.strip() for line in running_config(switch.settings, keys) if line != "!"]
+    return [line.strip() for line in running_config(settings, keys) if line != "!"]
 
 
 def _time(seconds: float | None) -> str | None:

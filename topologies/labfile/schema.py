@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ipaddress
+import re
 from typing import Any, Dict, List, Literal, Optional, TypeVar, Union
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -48,6 +49,7 @@ def _host_address(text: object) -> str:
 
 
 _Folded = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+_Platform = BeforeValidator(lambda value: re.sub(r"[\s_-]", "", str(value)).lower())
 _Listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Time = Annotated[float, BeforeValidator(parse_time)]
 Delay = Annotated[float, BeforeValidator(parse_delay)]
@@ -68,6 +70,7 @@ class SwitchEntry(Entry):
     config_file: Optional[str] = None
     skip_unmodelled: bool = False
     control_delay: Optional[Delay] = None
+    platform: Optional[Annotated[Literal["ios", "catos", "nxos", "eos"], _Platform]] = None
 
 
 class HostEntry(Entry):
@@ -150,6 +153,7 @@ class LabEntry(Entry):
     liveness: Optional[Time] = None
     bfd: Optional[Time] = None
     control_delay: Delay = 0
+    skip_unmodelled: bool = False
     # They are put in before the rest is read.
     params: None = None
     switches: Named = {}

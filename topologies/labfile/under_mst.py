@@ -7,6 +7,7 @@ from typing import Iterator
 from ...controller.switch.settings import (
     DEFAULT_PRIORITY,
     DEFAULT_TIMES,
+    LARGEST_COST,
     PortSettings,
     Settings,
     long_cost,
@@ -14,8 +15,6 @@ from ...controller.switch.settings import (
 from ...controller.switch.switch import Switch
 from ...controller.switch.vlans.lists import format_vlans
 from ...controller.wire.region import CIST
-
-_LARGEST_COST = 200_000_000
 
 
 def carry_over(switch: Switch) -> None:
@@ -41,7 +40,7 @@ def _carry_port(
     if cost := port.vlan_costs.get(vlan) or port.cost:
         # MST has long costs. One that was set keeps its ratio to the default.
         scaled = cost * long_cost(speed) // settings.default_cost(speed)
-        port.mst_costs.setdefault(instance, min(max(scaled, 1), _LARGEST_COST))
+        port.mst_costs.setdefault(instance, min(max(scaled, 1), LARGEST_COST))
 
 
 def unused_settings(settings: Settings) -> Iterator[str]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Mapping
 
-from ...controller.switch.port_names import bundle_group, canonical_name, implied_speed, natural_key
+from ...controller.switch.port_names import bundle_group, canonical_name, natural_key
 from ...controller.switch.ports import DEFAULT_SPEED, LARGEST_PORT_NUMBER
 from .. import limits
+from ..configs.platforms import IOS, Platform
 from ..impairment import Impairment
 from ..model import End, Link
 from ..names import find_name
@@ -28,7 +29,10 @@ class _Plug:
 class Wiring:
     """`kinds` says of each node whether it is a switch, a host or a hub."""
 
-    def __init__(self, document: Document, kinds: dict[str, str]) -> None:
+    def __init__(
+        self, document: Document, kinds: dict[str, str], platforms: Mapping[str, Platform]
+    ) -> None:
+        self._platforms = platforms
         self._document = document
         self._kinds = kinds
         self._plugs: defaultdict[str, list[_Plug]] = defaultdict(list)
@@ -106,8 +110,13 @@ class Wiring:
                 self._document.report(one.place, message)
             joined |= self._joined_hubs[other.node]
             self._joined_hubs.update(dict.fromkeys(joined, joined))
-        implied = filter(None, (implied_speed(one.port), implied_speed(other.port)))
-        speed = entry.speed or min(implied, default=DEFAULT_SPEED)
+        speed = entry.speed or self._implied_speed(one, other)
         ends = End(one.node, one.number, one.port), End(other.node, other.number, other.port)
         impairment = Impairment(entry.delay, entry.jitter, entry.loss, entry.rate)
         return Link(ends, speed, entry.state == "up", impairment)
+
+    def _implied_speed(self, *plugs: _Plug) -> int:
+        """The slower end's. A guess counts only if neither name says its speed."""
+        ends = (self._platforms.get(plug.node, IOS).port_speed(plug.port) for plug in plugs)
+        known = [(is_guess, speed) for speed, is_guess in ends if speed]
+        return min(known)[1] if known else DEFAULT_SPEED

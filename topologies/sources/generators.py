@@ -12,6 +12,17 @@ from ..labfile.document import Document
 from ..problems import refuse
 
 _ACCESS_SWITCHES_PER_BLOCK = 20
+_HOST_NAME = re.compile("h[0-9]+")
+
+
+def usable_name(label: str, taken: set[str], for_graph: bool = False) -> str:
+    """Adds it to those `taken`. In a graph, names like h1 are kept for the hosts."""
+    name = " ".join("".join(c if c.isprintable() and c != ":" else " " for c in label).split())
+    name = name[: limits.NAME_LENGTH - 8].strip() or "switch"
+    if name in taken or (for_graph and _HOST_NAME.fullmatch(name)):
+        name = f"{name} {len(taken) + 1}"
+    taken.add(name)
+    return name
 
 
 class LabDraft:
@@ -50,6 +61,9 @@ class LabDraft:
 
     def _plug(self, node: str) -> str:
         if node not in self._ports:
+            switch, _, port = node.partition(":")
+            if port.isdecimal() and len(port) < 5:  # later ports are numbered above it
+                self._ports[switch] = max(self._ports[switch], int(port))
             return node
         self._ports[node] += 1
         return f"{node}:{self._ports[node]}"

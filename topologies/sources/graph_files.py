@@ -11,11 +11,10 @@ from .. import limits
 from ..labfile.document import Document
 from ..problems import refuse
 from ..text_files import read_text
-from .generators import LabDraft
+from .generators import LabDraft, usable_name
 
 SUFFIXES = (".graphml", ".gml")
 
-_HOST_NAME = re.compile("h[0-9]+")
 _BY_DISTANCE = "delay=distance"
 _COORDINATES = ("latitude", "longitude")
 _EARTHS_RADIUS_KM, _KM_A_SECOND_IN_FIBRE = 6371, 200_000
@@ -28,16 +27,11 @@ def read_graph_file(path: Path, option: str = "") -> Document:
             str(path), f'"{option[:40]}" is no option of a graph: write {path}:{_BY_DISTANCE}'
         )
     graph, draft = _parse(path), LabDraft(str(path))
-    names: dict[Any, str] = {}
     taken: set[str] = set()
-    for node, attributes in graph.nodes(data=True):
-        label = str(attributes.get("label") or node)
-        name = " ".join("".join(c if c.isprintable() and c != ":" else " " for c in label).split())
-        name = name[: limits.NAME_LENGTH - 8].strip() or "switch"
-        names[node] = (
-            f"{name} {len(names) + 1}" if name in taken or _HOST_NAME.fullmatch(name) else name
-        )
-        taken.add(names[node])
+    names = {
+        node: usable_name(str(attributes.get("label") or node), taken, for_graph=True)
+        for node, attributes in graph.nodes(data=True)
+    }
     switches = draft.switches(names.values())
     places = {node: _place(graph.nodes[node]) for node in graph} if option else {}
     if option and not any(places.values()):

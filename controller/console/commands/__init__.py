@@ -3,9 +3,9 @@
 from . import (
     bridge,
     channels,
+    everyday,
     fast,
     guards,
-    housekeeping,
     modes,
     mst,
     mst_region,
@@ -19,9 +19,9 @@ from . import (
 __all__ = [
     "bridge",
     "channels",
+    "everyday",
     "fast",
     "guards",
-    "housekeeping",
     "modes",
     "mst",
     "mst_region",

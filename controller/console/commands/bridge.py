@@ -40,11 +40,16 @@ def set_priority(
     ignored: int = 0,
 ) -> str | None:
     """Bridge priority."""
-    if priority and context.settings.extended_system_id and priority % PRIORITY_STEP:
-        raise CommandError(
-            f"with the extended system ID a priority is a multiple of {PRIORITY_STEP}:"
-            f" try {priority - priority % PRIORITY_STEP}"
-        )
+    if priority and priority % PRIORITY_STEP:
+        if context.settings.extended_system_id:
+            raise CommandError(
+                f"Bridge Priority must be in increments of {PRIORITY_STEP}, because of the extended"
+                f" system ID: try {priority - priority % PRIORITY_STEP}"
+            )
+        if not catos:
+            context.warnings.append(
+                f"only a switch without the extended system ID, such as this one, takes a priority that is no multiple of {PRIORITY_STEP}"
+            )
     _assign_priorities(context, dict.fromkeys(vlans, priority))
     return f"Spantree {format_vlans(vlans)} bridge priority set to {priority}." if catos else None
 
@@ -168,12 +173,14 @@ def _take_root(context: Context, vlans: Vlans, secondary: bool) -> dict[int, int
         for vlan in vlans
     }
     _assign_priorities(context, dict(priorities))
+    context.claim_roots(False, vlans, not secondary)
     return priorities
 
 
 def _assign_priorities(context: Context, priorities: dict[int, int | None]) -> None:
     settings = context.settings
     context.note_per_vlan_setting()
+    context.claim_roots(False, priorities, False)
     if settings.uplinkfast and any(priority is not None for priority in priorities.values()):
         context.warnings.append(
             "UplinkFast relies on priority 49152 to keep this switch a leaf; changing it can cause"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...switch.channels.rules import SWITCHPORT_FIELDS
-from ...switch.port_names import BUNDLE_PREFIX, bundle_group
+from ...switch.port_names import BUNDLE_PREFIX, bundle_group, full_name
 from ...switch.ports import MOST_BUNDLES
 from ...switch.settings import PortSettings
 from ..arguments import Ports
@@ -21,6 +21,23 @@ _SILENCE = "[<silence:silent|non-silent>]"
 def set_channel_group(context: Context, mode: str, group: int = 0, silence: str = "") -> None:
     """Make the port a member of a bundle."""
     _join(context, context.interfaces, group, mode, silence)
+
+
+@GLOBAL.extra("no interface <ports>")
+def delete_bundles(context: Context, ports: Ports) -> None:
+    """Remove a port-channel. As in IOS, its members are shut down."""
+    groups, settings = list(map(bundle_group, ports)), context.settings
+    if None in groups:
+        raise CommandError(
+            'Removal of physical interfaces is not permitted: use "default interface"'
+        )
+    for key in ports:
+        settings.ports.pop(key, None)
+        settings.kept_lines.pop(f"interface {full_name(key)}", None)
+    for port in settings.ports.values():
+        if port.channel_group in groups:
+            port.channel_group, port.channel_mode, port.channel_silent = None, "off", True
+            port.enabled = False
 
 
 @GLOBAL.add(f"set port channel <ports> [mode] <mode:on|off|desirable|auto> {_SILENCE}")

@@ -32,6 +32,7 @@ def set_priority(
         )
     own = None if priority == DEFAULT_PRIORITY else priority
     assign(context.settings.mst_priorities, instances, own)
+    context.claim_roots(True, instances, False)
 
 
 @GLOBAL.add(
@@ -48,6 +49,7 @@ def set_root(
     for number in instances:
         priority = root_macro_priority(running.get(number), rank == "secondary", extended=True)
         set_priority(context, (number,), priority)
+    context.claim_roots(True, instances, rank == "primary")
     if diameter:
         _assign_times(context, times_for_diameter(diameter, hello))
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...switch.settings import DEFAULT_PORT_PRIORITY
+from ...switch.port_names import full_name
+from ...switch.settings import DEFAULT_PORT_PRIORITY, PortSettings
 from ...switch.vlans.lists import format_vlans
 from ..arguments import Ports, Vlans
 from ..context import Context
@@ -104,13 +105,40 @@ def set_enabled(context: Context, state: str, ports: Ports | None = None) -> str
 
 
 @GLOBAL.add("set port speed <ports> <speed:auto|10|100|1000|10000>")
-@INTERFACE.add("speed <speed:auto|nonegotiate|10|100|1000|2500|10000|25000|40000|100000>")
+@INTERFACE.add(
+    "speed <speed:auto|nonegotiate|10|100|1000|2500|5000|10000|25000|40000|50000|100000|400000>"
+)
 @INTERFACE.add("no speed", speed="auto")
 def set_speed(context: Context, speed: str, ports: Ports | None = None) -> str | None:
     """The speed in Mb/s that the default path cost follows."""
     for port in context.ports(ports):
         port.speed = int(speed) if speed.isdigit() else None
     return f"P{name_ports(ports)[1:]} speed set to {speed}." if ports else None
+
+
+@INTERFACE.extra("speed auto <text>")
+def set_offered_speeds(context: Context, text: str) -> None:
+    """The speeds that the port offers. The far end is taken to have the fastest."""
+    if not all(word.isdecimal() and 0 < len(word) < 7 and int(word) for word in text.split()):
+        raise CommandError("list speeds in Mb/s, such as: speed auto 10 100")
+    set_speed(context, str(max(map(int, text.split()))))
+
+
+@INTERFACE.extra("bandwidth <kilobits:1-400000000>")
+@INTERFACE.extra("no bandwidth [<ignored:1-400000000>]", kilobits=None)
+def set_bandwidth(context: Context, kilobits: int | None, ignored: int = 0) -> None:
+    """The rate in kb/s that the default path cost follows, in place of the speed."""
+    for port in context.ports():
+        port.bandwidth = kilobits
+
+
+@GLOBAL.extra("default interface [range] <ports:interfaces>")
+def reset_ports(context: Context, ports: Ports) -> str:
+    """Take every setting off a port."""
+    for key in ports:
+        context.settings.ports[key] = PortSettings()
+        context.settings.kept_lines.pop(f"interface {full_name(key)}", None)
+    return "\n".join(f"Interface {full_name(key)} set to default configuration" for key in ports)
 
 
 def assign(values: dict[int, int], vlans: Vlans, value: int | None) -> None:

@@ -47,6 +47,7 @@ def show_cam(context: Context, vlan: int = 0, mac: int | None = None) -> str:
 
 
 @GLOBAL.query(f"show mac address-table {_FILTERS}")
+@GLOBAL.extra(f"show mac-address-table {_FILTERS}", changes_settings=False)
 def show_mac_table(
     context: Context, vlan: int = 0, mac: int | None = None, ports: Ports = ()
 ) -> str:
@@ -66,6 +67,19 @@ def show_mac_table(
     )
 
 
+@GLOBAL.extra("show mac address-table count", changes_settings=False)
+@GLOBAL.extra("show mac-address-table count", changes_settings=False)
+def show_station_count(context: Context) -> str:
+    """How many stations the switch has learned in each VLAN."""
+    return "\n".join(
+        f"\nMac Entries for Vlan {number}:\n{'-' * 27}\n"
+        f"Dynamic Address Count  : {len(vlan.stations)}"
+        for number, vlan in sorted(context.switch.vlans.items())
+    )
+
+
+@GLOBAL.extra("clear mac address-table", changes_settings=False)
+@GLOBAL.extra("clear mac-address-table [dynamic]", changes_settings=False)
 @GLOBAL.query("clear cam dynamic [<vlan>]")
 @GLOBAL.query("clear mac address-table dynamic [vlan <vlan>]")
 def clear_stations(context: Context, vlan: int = 0) -> None:

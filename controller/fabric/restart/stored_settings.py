@@ -42,6 +42,8 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "mst_costs": _by_vlan(int),
     "mst_times": lambda times: Times(*times),
     "allowed_vlans": lambda text: frozenset(_vlans(text)),
+    "kept_lines": lambda kept: {head: tuple(map(str, lines)) for head, lines in kept.items()},
+    "startup": lambda values: _read(Settings(), values),
     "ports": lambda ports: {key: _read(PortSettings(), port) for key, port in ports.items()},
 }
 _DEFAULTS = {Settings: Settings(), PortSettings: PortSettings()}
@@ -75,7 +77,7 @@ def _read(settings: Any, values: Data) -> Any:
     for name, value in values.items():
         default = vars(settings)[name]
         value = _READERS[name](value) if name in _READERS else value
-        if not isinstance(value, (int, str) if default is None else type(default)):
+        if not isinstance(value, (int, str, Settings) if default is None else type(default)):
             raise ValueError(f"{name} cannot be {value!r}")
         setattr(settings, name, value)
     return settings

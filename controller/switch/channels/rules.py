@@ -55,7 +55,7 @@ def mismatches(switch: Chassis) -> Iterator[tuple[str, str]]:
 
 def bundle_settings(settings: Settings, name: str, first_member: str) -> PortSettings:
     """The port-channel's own spanning-tree settings, over those of its first member."""
-    inherited = replace(settings.port(first_member).copy(), cost=None)
+    inherited = replace(settings.port(first_member).copy(), cost=None, bandwidth=None)
     for field, value in vars(settings.ports.get(name, _DEFAULTS).copy()).items():
         if field not in SWITCHPORT_FIELDS and value != getattr(_DEFAULTS, field):
             setattr(inherited, field, value)

@@ -13,7 +13,8 @@ from ....topologies.loader import load_lab
 from ....topologies.model import REPAIRS, End, Event, Lab
 from ....topologies.names import LinkFinder
 from ...measure.history import settled_graph
-from ...review.prediction import converged_network, trees_of
+from ...review.prediction import converged_network
+from ...review.tree_shape import trees_of
 
 # The lab, and the two hosts whose traffic is watched.
 TOPOLOGIES = {

@@ -166,6 +166,7 @@ def draw_port_setting(draft: Draft) -> str:
         "spanning-tree guard none",
         f"spanning-tree cost {draft.rng.choice([1, 19, 200])}",
         f"spanning-tree port-priority {draft.rng.choice([16, 240])}",
+        draft.rng.choice(["bandwidth 10000", "bandwidth 10000000", "udld port aggressive"]),
     ]
     if draft.regions:
         choices += [regions.draw_port_value(draft.rng) for _ in range(2)]

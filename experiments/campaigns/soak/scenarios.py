@@ -143,13 +143,16 @@ class _Script:
                 ["clear mac address-table dynamic", "clear spanning-tree detected-protocols"]
             ),
             rng.choice(["show spanning-tree detail", "show spantree", "show mac address-table"]),
+            rng.choice(["show cdp neighbors", "show interfaces | include up", "vtp mode off"]),
         ]
         if not draft.for_live:
             choices += [f"no spanning-tree vlan {vlan}"] * 2
             if vlan > 1:
                 choices += [f"no vlan {vlan}"]
+        if not draft.for_live and not self._never_down:
+            choices += ["reload"]
         line = rng.choice(choices)
-        self._add({"switch": name, "do": [line]})
+        self._add({"switch": name, "do": ["write", line] if line == "reload" else [line]})
         if line.startswith(("no spanning-tree vlan", "no vlan")):
             self._undos.append(({"switch": name, "do": [line[len("no ") :]]}, False))
 

@@ -82,7 +82,8 @@ def test_the_root_macro_undercuts_the_present_root():
 
 
 def test_the_extended_system_id_adds_the_vlan_and_changes_the_macro():
-    net = triangle(a="spanning-tree extend system-id;spanning-tree vlan 1 root primary")
+    config = "[spanning-tree extend system-id, spanning-tree vlan 1 root primary]"
+    net = Scenario(f"switches: {{A: {{config: {config}}}, B: }}\nlinks: [[A, B]]")
     assert net.vlan("A")["bridge_id"].startswith("24577.")
 
 

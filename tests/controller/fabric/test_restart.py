@@ -168,17 +168,19 @@ def test_an_interface_may_have_any_name():
 def test_every_setting_is_stored():
     port = PortSettings(
         False, 10, 5, 16, {2: 7}, {2: 32}, True, True, False, False, True, True, False, "root",
-        True, "trunk", False, 2, 3, frozenset(), 4, "auto", False, {1: 9}, {0: 64}, False,
+        True, "trunk", False, 2, 3, frozenset(), 4, "auto", False, {1: 9}, {0: 64}, False, 1544,
     )  # fmt: skip
     settings = Settings(
         "rstp", True, True, {2: "two"}, {2, 3}, {2: 0}, {2: Times(0, 6, 1, 4)}, {2: 10}, 2, True,
         0, True, True, True, True, True, True, True, 30, 7, {"e0-1": port},
         Region("one", 2).with_vlans_in(3, [4, 5]), {3: 0}, Times(0, 6, 1, 4), 7, False,
+        {"line con 0": ("login",)}, Settings("mst"),
     )  # fmt: skip
     for value in (port, settings):
         default = type(value)()
         assert [f.name for f in fields(value) if vars(value)[f.name] == vars(default)[f.name]] == []
-    assert settings_from(json.loads(json.dumps(settings_as_data(settings)))) == settings
+    stored = settings_from(json.loads(json.dumps(settings_as_data(settings))))
+    assert (stored, stored.startup) == (settings, settings.startup)
 
 
 def test_a_state_file_of_0_1_0_is_taken_up_warm(tmp_path):

@@ -1,5 +1,15 @@
 """The `show` commands."""
 
-from . import catos, detail, ios, mst, ports
+from . import catos, detail, interfaces, ios, mst, neighbours, ports, system, tree_lists
 
-__all__ = ["catos", "detail", "ios", "mst", "ports"]
+__all__ = [
+    "catos",
+    "detail",
+    "interfaces",
+    "ios",
+    "mst",
+    "neighbours",
+    "ports",
+    "system",
+    "tree_lists",
+]

@@ -14,6 +14,7 @@ from ...context import Context
 from ...grammar import GLOBAL
 from ...views import (
     ageing_time,
+    bpdu_counts,
     ios_name,
     priority_and_number,
     protocol_word,
@@ -95,7 +96,7 @@ def _port(context: Context, instance: Instance, port: TreePort) -> Iterator[str]
         + (" by default" if own.point_to_point is None else "")
         + (", Peer is STP" if port.peer_is_legacy else "")
     )
-    yield f"   BPDU: sent {port.bpdus_sent}, received {port.bpdus_received}"
+    yield f"   BPDU: {bpdu_counts(port, port)}"
 
 
 def _bridge_id(identifier: int) -> str:

@@ -78,7 +78,8 @@ def show_root(context: Context, vlans: Vlans = ()) -> str:
 
 
 @GLOBAL.query("show spanning-tree summary")
-def show_summary(context: Context) -> str:
+@GLOBAL.extra("show spanning-tree summary <only_totals:totals>", changes_settings=False)
+def show_summary(context: Context, only_totals: str = "") -> str:
     """The features that are on, and how many ports are in each state."""
     settings, trees = context.settings, running_trees(context.switch)
     features = {
@@ -104,8 +105,7 @@ def show_summary(context: Context) -> str:
             "",
             "Name                   Blocking Listening Learning Forwarding STP Active",
             _SUMMARY_RULE,
-            *(_count_row(name, row) for name, row in counts.items()),
-            _SUMMARY_RULE,
+            *([] if only_totals else [*map(_count_row, counts, counts.values()), _SUMMARY_RULE]),
             _count_row(f"{len(trees)} {noun}{'s' * (len(trees) != 1)}", totals),
         ]
     )

@@ -20,6 +20,7 @@ from ...errors import CommandError
 from ...grammar import GLOBAL, REGION
 from ...views import (
     boundary_of,
+    bpdu_counts,
     port_columns,
     port_type,
     priority_and_number,
@@ -189,7 +190,7 @@ def _port_summary(
         f"Boundary : {kind:<31}"
         f" bpdu guard : {_defence(own.bpdu_guard, has_portfast and settings.bpdu_guard_default)}"
     )
-    yield f"Bpdus sent {outer.bpdus_sent}, received {outer.bpdus_received}"
+    yield f"Bpdus {bpdu_counts(outer, outer)}"
 
 
 def _origin(setting: bool | None) -> str:
@@ -225,7 +226,7 @@ def _port_detail(context: Context, instance: Instance, port: TreePort) -> Iterat
         f" forward transitions {port.forward_transitions}"
     )
     kind = "Bpdus" if port is outer else "Bpdus (MRecords)"
-    yield f"{kind} sent {outer.bpdus_sent}, received {port.bpdus_received}"
+    yield f"{kind} {bpdu_counts(outer, port)}"
 
 
 def _designated(label: str, identifier: int, rest: str) -> str:

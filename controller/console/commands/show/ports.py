@@ -1,4 +1,4 @@
-"""Ports, bundles, VLANs and the running configuration, in both dialects."""
+"""Ports, bundles and VLANs, in both dialects."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from ....switch.channels.rules import PROTOCOLS, members_by_group
 from ....switch.port_names import natural_key
 from ....switch.ports import FIRST_BUNDLE
 from ....switch.vlans.lists import format_vlans
-from ...arguments import Ports
+from ...arguments import Ports, Vlans
 from ...context import Context
 from ...grammar import GLOBAL
-from ...running_config import interface_config, running_config
 from ...views import PortView, front_panel
 
 _MEMBER_FLAGS = {
@@ -37,21 +36,24 @@ def show_port(context: Context, ports: Ports = ()) -> str:
     ]
     for view in front_panel(context.switch):
         if not ports or view.key in ports:
-            status = _status(view).replace("err-disabled", "errdisable")
+            status = view.status.replace("err-disabled", "errdisable")
             lines.append(
                 f"{view.name:>4}  {'':<18} {status:<10} {_vlan(view):<10} normal"
-                f" {_duplex(view):>6} {view.speed:>5} {_medium(view)}"
+                f" {view.duplex:>6} {view.speed:>5} {_medium(view)}"
             )
     return "\n".join(lines)
 
 
 @GLOBAL.query("show interfaces status")
-def show_interfaces_status(context: Context) -> str:
+@GLOBAL.extra("show interfaces <ports> status", changes_settings=False)
+@GLOBAL.extra("show interfaces status <wanted:err-disabled>", changes_settings=False)
+def show_interfaces_status(context: Context, ports: Ports = (), wanted: str = "") -> str:
     """Each port's link and VLAN."""
     rows = (
-        f"{view.name:<9} {'':<18} {_status(view):<12} {_vlan(view):<10} {_duplex(view):>6}"
+        f"{view.name:<9} {'':<18} {view.status:<12} {_vlan(view):<10} {view.duplex:>6}"
         f" {view.speed:>6} {_medium(view)}"
         for view in front_panel(context.switch)
+        if (not ports or view.key in ports) and wanted in ("", view.status)
     )
     return "\n".join(
         ["Port      Name               Status       Vlan       Duplex  Speed Type", *rows]
@@ -60,7 +62,8 @@ def show_interfaces_status(context: Context) -> str:
 
 @GLOBAL.query("show interfaces trunk")
 @GLOBAL.query("show trunk")
-def show_trunks(context: Context) -> str:
+@GLOBAL.extra("show interfaces <ports> trunk", changes_settings=False)
+def show_trunks(context: Context, ports: Ports = ()) -> str:
     """Each trunk's VLANs."""
     switch = context.switch
     lines = [f"{'Port':<11} {'Native':<7} {'Allowed':<20} {'Active':<20} Forwarding"]
@@ -69,14 +72,20 @@ def show_trunks(context: Context) -> str:
         forwarding = [vlan.number for vlan in active if vlan.state(number) == "forwarding"]
         columns = port.settings.allowed_vlans, [vlan.number for vlan in active], forwarding
         lists = " ".join(f"{format_vlans(vlans) or 'none':<20}" for vlans in columns)
-        if port.settings.trunk:
+        if port.settings.trunk and (not ports or port.is_named_by(ports)):
             lines.append(f"{port.name:<11} {port.settings.native_vlan:<7} {lists}".rstrip())
     return "\n".join(lines)
 
 
 @GLOBAL.query("show vlan [brief]")
-def show_vlans(context: Context) -> str:
+@GLOBAL.extra("show vlan id <vlans>", changes_settings=False)
+def show_vlans(context: Context, vlans: Vlans = ()) -> str:
     """The VLANs, and their access ports."""
+    chosen = sorted(
+        vlan for vlan in vlans or context.settings.vlans if vlan in context.settings.vlans
+    )
+    if not chosen:
+        return f"VLAN id {format_vlans(vlans)} not found in current VLAN database"
     lines = [
         "VLAN Name                             Status    Ports",
         f"---- {'-' * 32} --------- {'-' * 31}",
@@ -84,12 +93,11 @@ def show_vlans(context: Context) -> str:
     panel = [
         view
         for view in front_panel(context.switch)
-        if not (view.settings.trunk or view.settings.routed)
+        if not (view.settings.routed or (view.settings.trunk and not vlans))
     ]
-    for vlan, name in sorted(context.settings.vlans.items()):
-        ports = ", ".join(view.name for view in panel if view.settings.access_vlan == vlan)
-        shown = name or ("default" if vlan == 1 else f"VLAN{vlan:04}")
-        lines.append(f"{vlan:<4} {shown:<32} active    {ports}".rstrip())
+    for vlan in chosen:
+        ports = ", ".join(view.name for view in panel if view.settings.carries(vlan))
+        lines.append(f"{vlan:<4} {context.settings.vlan_name(vlan):<32} active    {ports}".rstrip())
     return "\n".join(lines)
 
 
@@ -118,14 +126,32 @@ def show_bundles(context: Context) -> str:
     return "\n".join(lines)
 
 
-@GLOBAL.query("show running-config [interface <ports>]")
-@GLOBAL.query("show config")
-def show_running_config(context: Context, ports: Ports = ()) -> str:
-    """The commands that make the present settings."""
-    settings = context.settings
-    known = [key for key in ports if key in settings.ports]
-    chosen = [line for key in known for line in interface_config(settings, key)]
-    return "\n".join(["!", *(chosen if ports else running_config(settings)), "end"])
+@GLOBAL.extra("show etherchannel port-channel", changes_settings=False)
+def show_port_channels(context: Context) -> str:
+    """Each bundle's state, and the members that are in it."""
+    lines, settings = ["Channel-group listing:"], context.settings
+    for group, keys in members_by_group(settings).items():
+        bundle = context.switch.bridge_ports.get(FIRST_BUNDLE + group)
+        members = [key for key in keys if bundle and key in bundle.keys]
+        lines += [
+            f"\nGroup: {group}\n----------\nPort-channel: Po{group}",
+            f"Number of ports     = {len(members)}",
+            f"Port state          = Port-channel Ag-{'Inuse' if bundle else 'Not-Inuse'}",
+            f"Protocol            = {PROTOCOLS[settings.ports[keys[0]].channel_mode]}",
+            "\nPort      EC state\n---------+------------------",
+            *(f"{key:<9} {settings.ports[key].channel_mode.capitalize()}" for key in members),
+        ]
+    return "\n".join(lines)
+
+
+@GLOBAL.extra("show etherchannel load-balance", changes_settings=False)
+def show_load_balance(context: Context) -> str:
+    """The hash that was asked for."""
+    return (
+        "EtherChannel Load-Balancing Configuration:\n"
+        f"        {context.settings.kept_value('port-channel load-balance') or 'src-mac'}\n"
+        "Note: the datapath's own hash chooses the member here, whatever is set."
+    )
 
 
 def _member(context: Context, key: str) -> str:
@@ -136,19 +162,9 @@ def _member(context: Context, key: str) -> str:
     )
 
 
-def _status(view: PortView) -> str:
-    if view.err_disabled or not view.settings.enabled:
-        return "err-disabled" if view.err_disabled else "disabled"
-    return "connected" if view.carrier else "notconnect"
-
-
 def _vlan(view: PortView) -> str:
     own = view.settings
     return "routed" if own.routed else "trunk" if own.trunk else str(own.access_vlan)
-
-
-def _duplex(view: PortView) -> str:
-    return "half" if view.shared or view.settings.half_duplex else "full"
 
 
 def _medium(view: PortView) -> str:

@@ -1,7 +1,7 @@
 import pytest
 
 from stplab.experiments import run_lab
-from stplab.experiments.review.prediction import trees_of
+from stplab.experiments.review.tree_shape import trees_of
 from stplab.experiments.views.story.replay import replay
 from stplab.experiments.views.story.sentences import blocked_ports
 from stplab.topologies import load_lab

@@ -1,0 +1,50 @@
+"""The root macro looks at the present root, which a config that is read before the start cannot."""
+
+from __future__ import annotations
+
+from typing import Iterator, Sequence
+
+from ...controller.console.commands.bridge import PRIORITY_STEP
+from ...controller.console.context import Context, RootClaim
+from ...controller.switch.settings import DEFAULT_VLAN, Settings
+from ...controller.wire.region import CIST
+
+
+def outbid_rivals(switches: Sequence[Context]) -> Iterator[tuple[str, str]]:
+    """Lowers each claim below the priorities that others were given. Yields those that cannot win.
+
+    Of two switches that use the macro neither outbids the other, since the order of typing is not known.
+    """
+    for own in (context for context in switches if context.root_claims):
+        settings, lost = own.settings, []
+        for claim in sorted(own.root_claims):
+            values = settings.mst_priorities if claim.of_instance else settings.priorities
+            rivals = (
+                priority
+                for other in switches
+                if other is not own and claim not in other.root_claims
+                for priority in _bids(other.settings, claim, settings)
+            )
+            best = min(rivals, default=0x10000)
+            if claim.of_instance or settings.extended_system_id:
+                needed = best - best % PRIORITY_STEP - PRIORITY_STEP
+            else:
+                needed = best - 1
+            if needed < 0:
+                lost.append(f"{'instance' if claim.of_instance else 'VLAN'} {claim.number}")
+            elif needed < values.get(claim.number, 0):
+                values[claim.number] = needed
+        if lost:
+            yield own.switch.name, f"the root macro cannot beat a priority of 0, in {lost[0]}"
+
+
+def _bids(other: Settings, claim: RootClaim, own: Settings) -> Iterator[int]:
+    """The other switch's priority in the claimed tree, if it takes part."""
+    if claim.of_instance and other.runs_mst:
+        if claim.number == CIST or other.region == own.region:
+            yield other.mst_priority_field(claim.number)
+    elif claim.of_instance:
+        if claim.number == CIST:
+            yield other.priority_field(DEFAULT_VLAN)
+    elif claim.number in other.vlans and claim.number not in other.vlans_without_tree:
+        yield other.priority_field(claim.number)

@@ -1,0 +1,96 @@
+"""A lab document in the making, from the file of some network emulator."""
+
+from __future__ import annotations
+
+import re
+from typing import Any, NamedTuple
+
+from ..configs.platforms import EOS, IOS, NXOS, Platform
+from ..configs.saved_config import ConfigText
+from ..labfile.document import Document, Place
+from ..problems import LabError
+from .generators import usable_name
+
+# By the name of a kind of node, or of its image. The first match wins.
+_SWITCH_IMAGES = (
+    (re.compile(r"nx-?os|n9k|nexus"), NXOS),
+    (re.compile(r"(?:\b|_|[cv])eos|arista"), EOS),
+    (re.compile(r"(?:ios[v_-]*|iol|iou|linux)[_-]?l2|cat9|c9[0-9]{2}"), IOS),
+)
+# What the ports of a virtual switch report, whatever they are called.
+_VIRTUAL_SPEED = "1G"
+
+
+class Cable(NamedTuple):
+    ends: tuple[tuple[str, str], ...]
+    place: Place
+    keys: dict[str, Any]
+
+
+def platform_of(image: str) -> Platform | None:
+    return next((known for name, known in _SWITCH_IMAGES if name.search(image.lower())), None)
+
+
+def as_mapping(value: Any) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+class EmulatedLab:
+    """Nodes are known by the file's own identifiers. Each `place` is one in that file."""
+
+    def __init__(self, source: Document, name: object) -> None:
+        self._source = source
+        self._data: dict[str, Any] = {"name": name, "switches": {}, "hosts": {}, "hubs": {}}
+        self._lab = Document(self._data, source.file, source.folder)
+        self._lab.problems, self._lab.warnings = source.problems, source.warnings
+        self._names: dict[str, str] = {}
+        self._taken: set[str] = set()
+        self._cables: list[Cable] = []
+
+    def add(self, section: str, node: str, label: object, place: Place, **keys: Any) -> str:
+        """Returns its name in the lab."""
+        name = self._names[node] = usable_name(str(label or node), self._taken)
+        self._data[section][name] = {key: value for key, value in keys.items() if value is not None}
+        self._lab.lines[section, name] = self._source.line(place) or 1
+        return name
+
+    def embed_config(self, switch: str, text: str, place: Place) -> None:
+        source = self._source
+        first_line = source.blocks.get(place) or source.line(place) or 1
+        config = ConfigText(text, source.file, first_line, place in source.blocks)
+        self._lab.embedded_configs[switch] = config
+
+    def link(self, ends: list[tuple[str, str]], place: Place, **keys: Any) -> None:
+        """Each end is a node and its port, which counts only on a switch."""
+        self._cables.append(Cable(tuple(ends), place, keys))
+
+    def document(self) -> Document:
+        if not self._data["switches"]:
+            message = "none of its nodes is a switch that runs spanning tree, so there is no tree"
+            raise LabError([self._source.problem((), f"{message} to show: choose another lab")])
+        # A host uses only its first link, which had better lead to a switch.
+        cables = sorted(self._cables, key=self._joins_hosts)
+        self._data["links"] = [self._link_entry(cable) for cable in cables]
+        for index, cable in enumerate(cables):
+            self._lab.lines["links", index] = self._source.line(cable.place) or 1
+        return self._lab
+
+    def _joins_hosts(self, cable: Cable) -> bool:
+        return all(self._names.get(node) in self._data["hosts"] for node, _ in cable.ends)
+
+    def _link_entry(self, cable: Cable) -> dict[str, Any]:
+        ends, is_named_by_speed = [], False
+        for node, port in cable.ends:
+            name = self._names.get(node, node)
+            switch = self._data["switches"].get(name)
+            ends.append(f"{name}:{port}" if switch is not None and port else name)
+            is_named_by_speed |= bool(port and switch and switch.get("platform") == IOS.name)
+        return {
+            "ends": ends,
+            **({} if is_named_by_speed else {"speed": _VIRTUAL_SPEED}),
+            **cable.keys,
+        }
