@@ -114,7 +114,8 @@ def _step(node: _Node, words: list[str], index: int, context: Context) -> tuple[
             refusal = refusal or str(error)
     if keywords:
         raise CommandError(f'"{words[index]}" {AMBIGUOUS} {" or ".join(sorted(keywords))}', index)
-    if refusal and not (node.keywords and word.isalpha()):
+    expects_keyword = word.isalpha() and not all(each.is_extra for each in node.keywords.values())
+    if refusal and not expects_keyword:
         raise CommandError(refusal, index)
     if not node.keywords:
         raise CommandError(f'the command ends before "{words[index]}"', index)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 from typing import Any
 
 from ..switch.channels.rules import mismatches
@@ -185,6 +186,8 @@ def _is_kept(command: Command) -> bool:
 def _selects(line: str) -> bool:
     """Also if its first word is misspelt."""
     first = line.split()[0].lower()[:20]
+    if re.match(r"\s*sp\S*\s+mst\s+con", line, re.IGNORECASE):
+        return True
     is_short_for_one = any(word.startswith(first) for word in _SELECTORS)
     return is_short_for_one or bool(
         difflib.get_close_matches(first, [*_SELECTORS, "int"], cutoff=0.65)

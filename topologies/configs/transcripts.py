@@ -14,7 +14,7 @@ Line = Tuple[int, str]
 _ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 # A pager's mark, and the backspaces and blanks that wiped it out again.
 _MORE = re.compile(r" ?<?-{2,3} ?more ?-{2,3}>? ?(?:\x08+ *\x08+)?", re.IGNORECASE)
-_PROMPT = re.compile(r"\s*([\w.-]{1,64})(?:\([\w/,-]{1,40}\))?(?:#|> ?(?:\(enable\))?) ?")
+_PROMPT = re.compile(r"\s*(\w[\w.-]{0,63})(?:\([\w/,-]{1,40}\))?(?:#|> ?(?:\(enable\))?) ?")
 _BANNER = re.compile(r"\s*(?:banner\s+[a-z-]+|set\s+banner\s+[a-z]+)\s+(\^C|\S)(.*)", re.IGNORECASE)
 _EOS_BANNER = re.compile(r"banner (?:login|motd)")
 _FENCE = re.compile(r"\s*(```|~~~)")
@@ -22,7 +22,9 @@ _TRAILING_COMMENT = re.compile(r"\s!.*")
 _SHOW = re.compile(r"(?:do )?sh(?:o|ow)? (?!run|conf|start|tech)")
 _CONFIGURE = re.compile(r"conf[a-z]* t[a-z]*")
 _REFUSAL = re.compile(r"% ?(?:invalid|incomplete|ambiguous)|command rejected")
-_RENAME = re.compile(r"(?:host[a-z]*|switchname|set system name|set prompt) \"?([\w.-]+)")
+_RENAME = re.compile(
+    r"(?:host(?:n|na|nam|name)?|switchname|set system name|set prompt) \"?([\w.-]+)"
+)
 _LONGEST_EXAMINED = 8192
 
 
@@ -107,7 +109,8 @@ class Transcript:
         self._rename(name)
 
     def _add(self, number: int, line: str, folded: str, was_typed: bool) -> None:
-        if rename := _RENAME.match(folded):
+        is_in_a_block = line[0].isspace() and not folded.startswith("hostname")
+        if not is_in_a_block and (rename := _RENAME.match(folded)):
             name = line.split()[folded[: rename.start(1)].count(" ")].strip('">#')
             names, lines = self._device.names, self._device.lines
             if not was_typed and self._ended_at and names and names[-1].lower() != name.lower():

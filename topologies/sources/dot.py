@@ -23,7 +23,9 @@ _DEFAULTS = ("node", "edge", "graph")
 
 def read_dot_file(path: Path) -> Document:
     graph, draft = _parse(path), LabDraft(str(path))
-    edges = [(_end(one), _end(other)) for one, other in _edges(graph)]
+    edges = [
+        (_end(one), _end(other)) for one, other in itertools.islice(_edges(graph), limits.LINKS + 1)
+    ]
     nodes = [*_nodes(graph), *(node for edge in edges for node, _ in edge)]
     taken: set[str] = set()
     names = {node: usable_name(node, taken, for_graph=True) for node in dict.fromkeys(nodes)}

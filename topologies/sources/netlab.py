@@ -29,7 +29,11 @@ def _nested(value: Any) -> dict[str, Any]:
     result: dict[str, Any] = {}
     for dotted, item in as_mapping(value).items():
         key, dot, rest = dotted.partition(".")
-        result = _merged(result, {key: {rest: item} if dot else item})
+        inner = {rest: item} if dot else item
+        if isinstance(inner, dict) and isinstance(result.get(key), dict):
+            result[key].update(inner)
+        else:
+            result[key] = dict(inner) if isinstance(inner, dict) else inner
     return result
 
 

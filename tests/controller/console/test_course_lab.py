@@ -90,6 +90,7 @@ def test_a_slip_in_a_port_command_keeps_the_port(net):
     [
         ("show spanning-tree bogus", "% Invalid input detected at '^' marker."),
         ("spanning-tree mode", "% Incomplete command."),
+        ("vlan Staff", "give a VLAN from 1 to 4094"),
         ("c", '% Ambiguous command:  "c"'),
         ("ip address 192.0.2.1 255.0.0.0", "% IP addresses may not be configured on L2 links"),
         ("show run | include (a*)*b", "use a simpler pattern"),

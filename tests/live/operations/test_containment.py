@@ -30,7 +30,7 @@ def sabotage(owner, name):
 
 for name in "expire_timers check_switches read_replied frame_received port_changed connected status".split():
     sabotage(Driver, name)
-sabotage(Pipeline, "_set_port_state"), sabotage(StateFile, "save")
+sabotage(Pipeline, "_set_port_rules"), sabotage(StateFile, "save")
 runpy.run_module("stplab.cli", run_name="__main__")
 """
 
@@ -47,7 +47,7 @@ def test_after_a_fault_in_any_thread_the_controller_still_serves(net):
     for name in ("expire_timers", "check_switches", "read_replied", "frame_received"):
         (SCRATCH / name).touch()
         eventually(lambda name=name: not (SCRATCH / name).exists())
-    for name in ("port_changed", "_set_port_state", "save"):
+    for name in ("port_changed", "_set_port_rules", "save"):
         eventually(lambda: len(stplab_json("status")["switches"]) == 2)
         eventually(lambda: line.pingAll(timeout=1) == 0)
         (SCRATCH / name).touch()
