@@ -67,10 +67,12 @@ OTHER_BLOCKS = _starts(
     r"int[a-z]* (?:range )?(?:vl|vx|lo|tu|nu|bvi|mgmt|ma|ser|dia|app|blue|nve)[a-z-]* ?[0-9][0-9/.,a-z -]*",
     r"int[a-z]* [a-z-]+ ?[0-9/]+\.[0-9]+",
     r"line|router|class-map|policy-map|crypto|route-map|control-plane|redundancy|call-home",
-    r"vrf (?:context|definition|instance)|management|vdc|port-profile",
+    r"vrf (?:context|definition|instance)|management|vdc|port-profile|template",
     r"ip(?:v6)? (?:access-list|dhcp pool|sla)|key chain|archive|vlan (?:access-map|configuration)",
     r"flow (?:record|exporter|monitor)",
 )
+# Of those, the ones whose indented lines can look like bridging: BGP has `vlan 10`.
+LOOKALIKE_BLOCKS = _starts("router bgp|port-profile|template")
 # CatOS saves these in forms of its own, and by default. They matter only once its mode is MST.
 CATOS_REGION = _starts("set spantree mst config")
 REGION_LINE = _starts("(?:no )?(?:name|rev[a-z]*|ins[a-z]*)")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Iterator, NamedTuple
 
 from ...controller.console.errors import CommandError
 from ...controller.console.session import Session
@@ -107,6 +107,18 @@ def _infer_defaults(session: Session, lines: set[str], platform: Platform) -> No
         port.enabled = "system default switchport shutdown" not in lines
 
 
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def _outside_lookalike_blocks(lines: list[Line]) -> Iterator[Line]:
+    head = None
+    for number, line in lines:
+        if head is None or _indent(line) <= _indent(head):
+            head = line if line_kinds.LOOKALIKE_BLOCKS.match(fold(line)) else None
+            yield number, line
+
+
 class _Loader:
     def __init__(
         self, session: Session, source: ConfigText, platform: Platform, saved: SavedConfig
@@ -119,8 +131,8 @@ class _Loader:
         session, saved, name = self._session, self._saved, self._session.switch.name
         applied, block_indent, skipped_indent = 0, 0, None
         session.is_reading_saved_config = True
-        for number, line in lines:
-            folded, indent = fold(line), len(line) - len(line.lstrip())
+        for number, line in _outside_lookalike_blocks(lines):
+            folded, indent = fold(line), _indent(line)
             if skipped_indent is not None and skipped_indent <= block_indent < indent:
                 session.leave_submode()  # the line before began a block of some other feature
             self._take_notes(number, folded)

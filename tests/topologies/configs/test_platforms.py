@@ -99,6 +99,11 @@ def test_the_inner_lines_of_an_unknown_block_do_not_hit_the_port_before(saved):
     assert lab.switches["A"].settings.ports["Gi0/1"].enabled
 
 
+def test_the_vlans_of_bgp_and_an_unused_template_are_passed_over(saved):
+    text = "router bgp 1\n   vlan 30\ntemplate spare\n switchport mode trunk\nvlan 10"
+    assert set(saved(text).switches["A"].settings.vlans) == {1, 10}
+
+
 def test_skip_unmodelled_can_be_set_from_outside():
     assert "MLAG" in case("eos-mlag", params={"skip-unmodelled": True}).warnings[0]
 
