@@ -65,3 +65,5 @@ def clear_detected_protocols(context: Context, ports: Ports = ()) -> None:
     for number, port in context.switch.bridge_ports.items():
         if not ports or port.is_named_by(ports):
             context.switch.trees.restart_migration(number, context.now)
+    if context.settings.runs_mst:  # a PVST+ neighbour learns of it only by missing its VLANs' BPDUs
+        context.switch.await_neighbours(context.now)

@@ -61,6 +61,8 @@ class OpenFlowControl(Control):
         # Reading the tables back finds any rule that is out of place, and is slow.
         self._no_check_before = 0.0 if self._rng.random() < 0.3 else NEVER
         self._numbers = itertools.count(1)
+        # The model's own delays come on top of the lab's, which are all that others wait for.
+        self._carrier_known_at = 0.0
         self._connections: dict[str, _Connection] = {}
         self._by_number: dict[int, _Connection] = {}
         self.datapaths = {
@@ -116,6 +118,7 @@ class OpenFlowControl(Control):
 
     def carrier_changed(self, name: str, report: PortReport) -> None:
         self._tell(name, _port_changed, report)
+        self._carrier_known_at = self._network.now() + self._network.lab.news_time + max(_DELAYS)
 
     def report(self, name: str, report: Any, packet: Packet) -> None:
         self._tell(name, partial(self._packet_in, name), report, packet)
@@ -127,7 +130,8 @@ class OpenFlowControl(Control):
         return self.driver.execute(0, name, line, network.controller_time)
 
     def is_ready(self) -> bool:
-        return self.driver.is_ready(self._network.controller_time)
+        is_informed = self._network.now() >= self._carrier_known_at
+        return is_informed and self.driver.is_ready(self._network.controller_time)
 
     def status(self) -> Status:
         return self.driver.status(self._network.controller_time)

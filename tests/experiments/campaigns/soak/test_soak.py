@@ -80,6 +80,18 @@ def test_a_cable_from_a_switch_without_a_tree_to_itself_leaves_no_overlay_behind
     assert judge(parse_lab(LOOPED_BACK_WITHOUT_A_TREE), 1865).kind is None
 
 
+def test_a_region_that_forgets_its_pvst_neighbour_is_not_ready_at_once():
+    lab = parse_lab("""
+    control-delay: 20ms
+    switches:
+      A: {config: [set vlan 2, set trunk 1 on]}
+      M: {config: [set vlan 2, set trunk 1 on, span mode mst, span mst 0 priority 0]}
+    links: [[A, M]]
+    events: [{at: 3, switch: M, do: clear spanning-tree detected-protocols}]
+    """)
+    assert judge(lab, None).kind is None
+
+
 def triangle(events, mode="stp"):
     return scenario.lab_of(scenario.triangle_text(extra=f"events: [{events}]"), mode=mode)
 
