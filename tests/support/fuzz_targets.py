@@ -7,11 +7,13 @@ from functools import partial
 from regions import mst_text, region
 
 from stplab.controller.console.errors import CommandError
+from stplab.controller.console.session import Session
 from stplab.controller.openflow.driver import Driver, PortReport
 from stplab.controller.process.clock import Clock
 from stplab.controller.process.control_socket.requests import Requests
 from stplab.topologies import LabError, parse_lab
-from stplab.topologies.configs.saved_config import load_saved_config
+from stplab.topologies.configs.platforms import EOS, NXOS, recognise
+from stplab.topologies.configs.saved_config import ConfigText, load_saved_config
 from stplab.topologies.text_files import decode_text
 
 from scenario import Scenario, triangle_text
@@ -65,7 +67,10 @@ def commands(data):
 
 
 def configs(data):
-    load_saved_config(LAB.switches["A"].build(), decode_text(data), "a.cfg", skip_unmodelled=False)
+    text = ConfigText(decode_text(data), "a.cfg")
+    for platform in dict.fromkeys([recognise(text.text), EOS, NXOS]):
+        session = Session(LAB.switches["A"].build(), accepts_any_port=True)
+        load_saved_config(session, text, platform, skip_unmodelled=False)
 
 
 def lab_files(data):

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Iterator, Sequence
+from collections import defaultdict
+from typing import Iterator, Mapping, Sequence
 
 from ...controller.console.commands.bridge import PRIORITY_STEP
 from ...controller.console.context import Context, RootClaim
+from ...controller.switch.port_names import canonical_name
 from ...controller.switch.settings import DEFAULT_VLAN, Settings
 from ...controller.wire.region import CIST
+from ..model import End, Link
 
 
-def outbid_rivals(switches: Sequence[Context]) -> Iterator[tuple[str, str]]:
+def outbid_rivals(
+    switches: Mapping[str, Context], links: Sequence[Link]
+) -> Iterator[tuple[str, str]]:
     """Lowers each claim below the priorities that others were given. Yields those that cannot win.
 
     Of two switches that use the macro neither outbids the other, since the order of typing is not known.
     """
-    for own in (context for context in switches if context.root_claims):
+    for own in (context for context in switches.values() if context.root_claims):
         settings, lost = own.settings, []
+        heard = [switches[name] for name in _heard_by(own.switch.name, switches, links)]
         for claim in sorted(own.root_claims):
             values = settings.mst_priorities if claim.of_instance else settings.priorities
             rivals = (
                 priority
-                for other in switches
+                for other in heard
                 if other is not own and claim not in other.root_claims
                 for priority in _bids(other.settings, claim, settings)
             )
@@ -36,6 +42,25 @@ def outbid_rivals(switches: Sequence[Context]) -> Iterator[tuple[str, str]]:
                 values[claim.number] = needed
         if lost:
             yield own.switch.name, f"the root macro cannot beat a priority of 0, in {lost[0]}"
+
+
+def _heard_by(name: str, switches: Mapping[str, Context], links: Sequence[Link]) -> set[str]:
+    """The switches that it could take for the root at the start: not one that a guard keeps out."""
+
+    def listens(end: End) -> bool:
+        if end.node not in switches:
+            return True
+        port = switches[end.node].settings.port(canonical_name(end.port))
+        return port.enabled and not (port.routed or port.guard == "root" or port.bpdu_guard)
+
+    onward: defaultdict[str, list[str]] = defaultdict(list)
+    for near, far in (ends for k in links if k.starts_up for ends in (k.ends, k.ends[::-1])):
+        onward[near.node] += [far.node] * listens(near)
+    reached, waiting = {name}, [name]
+    while waiting:
+        waiting += (new := set(onward[waiting.pop()]) - reached)
+        reached |= new
+    return reached.intersection(switches)
 
 
 def _bids(other: Settings, claim: RootClaim, own: Settings) -> Iterator[int]:

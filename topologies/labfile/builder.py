@@ -198,7 +198,7 @@ def _build_switches(
         settings = Settings(mode=mode or top.mode)
         switch = Switch(name, config.entry.mac or default_mac, settings, ports[name])
         sessions[name] = config.apply(switch, mode_is_given, top.skip_unmodelled)
-    for name, warning in outbid_rivals(list(sessions.values())):
+    for name, warning in outbid_rivals(sessions, links):
         configs[name].warn(warning)
     switches = {}
     for name, config in configs.items():

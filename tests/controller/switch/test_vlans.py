@@ -104,7 +104,7 @@ def test_the_root_macro_on_1005_vlans_runs_only_the_trees_that_exist():
     assert [
         tree["bridge_id"].partition(".")[0]
         for tree in net.network.status()["switches"]["D1"]["vlans"].values()
-    ] == ["24577", "24586", "24596"]
+    ] == ["12289", "24586", "24596"]  # in VLAN 1 it goes below D2's 16384
 
 
 def test_one_address_can_be_in_two_vlans():

@@ -128,7 +128,12 @@ def test_standby_reload_metrics_and_replay(net):
 
     for text, message in (
         ("switches: [", "old settings run on"),
-        (RAPID.replace("root secondary 1", "priority 4096 1"), "was reloaded"),
+        (
+            RAPID.replace("root secondary 1", "priority 4096 1").replace(
+                "root 1", "priority 8192 1"
+            ),
+            "was reloaded",
+        ),
     ):
         lab.write_text(text), first.process.send_signal(signal.SIGHUP)
         eventually(

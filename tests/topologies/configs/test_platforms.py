@@ -134,6 +134,17 @@ def test_the_root_macro_wins(rival, macro, mode):
     assert case("root-macro").switches["SW2"].settings.priorities == {1: 12288}
 
 
+@pytest.mark.parametrize(("guard", "state"), [("root", "up"), ("none", "down")])
+def test_the_root_macro_does_not_see_a_switch_that_is_kept_out(guard, state):
+    lab = parse_lab(f"""
+    switches:
+      A: {{config: [set spantree root, set spantree guard {guard} 1]}}
+      X: {{config: set spantree priority 4096}}
+    links: [{{ends: [A, X], state: {state}}}]
+    """)
+    assert lab.switches["A"].settings.priorities == {1: 8192}
+
+
 @pytest.mark.parametrize(
     ("name", "warning"),
     [
