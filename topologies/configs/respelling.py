@@ -7,6 +7,7 @@ import zlib
 from typing import Callable, Union
 
 from .platforms import EOS, NXOS, Platform
+from .transcripts import fold
 
 _Rule = Union[str, Callable[["re.Match[str]"], str]]
 _ALL = "vlan 1-4094"
@@ -60,13 +61,14 @@ _RULES: dict[Platform, dict[str, _Rule]] = {
 
 
 def respelled(line: str, platform: Platform | None, switch: str) -> list[str]:
-    rules = _RULES.get(platform) if platform else None
-    folded = " ".join(line.lower().split())
+    if platform is None or platform not in _RULES:
+        return [line]
+    folded = fold(line)
     if platform is EOS and folded == "spanning-tree mode rstp":
         # That is one tree for all VLANs, which an MST bridge runs when it is a region by itself.
         name = f"name rstp-{zlib.crc32(switch.encode()):08x}"
         return ["spanning-tree mode mst", "spanning-tree mst configuration", name, "exit"]
-    for pattern, rule in rules.items() if rules else ():
+    for pattern, rule in _RULES[platform].items():
         if match := re.fullmatch(pattern, folded):
             result = match.expand(rule) if isinstance(rule, str) else rule(match)
             return result.split("\n")

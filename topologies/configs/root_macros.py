@@ -20,9 +20,11 @@ def outbid_rivals(
 
     Of two switches that use the macro neither outbids the other, since the order of typing is not known.
     """
-    for own in (context for context in switches.values() if context.root_claims):
+    claiming = [context for context in switches.values() if context.root_claims]
+    hears = _who_hears_whom(switches, links) if claiming else {}
+    for own in claiming:
         settings, lost = own.settings, []
-        heard = [switches[name] for name in _heard_by(own.switch.name, switches, links)]
+        heard = [switches[name] for name in _reached(own.switch.name, hears) & switches.keys()]
         for claim in sorted(own.root_claims):
             values = settings.mst_priorities if claim.of_instance else settings.priorities
             rivals = (
@@ -44,8 +46,8 @@ def outbid_rivals(
             yield own.switch.name, f"the root macro cannot beat a priority of 0, in {lost[0]}"
 
 
-def _heard_by(name: str, switches: Mapping[str, Context], links: Sequence[Link]) -> set[str]:
-    """The switches that it could take for the root at the start: not one that a guard keeps out."""
+def _who_hears_whom(switches: Mapping[str, Context], links: Sequence[Link]) -> dict[str, list[str]]:
+    """Each node's neighbours that could lead to its root at the start: none that a guard keeps out."""
 
     def listens(end: End) -> bool:
         if end.node not in switches:
@@ -56,11 +58,15 @@ def _heard_by(name: str, switches: Mapping[str, Context], links: Sequence[Link])
     onward: defaultdict[str, list[str]] = defaultdict(list)
     for near, far in (ends for k in links if k.starts_up for ends in (k.ends, k.ends[::-1])):
         onward[near.node] += [far.node] * listens(near)
+    return onward
+
+
+def _reached(name: str, hears: Mapping[str, list[str]]) -> set[str]:
     reached, waiting = {name}, [name]
     while waiting:
-        waiting += (new := set(onward[waiting.pop()]) - reached)
+        waiting += (new := set(hears.get(waiting.pop(), ())) - reached)
         reached |= new
-    return reached.intersection(switches)
+    return reached
 
 
 def _bids(other: Settings, claim: RootClaim, own: Settings) -> Iterator[int]:
